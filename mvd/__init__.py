@@ -1,0 +1,1 @@
+"""Check IFC models against mvdXML Model View Definitions."""

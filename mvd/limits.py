@@ -1,0 +1,28 @@
+"""Every bound on input, set above real use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+_MB = 1024**2
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Limits:
+    """Bounds past which an input is refused."""
+
+    model_bytes: int = 4096 * _MB
+    """Size of a model file."""
+    unzipped_bytes: int = 4096 * _MB
+    """Size of the model inside a zip archive."""
+    view_bytes: int = 128 * _MB
+    """Size of a view file."""
+    nesting: int = 2000
+    """Depth of XML elements in a model."""
+    template_rules: int = 100_000
+    """Rules in one ConceptTemplate, once its references are inlined."""
+    expression_depth: int = 64
+    """Depth of brackets and NOTs in an expression, and of nested TemplateRules."""
+
+
+DEFAULT_LIMITS = Limits()

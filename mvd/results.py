@@ -1,0 +1,186 @@
+"""What a check found, as plain data that pickles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+FORMAT = 1
+"""Version of the JSON report."""
+
+Severity = Literal["error", "warning"]
+Check = Literal["concept", "xsd", "read", "schema", "where", "psets"]
+ConceptStatus = Literal["pass", "fail", "warning", "not-applicable", "not-evaluable", "skipped"]
+FileStatus = Literal["pass", "fail", "error"]
+
+ERROR_LEVELS = ("mandatory", "excluded")
+"""The requirement levels whose failures are errors."""
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """Something to know about a view."""
+
+    code: str
+    severity: Literal["error", "warning", "info"]
+    message: str
+    path: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One fault of a model, tied to an instance where there is one."""
+
+    check: Check
+    code: str
+    severity: Severity
+    message: str
+    id: str | None = None
+    """The instance's name in the file: ``#12`` in STEP, its ``id`` in ifcXML."""
+    global_id: str | None = None
+    entity: str | None = None
+    name: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ConceptResult:
+    """The outcome of one concept, at one requirement level, on one model."""
+
+    uuid: str
+    name: str
+    root: str
+    """The ConceptRoot's name, or its entity if it has none."""
+    requirement: str | None
+    exchanges: tuple[str, ...] = ()
+    status: ConceptStatus
+    applicable: int = 0
+    passed: int = 0
+    failed: int = 0
+    entity: str = ""
+    """The ConceptRoot's applicableRootEntity."""
+    description: str = ""
+    """What the concept requires, in plain text."""
+    reason: str | None = None
+    """Why the concept was skipped or is not evaluable."""
+    line: int | None = None
+    """The concept's line in the view."""
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class XsdResult:
+    """Whether an ifcXML document is valid, and by which XSD."""
+
+    status: Literal["valid", "invalid", "unavailable", "skipped"] = "skipped"
+    source: Literal["published", "built-in"] | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileResult:
+    """The outcome for one model."""
+
+    path: str
+    release: str | None = None
+    release_source: str | None = None
+    """How the release was decided."""
+    error: str | None = None
+    """Why the model could not be checked, wholly or in part. It starts with the path."""
+    xsd: XsdResult = XsdResult()
+    checks: tuple[Check, ...] = ()
+    """The checks that ran."""
+    findings: tuple[Finding, ...] = ()
+    """Those that are not tied to a concept."""
+    concepts: tuple[ConceptResult, ...] = ()
+
+    def iter_findings(self) -> Iterator[Finding]:
+        """Yield every finding: the file's own, then each concept's."""
+        yield from self.findings
+        for concept in self.concepts:
+            yield from concept.findings
+
+    @property
+    def status(self) -> FileStatus:
+        """``error`` if something could not be checked, else ``fail`` if a finding is an error, else ``pass``."""
+        if self.error is not None:
+            return "error"
+        return "fail" if any(finding.severity == "error" for finding in self.iter_findings()) else "pass"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Report:
+    """The outcome of a run: diagnostics about the view, and one result per model."""
+
+    view: str | None = None
+    """The view's path or built-in name; None for a validation without a view."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    files: tuple[FileResult, ...] = ()
+
+    @property
+    def exit_status(self) -> int:
+        """2 if something could not be checked, else 1 if a model has errors, else 0."""
+        statuses = {file.status for file in self.files}
+        if not statuses or "error" in statuses:
+            return 2
+        return 1 if "fail" in statuses else 0
+
+    @property
+    def ok(self) -> bool:
+        """Whether every model was checked and has no errors. Warnings are allowed."""
+        return self.exit_status == 0
+
+    def __bool__(self) -> bool:
+        """The same as `ok`, so that ``if mvd.check(...)`` cannot pass by mistake."""
+        return self.ok
+
+    def iter_findings(self) -> Iterator[Finding]:
+        """Yield every finding of every model."""
+        for file in self.files:
+            yield from file.iter_findings()
+
+    @classmethod
+    def merge(cls, reports: Iterable[Report]) -> Report:
+        """Join reports of one view into one, keeping their order."""
+        parts = list(reports)
+        return cls(
+            view=parts[0].view if parts else None,
+            diagnostics=tuple(dict.fromkeys(each for part in parts for each in part.diagnostics)),
+            files=tuple(file for part in parts for file in part.files),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report as ``--format json`` writes it."""
+        return {
+            "format": FORMAT,
+            "view": self.view,
+            "diagnostics": [as_dict(diagnostic) for diagnostic in self.diagnostics],
+            "files": [_file_dict(file) for file in self.files],
+        }
+
+
+_FIELDS = {
+    kind: tuple(field.name for field in fields(kind))
+    for kind in (Diagnostic, Finding, ConceptResult, XsdResult, FileResult)
+}
+
+
+def as_dict(result: Diagnostic | Finding | ConceptResult | XsdResult | FileResult) -> dict[str, Any]:
+    """The fields of one result, one level deep."""
+    return {name: getattr(result, name) for name in _FIELDS[type(result)]}
+
+
+def _file_dict(file: FileResult) -> dict[str, Any]:
+    return {
+        "path": file.path,
+        "status": file.status,
+        **as_dict(file),
+        "xsd": as_dict(file.xsd),
+        "checks": list(file.checks),
+        "findings": [as_dict(finding) for finding in file.findings],
+        "concepts": [
+            {**as_dict(concept), "exchanges": list(concept.exchanges), "findings": list(map(as_dict, concept.findings))}
+            for concept in file.concepts
+        ],
+    }

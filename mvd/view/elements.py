@@ -1,0 +1,278 @@
+"""The elements of mvdXML as frozen dataclasses, under the specification's names.
+
+Lines, paths and diagnostics take no part in equality, so a view equals itself written out and read again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from mvd.results import Diagnostic
+from mvd.view.expression import Expression
+
+LEVELS = ("mandatory", "recommended", "not-relevant", "not-recommended", "excluded")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Element:
+    """Anything with a place in the file."""
+
+    line: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Body:
+    text: str = ""
+    lang: str | None = None
+    tags: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    href: str = ""
+    lang: str | None = None
+    title: str | None = None
+    category: str | None = None
+    text: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition:
+    body: Body | None = None
+    links: tuple[Link, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Identified(Element):
+    """An element with the identity attributes (3.4.1) and Definitions."""
+
+    uuid: str = ""
+    name: str = ""
+    code: str | None = None
+    version: str | None = None
+    status: str | None = None
+    author: str | None = None
+    owner: str | None = None
+    copyright: str | None = None
+    definitions: tuple[Definition, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reference(Element):
+    """A GenericReference (3.4.5). uuids are in lower case, here and everywhere."""
+
+    ref: str = ""
+    href: str | None = None
+    id_prefix: str = ""
+    applicable_entity_rule_id: str | None = None
+    base_template: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleMessage:
+    text: str
+    lang: str = "en"
+    state: str = "failure"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement(Element):
+    """An element that holds an expression: its text, and the tree or the reason why there is none."""
+
+    text: str = ""
+    expression: Expression | None = field(default=None, compare=False, repr=False)
+    """None if the text is blank or has an `error`."""
+    error: str | None = field(default=None, compare=False, repr=False)
+    precision: float | None = None
+    relative_precision: bool | None = None
+    messages: tuple[RuleMessage, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraint(Statement):
+    """Its precision is that of the enclosing ``Constraints`` element."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AttributeRule(Element):
+    attribute_name: str
+    rule_id: str | None = None
+    description: str | None = None
+    cardinality: str | None = None
+    entity_rules: tuple[EntityRule, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class EntityRule(Element):
+    entity_name: str
+    rule_id: str | None = None
+    description: str | None = None
+    cardinality: str | None = None
+    references: tuple[Reference, ...] = ()
+    attribute_rules: tuple[AttributeRule, ...] = ()
+    entity_rules: tuple[EntityRule, ...] = ()
+    """Rules for subtypes, which mvdXML 1.0 allows."""
+    constraints: tuple[Constraint, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConceptTemplate(Identified):
+    applicable_schema: tuple[str, ...] = ()
+    applicable_entity: tuple[str, ...] = ()
+    is_partial: bool = False
+    rules: tuple[AttributeRule, ...] = ()
+    sub_templates: tuple[ConceptTemplate, ...] = ()
+
+    def walk(self) -> Iterator[ConceptTemplate]:
+        """Yield this template and all its SubTemplates, parents first."""
+        yield self
+        for template in self.sub_templates:
+            yield from template.walk()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirement(Element):
+    exchange: str
+    """The uuid of an ExchangeRequirement."""
+    level: str
+    """One of `LEVELS`; any other text is a defect of the view."""
+    applicability: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TemplateRule(Statement):
+    """Its `text` is the ``Parameters`` attribute."""
+
+    description: str | None = None
+    negation: bool = False
+    order: str | None = None
+    usage: str | None = None
+    requirements: tuple[Requirement, ...] = ()
+    applicability: Applicability | None = None
+    concepts: tuple[Concept, ...] = ()
+    """The concepts under ``References``, as IfcDoc nests them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TemplateRules(Element):
+    operator: str = "and"
+    """In lower case: a connective or ``not``; any other text is a defect of the view."""
+    rules: tuple[Rule, ...] = ()
+    description: str | None = None
+    applicability: Applicability | None = None
+    messages: tuple[RuleMessage, ...] = ()
+
+
+Rule = TemplateRule | TemplateRules
+
+
+@dataclass(frozen=True, kw_only=True)
+class Applicability(Identified):
+    templates: tuple[Reference, ...] = ()
+    rules: Rule | None = None
+    messages: tuple[RuleMessage, ...] = ()
+    min_occurrence: int | None = None
+    max_occurrence: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Concept(Identified):
+    templates: tuple[Reference, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    rules: Rule | None = None
+    base_concept: str | None = None
+    override: bool = False
+    sub_concepts: tuple[Concept, ...] = ()
+    """The ``SubConcepts`` of mvdXML 1.0."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Specialization(Element):
+    """Its root is a whole ConceptRoot, or one that only gives the uuid of a root declared elsewhere."""
+
+    root: ConceptRoot | None = None
+    override: bool = False
+    definitions: tuple[Definition, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConceptRoot(Identified):
+    applicable_root_entity: str = ""
+    applicability: Applicability | None = None
+    specializations: tuple[Specialization, ...] = ()
+    concepts: tuple[Concept, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """What reports call it."""
+        return self.name or self.applicable_root_entity
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExchangeRequirement(Identified):
+    applicability: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelView(Identified):
+    applicable_schema: str = ""
+    base_view: Reference | None = None
+    exchanges: tuple[ExchangeRequirement, ...] = ()
+    roots: tuple[ConceptRoot, ...] = ()
+    views: tuple[ModelView, ...] = ()
+
+    def walk(self) -> Iterator[ModelView]:
+        """Yield this view and all that are nested in it, outermost first."""
+        yield self
+        for view in self.views:
+            yield from view.walk()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unit(Element):
+    """An ifcXML element inside ``DefaultSettings/Units``, with names stripped of their namespace."""
+
+    tag: str
+    attributes: tuple[tuple[str, str], ...] = ()
+    """Sorted by name; ``xsi:type`` is ``type``."""
+    children: tuple[Unit, ...] = ()
+    text: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DefaultSettings(Element):
+    precision: float | None = None
+    units: tuple[Unit, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Identified):
+    """A whole mvdXML document."""
+
+    settings: DefaultSettings | None = None
+    templates: tuple[ConceptTemplate, ...] = ()
+    model_views: tuple[ModelView, ...] = ()
+    path: str = field(default="<view>", compare=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
+
+    def iter_templates(self) -> Iterator[ConceptTemplate]:
+        """Yield every template, SubTemplates too."""
+        for template in self.templates:
+            yield from template.walk()
+
+    def iter_model_views(self) -> Iterator[ModelView]:
+        """Yield every ModelView, nested ones too."""
+        for view in self.model_views:
+            yield from view.walk()
+
+    def iter_roots(self) -> Iterator[ConceptRoot]:
+        """Yield the ConceptRoots of every ModelView."""
+        for view in self.iter_model_views():
+            yield from view.roots
+
+    def iter_exchanges(self) -> Iterator[ExchangeRequirement]:
+        """Yield the ExchangeRequirements of every ModelView."""
+        for view in self.iter_model_views():
+            yield from view.exchanges
