@@ -5,7 +5,7 @@ Lines, paths and diagnostics take no part in equality, so a view equals itself w
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from mvd.results import Diagnostic
@@ -256,6 +256,8 @@ class View(Identified):
     model_views: tuple[ModelView, ...] = ()
     path: str = field(default="<view>", compare=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
+    derive: Callable[[str], View] | None = field(default=None, compare=False, repr=False)
+    """For a view that is generated from the release tables: gives its variant for a release's name."""
 
     def iter_templates(self) -> Iterator[ConceptTemplate]:
         """Yield every template, SubTemplates too."""

@@ -1,0 +1,6 @@
+"""``python -m mvd``."""
+
+from mvd.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="mvd")

@@ -1,0 +1,72 @@
+"""The `mvd` command. Each subcommand is the `command` of the module of its name, imported when it is used."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from mvd.errors import MvdError
+from mvd.text import printable
+
+COMMANDS = {
+    "check": "Check models against a view.",
+    "validate": "Check models against the IFC specification, without a view.",
+    "explain": "Show why each concept applied to one instance, and held or not.",
+    "extract": "Write the values that a view's templates bind in a model.",
+    "convert": "Convert a model between STEP and ifcXML.",
+    "views": "List the built-in views.",
+    "new": "Start a view in YAML.",
+    "build": "Write a view as self-contained mvdXML.",
+    "lint": "Find mistakes in a view.",
+    "test": "Run a view's own cases.",
+    "doc": "Write a view's documentation as HTML.",
+    "diff": "Show how the requirements of two views differ.",
+    "show": "Show an entity's attributes, property sets and templates.",
+    "xsd": "List and install the published XSDs.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"mvd.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except MvdError as error:
+            click.echo(f"mvd: {printable(str(error))}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("mvd: interrupted", err=True)
+            ctx.exit(130)
+
+
+@click.group("mvd", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="mvd")
+def main() -> None:
+    """Check IFC models against mvdXML Model View Definitions.
+
+    The exit status is 0 for no errors, 1 if a model has errors, and 2 if something could not be checked.
+
+    \b
+    Example:
+      mvd check handover model.ifcxml
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console's code page may lack characters that a model uses.
+            stream.reconfigure(errors="backslashreplace")
