@@ -1,0 +1,178 @@
+"""The one XML reader: no DTD, no entities, no network, any encoding, and a true line for every element."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import accumulate, count, islice
+from typing import TypeAlias
+
+from lxml import etree
+
+from mvd.errors import LimitError, MvdError
+from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.source import Decoded, to_utf8
+from mvd.text import printable
+
+Element: TypeAlias = etree._Element
+
+_LIBXML2_DEPTH = 2048
+_STRIDE = 32
+_BLOCK = 512
+_CHUNK = 1 << 20
+_DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][\w.-]{0,40})["']""")
+_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
+_DOCTYPE = re.compile(rb"""(?:\s++|<!--.*?-->|<\?.*?\?>)*+(<!DOCTYPE(?:[^>\["']++|"[^"]*+"|'[^']*+')*+([>\[]))""", re.S)
+_NOT_ELEMENT = re.compile(rb"<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>)", re.S)
+_NOT_OUTLINE = bytes(set(range(256)) - set(b"<\n"))
+
+
+class XmlDocument:
+    """A parsed document, without comments and processing instructions. Nothing may change its tree."""
+
+    def __init__(self, root: Element, name: str, decoded: Decoded) -> None:
+        self.root = root
+        self.name = name
+        self.encoding_guess = decoded.guess
+        """A sentence for a warning, if the file's code page had to be assumed."""
+        self.encoding_guess_line = decoded.guess_line
+        # libxml2 stops counting an element's line at 65,535. So the nth element is paired with the nth "<" of an
+        # outline of the text, which holds nothing but the start tags' "<" and the line ends.
+        self._outline = b"".join(_outline(decoded.data))
+        starts = range(0, len(self._outline), _BLOCK)
+        self._tags, self._line_ends = (
+            array("q", accumulate((self._outline.count(mark, at, at + _BLOCK) for at in starts), initial=0))
+            for mark in (b"<", b"\n")
+        )
+        self._milestones = dict(zip(islice(root.iter(), 0, None, _STRIDE), count(0, _STRIDE)))
+
+    def position(self, element: Element) -> int:
+        """How many elements start before `element`."""
+        steps = 0
+        while (known := self._milestones.get(element)) is None:
+            element = _preceding(element)
+            steps += 1
+        return known + steps
+
+    def line(self, element: Element) -> int:
+        """The line on which the start tag of `element` begins."""
+        position = self.position(element)
+        block = bisect_right(self._tags, position) - 1
+        text = self._outline[block * _BLOCK : (block + 1) * _BLOCK]
+        before = position - self._tags[block]
+        offset = len(text) - len(text.split(b"<", before + 1)[-1]) - 1
+        return self._line_ends[block] + offset - before + 1
+
+    def first_deeper_than(self, depth: int) -> Element | None:
+        """The first element that has `depth` ancestors."""
+        # An element is less than a stride deeper than the milestone before it.
+        near = max(depth - _STRIDE, 0)
+        if all(next(islice(each.iterancestors(), near, None), None) is None for each in self._milestones):
+            return None
+        level = 0
+        for event, element in etree.iterwalk(self.root, events=("start", "end")):
+            level += 1 if event == "start" else -1
+            if level > depth:
+                return element
+        return None
+
+
+def parse_xml(
+    data: bytes, name: str, error: type[MvdError], limits: Limits = DEFAULT_LIMITS, *, compact: bool = False
+) -> XmlDocument:
+    """Parse `data`, or raise `error` or `LimitError`. `compact` drops the white space between elements."""
+    declared = _DECLARED.match(data)
+    decoded = to_utf8(data, name, error, declared[1].decode() if declared else None)
+    decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))
+    parser = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        huge_tree=True,
+        collect_ids=False,
+        remove_comments=True,
+        remove_pis=True,
+        # libxml2 would also drop a blank that stands before a CDATA section.
+        remove_blank_text=compact and b"<![CDATA[" not in decoded.data,
+    )
+    try:
+        document = XmlDocument(etree.fromstring(decoded.data, parser), name, decoded)
+    except etree.XMLSyntaxError as cause:
+        raise _refusal(cause, decoded.data, name, error, limits) from None
+    if (deep := document.first_deeper_than(limits.nesting)) is not None:
+        raise _too_deep(name, document.line(deep), limits)
+    return document
+
+
+def local_name(tag: str) -> str:
+    """A tag or an attribute's name without its namespace."""
+    return tag.rpartition("}")[2]
+
+
+def _plain_prolog(data: bytes, name: str, error: type[MvdError]) -> bytes:
+    """`data` without a DOCTYPE, and without white space before its declaration. Every line keeps its number."""
+    if not re.match(rb"\s*<", data):
+        raise error("is not XML" if data.strip() else "is empty", name)
+    if (doctype := _DOCTYPE.match(data)) is not None:
+        start, end = doctype.span(1)
+        if doctype[2] == b"[":
+            line = data.count(b"\n", 0, start) + 1
+            raise error("has a DOCTYPE with declarations; DTDs and entities are not read", name, line)
+        data = data[:start] + _line_ends(doctype[1]) + data[end:]
+    if data[:1].isspace() and (declaration := _DECLARATION.match(data)) is not None:
+        data = _line_ends(declaration[0]) + data[declaration.end() :]
+    return data
+
+
+def _line_ends(text: bytes) -> bytes:
+    return b"\n" * text.count(b"\n")
+
+
+def _refusal(cause: etree.XMLSyntaxError, data: bytes, name: str, error: type[MvdError], limits: Limits) -> MvdError:
+    message = printable(re.sub(r"\s*, line \d+, column \d+$", "", cause.msg or "").strip())[:200]
+    line = cause.lineno or None
+    if "Excessive depth" in message:
+        return _too_deep(name, line, limits)
+    at_end = line is not None and line > data.rstrip().count(b"\n")
+    if at_end and (message.startswith("Premature end") or not data.rstrip().endswith(b">")) and "Extra" not in message:
+        return error("is truncated: the XML ends before its root element is closed", name, line)
+    return error(f"is not well-formed XML: {message}", name, line)
+
+
+def _too_deep(name: str, line: int | None, limits: Limits) -> LimitError:
+    limit = min(limits.nesting, _LIBXML2_DEPTH)
+    return LimitError(f"elements are nested deeper than the limit of {limit:,}", name, line)
+
+
+def _outline(data: bytes) -> Iterator[bytes]:
+    """Pieces of `data`, reduced to the line ends and the "<" of each start tag."""
+    start = 0
+    for skipped in _NOT_ELEMENT.finditer(data):
+        yield from _markup_outline(data, start, skipped.start())
+        yield _line_ends(skipped[0])
+        start = skipped.end()
+    yield from _markup_outline(data, start, len(data))
+
+
+def _markup_outline(data: bytes, start: int, end: int) -> Iterator[bytes]:
+    while start < end:
+        stop = min(start + _CHUNK, end)
+        stop += data[stop - 1 : stop + 1] == b"</"
+        yield data[start:stop].replace(b"</", b"//").translate(None, _NOT_OUTLINE)
+        start = stop
+
+
+def _preceding(element: Element) -> Element:
+    """The element whose start tag comes just before that of `element`, which is not the root."""
+    previous = element.getprevious()
+    if previous is None:
+        parent = element.getparent()
+        if parent is None:
+            raise ValueError("the element is not part of this document")
+        return parent
+    while (last := next(previous.iterchildren(reversed=True), None)) is not None:
+        previous = last
+    return previous
