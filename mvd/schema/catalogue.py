@@ -1,0 +1,83 @@
+"""The releases that there are tables for, by name, by XML namespace and by FILE_SCHEMA identifier."""
+
+from __future__ import annotations
+
+import json
+from functools import cache
+from typing import NamedTuple
+
+from mvd.errors import SchemaError
+from mvd.resources import XSD
+from mvd.text import did_you_mean
+
+
+class Entry(NamedTuple):
+    """One release in ``xsd/catalogue.json``."""
+
+    name: str
+    family: str
+    identifier: str
+    """What FILE_SCHEMA calls it."""
+    namespaces: tuple[str, ...]
+    """The namespaces published for it, the usual one first."""
+    base: str | None = None
+    """The release that its tables are a difference from."""
+    xsd: str | None = None
+    """The published XSD that its XML binding was read from."""
+    binding_from: str | None = None
+    """For want of an XSD, the neighbour whose XML binding it takes."""
+    address: str | None = None
+    """Where its XSD is published, below buildingSMART's folder of releases."""
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def namespace(self) -> str:
+        """The namespace in which its ifcXML is written."""
+        return self.namespaces[0]
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    """Every release, oldest first."""
+    rows = json.loads((XSD / "catalogue.json").read_bytes())
+    return tuple(
+        Entry(**{**row, "namespaces": tuple(row["namespaces"]), "aliases": tuple(row.get("aliases", ()))})
+        for row in rows
+    )
+
+
+def release_names() -> tuple[str, ...]:
+    """The name of every release, oldest first."""
+    return tuple(entry.name for entry in entries())
+
+
+def by_name(name: str) -> Entry | None:
+    """The release that a name or an alias means, in any case. ``IFC4``, ``IFC4X3`` and ``IFC4.3`` mean the latest."""
+    wanted = "_".join(name.upper().replace(".", "X").replace("-", " ").split())
+    return next((entry for entry in entries() if wanted == entry.name or wanted in entry.aliases), None)
+
+
+def require(name: str) -> Entry:
+    """`by_name`, with a `SchemaError` if there is no such release."""
+    entry = by_name(name)
+    if entry is None:
+        hint = did_you_mean(name, release_names()) or f"; the releases are {', '.join(release_names())}"
+        raise SchemaError(f"unknown IFC release {name!r}{hint}")
+    return entry
+
+
+def by_identifier(identifier: str) -> tuple[Entry, ...]:
+    """The releases that a FILE_SCHEMA identifier can mean, the likeliest first; none if it is unknown.
+
+    Four releases call themselves ``IFC4``, and files that say ``IFC4X3`` were written to several.
+    """
+    first = by_name(identifier)
+    if first is None:
+        return ()
+    others = (entry for entry in reversed(entries()) if entry.identifier == identifier.strip().upper())
+    return tuple(dict.fromkeys((first, *others)))
+
+
+def by_namespace(namespace: str) -> Entry | None:
+    """The release for which exactly this namespace was published."""
+    return next((entry for entry in entries() if namespace in entry.namespaces), None)

@@ -1,0 +1,96 @@
+"""Read the declarations of an EXPRESS schema as the lines of a release table.
+
+IfcOpenShell's parser also parses every rule, takes minutes for all the releases, and writes a cache beside its input.
+The tables need only the declarations, which this small grammar covers.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+
+from lark import Lark, Transformer, v_args
+
+_GRAMMAR = r"""
+start: (type | entity)*
+type: "TYPE" NAME "=" (defined | enumeration | select) ";" "END_TYPE" ";"
+defined: reference
+enumeration: "ENUMERATION" "OF" "(" NAME ("," NAME)* ")"
+select: "SELECT" "(" NAME ("," NAME)* ")"
+
+entity: "ENTITY" NAME [ABSTRACT] _supertype? ["SUBTYPE" "OF" "(" NAME ")"] ";" _members "END_ENTITY" ";"
+_supertype: "SUPERTYPE" ("OF" "(" "ONEOF" "(" _ANY_NAME ("," _ANY_NAME)* ")" ")")?
+_members: explicit* ("DERIVE" (redeclared | _DERIVED)+)? ("INVERSE" inverse+)?
+explicit: NAME ":" [OPTIONAL] reference ";"
+redeclared: _SELF NAME _DEFINITION
+inverse: NAME ":" reference "FOR" NAME ";"
+
+reference: aggregate* NAME ["(" NUMBER ")" [FIXED]]
+aggregate: KIND "[" NUMBER ":" BOUND "]" "OF" [UNIQUE]
+
+ABSTRACT: "ABSTRACT"
+FIXED: "FIXED"
+OPTIONAL: "OPTIONAL"
+UNIQUE: "UNIQUE"
+KIND.2: /(LIST|SET|ARRAY|BAG)(?=\s*\[)/
+NAME: /[A-Za-z]\w*/
+NUMBER: /\d+/
+BOUND: /\d+|\?/
+_ANY_NAME: /Ifc\w+/
+_SELF.2: /SELF\\\w+\./
+_DERIVED.2: /\w+\s*:[^;]+;/
+_DEFINITION: /:[^;]+;/
+%ignore /\s+/
+"""
+
+_REMARK = re.compile(r"\(\*.*?\*\)", re.DOTALL)
+_DECLARATION = re.compile(r"^\s*(TYPE|ENTITY)\b.*?\bEND_\1;", re.DOTALL | re.MULTILINE)
+_RULES = re.compile(r";\s*(?:UNIQUE|WHERE)\s.*(?=END_)", re.DOTALL)
+
+
+@v_args(inline=True)
+class _Rows(Transformer[str, dict[str, str]]):
+    def start(self, *rows: tuple[str, str]) -> dict[str, str]:
+        return dict(rows)
+
+    def type(self, name: str, fields: str) -> tuple[str, str]:
+        return str(name), fields
+
+    def defined(self, reference: str) -> str:
+        return f"type\t{reference}"
+
+    def enumeration(self, *items: str) -> str:
+        return "enum\t" + " ".join(items).upper()
+
+    def select(self, *members: str) -> str:
+        return "select\t" + " ".join(members)
+
+    def entity(self, name: str, abstract: str | None, parent: str | None, *members: str) -> tuple[str, str]:
+        return str(name), "\t".join(("abstract" if abstract else "entity", parent or "-", *members))
+
+    def explicit(self, name: str, optional: str | None, reference: str) -> str:
+        return f"{name}{'?' if optional else ''} {reference}"
+
+    def redeclared(self, name: str) -> str:
+        return f"{name} *"
+
+    def inverse(self, name: str, reference: str, attribute: str) -> str:
+        return f"{name} {reference}.{attribute}"
+
+    def reference(self, *parts: str) -> str:
+        *names, width, fixed = parts
+        return " ".join(names) + (f"({width}){fixed or ''}" if width else "")
+
+    def aggregate(self, kind: str, lower: str, upper: str, unique: str | None) -> str:
+        return f"{kind}[{lower}:{upper}]{'!' if unique else ''}"
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr")
+
+
+def read_express(text: str) -> dict[str, str]:
+    """The fields of each type and entity, by name. Rules, functions and remarks are left out."""
+    declarations = (_RULES.sub(";", match[0]) for match in _DECLARATION.finditer(_REMARK.sub("", text)))
+    return _Rows().transform(_parser().parse("\n".join(declarations)))
