@@ -1,0 +1,1 @@
+"""The checks that need no view: XSD, schema, WHERE rules and standard property sets."""
