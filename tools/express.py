@@ -20,10 +20,11 @@ select: "SELECT" "(" NAME ("," NAME)* ")"
 
 entity: "ENTITY" NAME [ABSTRACT] _supertype? ["SUBTYPE" "OF" "(" NAME ")"] ";" _members "END_ENTITY" ";"
 _supertype: "SUPERTYPE" ("OF" "(" "ONEOF" "(" _ANY_NAME ("," _ANY_NAME)* ")" ")")?
-_members: explicit* ("DERIVE" (redeclared | _DERIVED)+)? ("INVERSE" inverse+)?
+_members: explicit* ("DERIVE" (redeclared | _DERIVED)+)? ("INVERSE" inverse+)? ("UNIQUE" unique+)?
 explicit: NAME ":" [OPTIONAL] reference ";"
 redeclared: _SELF NAME _DEFINITION
 inverse: NAME ":" reference "FOR" NAME ";"
+unique: NAME ":" NAME ("," NAME)* ";"
 
 reference: aggregate* NAME ["(" NUMBER ")" [FIXED]]
 aggregate: KIND "[" NUMBER ":" BOUND "]" "OF" [UNIQUE]
@@ -45,7 +46,7 @@ _DEFINITION: /:[^;]+;/
 
 _REMARK = re.compile(r"\(\*.*?\*\)", re.DOTALL)
 _DECLARATION = re.compile(r"^\s*(TYPE|ENTITY)\b.*?\bEND_\1;", re.DOTALL | re.MULTILINE)
-_RULES = re.compile(r";\s*(?:UNIQUE|WHERE)\s.*(?=END_)", re.DOTALL)
+_RULES = re.compile(r";\s*WHERE\s.*(?=END_)", re.DOTALL)
 
 
 @v_args(inline=True)
@@ -77,6 +78,9 @@ class _Rows(Transformer[str, dict[str, str]]):
     def inverse(self, name: str, reference: str, attribute: str) -> str:
         return f"{name} {reference}.{attribute}"
 
+    def unique(self, name: str, *attributes: str) -> str:
+        return f"{name} ={','.join(attributes)}"
+
     def reference(self, *parts: str) -> str:
         *names, width, fixed = parts
         return " ".join(names) + (f"({width}){fixed or ''}" if width else "")
@@ -91,6 +95,6 @@ def _parser() -> Lark:
 
 
 def read_express(text: str) -> dict[str, str]:
-    """The fields of each type and entity, by name. Rules, functions and remarks are left out."""
+    """The fields of each type and entity, by name. WHERE rules, functions and remarks are left out."""
     declarations = (_RULES.sub(";", match[0]) for match in _DECLARATION.finditer(_REMARK.sub("", text)))
     return _Rows().transform(_parser().parse("\n".join(declarations)))

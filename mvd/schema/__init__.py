@@ -12,6 +12,7 @@ from mvd.schema.declarations import (
     Inverse,
     Select,
     TypeRef,
+    UniqueRule,
 )
 from mvd.schema.release import Release, load_release
 
@@ -27,6 +28,7 @@ __all__ = [
     "Release",
     "Select",
     "TypeRef",
+    "UniqueRule",
     "load_release",
     "release_names",
 ]

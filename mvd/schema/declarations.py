@@ -56,6 +56,15 @@ class Inverse:
     """None for exactly one."""
 
 
+@dataclass(frozen=True, slots=True)
+class UniqueRule:
+    """No two instances of `owner` have the same values for all of `attributes`."""
+
+    name: str
+    owner: str
+    attributes: tuple[str, ...]
+
+
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Entity:
     """An entity of one release. There is one object for each, so it compares by identity."""
@@ -67,6 +76,8 @@ class Entity:
     attributes: Mapping[str, Attribute]
     """Inherited ones too, in STEP order."""
     inverses: Mapping[str, Inverse]
+    """Inherited ones too."""
+    unique: tuple[UniqueRule, ...] = ()
     """Inherited ones too."""
 
     def __repr__(self) -> str:

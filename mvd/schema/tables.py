@@ -9,8 +9,8 @@ A line is a declaration's name and its fields, with tabs between:
     IfcGroup        entity    IfcObject       IsGroupedBy SET[0:?] IfcRelAssignsToGroup.RelatingGroup
 
 ``abstract`` stands for an abstract ``entity``. ``?`` marks an optional attribute, ``*`` one that is redeclared as
-derived, a dot an inverse, and ``!`` after an aggregate its UNIQUE members. A release with a base in the catalogue lists
-only the lines that differ from the base's, and a bare name for a line that it lacks.
+derived, a dot an inverse, ``UR1 =Name`` a UNIQUE rule, and ``!`` after an aggregate its UNIQUE members. A release with
+a base in the catalogue lists only the lines that differ from the base's, and a bare name for a line that it lacks.
 """
 
 from __future__ import annotations
@@ -30,6 +30,7 @@ from mvd.schema.declarations import (
     Inverse,
     Select,
     TypeRef,
+    UniqueRule,
 )
 
 ENTITY_KINDS = ("entity", "abstract")
@@ -75,11 +76,14 @@ def parse_entity(name: str, abstract: bool, parent: Entity | None, members: list
     """An entity with what it inherits from `parent`."""
     attributes = dict(parent.attributes) if parent else {}
     inverses = dict(parent.inverses) if parent else {}
+    unique = parent.unique if parent else ()
     for member in members:
         label, _, text = member.partition(" ")
         if text == "*":
             old = attributes[label]
             attributes[label] = Attribute(label, old.owner, old.index, old.type, old.optional, derived=True)
+        elif text.startswith("="):
+            unique += (UniqueRule(label, name, tuple(text[1:].split(","))),)
         elif "." in text:
             source, _, attribute = text.partition(".")
             target = parse_type(source)
@@ -87,4 +91,4 @@ def parse_entity(name: str, abstract: bool, parent: Entity | None, members: list
         else:
             bare = label.rstrip("?")
             attributes[bare] = Attribute(bare, name, len(attributes), parse_type(text), optional=bare != label)
-    return Entity(name, abstract, (name, *(parent.lineage if parent else ())), attributes, inverses)
+    return Entity(name, abstract, (name, *(parent.lineage if parent else ())), attributes, inverses, unique)
