@@ -19,8 +19,12 @@ class Limits:
     """Size of a view file."""
     nesting: int = 2000
     """Depth of XML elements in a model."""
+    view_nesting: int = 200
+    """Depth of XML elements in a view."""
     template_rules: int = 100_000
     """Rules in one ConceptTemplate, once its references are inlined."""
+    rows: int = 1_000_000
+    """Distinct rows held for one instance, where RuleIDs are compared with each other or extracted."""
     expression_depth: int = 64
     """Depth of brackets and NOTs in an expression, and of nested TemplateRules."""
 

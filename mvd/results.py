@@ -43,6 +43,8 @@ class Finding:
     entity: str | None = None
     name: str | None = None
     line: int | None = None
+    concept: str | None = None
+    """The concept's name, if it is a concept's finding. The message does not repeat it."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
