@@ -14,8 +14,11 @@ import click
 
 from mvd.files import replacing
 from mvd.resources import XSD
-from mvd.schema import catalogue
+from mvd.schema import catalogue, load_release
+from mvd.schema.binding import Binding
+from tools.bindings import borrow_binding, departures
 from tools.express import read_express
+from tools.published import read_xsd
 
 Rows = dict[str, str]
 
@@ -34,6 +37,22 @@ def release_rows(standards: Path, entry: catalogue.Entry) -> Rows:
     return read_express(express_file(standards, entry).read_text("latin-1"))
 
 
+def binding_tables(standards: Path) -> dict[str, Rows]:
+    """The whole binding table of each release and build that has one, from the release tables as they are."""
+    entries = [entry for entry in catalogue.all_entries() if entry.has_binding]
+    releases = {entry.name: load_release(entry.build_of or entry.name) for entry in entries}
+    tables = {
+        entry.name: departures(releases[entry.name], read_xsd(standards / "xsd" / entry.xsd))
+        for entry in entries
+        if entry.xsd
+    }
+    for entry in entries:
+        if entry.binding_from:
+            neighbour = Binding(releases[entry.binding_from], tables[entry.binding_from])
+            tables[entry.name] = departures(releases[entry.name], borrow_binding(releases[entry.name], neighbour))
+    return tables
+
+
 def difference(rows: Rows, base: Rows) -> Iterator[str]:
     """The lines that turn `base` into `rows`."""
     for name in sorted(rows.keys() | base.keys()):
@@ -44,7 +63,7 @@ def difference(rows: Rows, base: Rows) -> Iterator[str]:
 def write_tables(folder: str, tables: dict[str, Rows]) -> None:
     """Write each release's table as a difference from its base's."""
     for name, rows in tables.items():
-        base = catalogue.require(name).base
+        base = catalogue.exactly(name).base
         with replacing(XSD / folder / f"{name}.tsv") as path:
             path.write_text("".join(difference(rows, tables[base] if base else {})), "utf-8", newline="\n")
 
@@ -53,6 +72,7 @@ def write_tables(folder: str, tables: dict[str, Rows]) -> None:
 @click.argument("standards", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(standards: Path) -> None:
     write_tables("releases", {entry.name: release_rows(standards, entry) for entry in catalogue.entries()})
+    write_tables("bindings", binding_tables(standards))
 
 
 if __name__ == "__main__":

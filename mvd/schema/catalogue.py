@@ -29,21 +29,38 @@ class Entry(NamedTuple):
     address: str | None = None
     """Where its XSD is published, below buildingSMART's folder of releases."""
     aliases: tuple[str, ...] = ()
+    build_of: str | None = None
+    """For a development build that has only an XSD, the nearest release."""
 
     @property
     def namespace(self) -> str:
         """The namespace in which its ifcXML is written."""
         return self.namespaces[0]
 
+    @property
+    def has_binding(self) -> bool:
+        """Whether it has the ``ifcXML`` layout, and so a built-in XSD."""
+        return bool(self.xsd or self.binding_from)
+
 
 @cache
-def entries() -> tuple[Entry, ...]:
-    """Every release, oldest first."""
+def all_entries() -> tuple[Entry, ...]:
+    """Every release and development build, oldest first."""
     rows = json.loads((XSD / "catalogue.json").read_bytes())
     return tuple(
         Entry(**{**row, "namespaces": tuple(row["namespaces"]), "aliases": tuple(row.get("aliases", ()))})
         for row in rows
     )
+
+
+def entries() -> tuple[Entry, ...]:
+    """Every release, oldest first."""
+    return tuple(entry for entry in all_entries() if entry.build_of is None)
+
+
+def exactly(name: str) -> Entry:
+    """The release or build of exactly this name."""
+    return {entry.name: entry for entry in all_entries()}[name]
 
 
 def release_names() -> tuple[str, ...]:
@@ -78,6 +95,12 @@ def by_identifier(identifier: str) -> tuple[Entry, ...]:
     return tuple(dict.fromkeys((first, *others)))
 
 
+def publisher_of(namespace: str) -> Entry | None:
+    """The release or development build for which exactly this namespace was published."""
+    return next((entry for entry in all_entries() if namespace in entry.namespaces), None)
+
+
 def by_namespace(namespace: str) -> Entry | None:
-    """The release for which exactly this namespace was published."""
-    return next((entry for entry in entries() if namespace in entry.namespaces), None)
+    """The release for which exactly this namespace was published; for a development build's, the nearest."""
+    entry = publisher_of(namespace)
+    return exactly(entry.build_of) if entry and entry.build_of else entry

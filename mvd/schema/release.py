@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 
 from mvd.schema import catalogue, tables
@@ -20,8 +20,9 @@ class Release:
         """What FILE_SCHEMA calls it."""
         self.namespace = entry.namespace
         """The namespace in which its ifcXML is written."""
-        self._rows = tables.read_table("releases", entry.name)
-        self._spellings = {name.upper(): name for name in self._rows}
+        self.rows: Mapping[str, str] = tables.read_table("releases", entry.name)
+        """The lines of its table, by name."""
+        self._spellings = {name.upper(): name for name in self.rows}
         self._parsed: dict[str, Declaration] = {}
         self._subtypes: dict[str, frozenset[str]] = {}
 
@@ -49,7 +50,7 @@ class Release:
 
     def names(self) -> list[str]:
         """The name of every declaration, sorted. Nothing is parsed for it."""
-        return sorted(self._rows)
+        return sorted(self.rows)
 
     def declarations(self) -> list[Declaration]:
         """Every declaration, sorted by name."""
@@ -84,7 +85,7 @@ class Release:
         return type
 
     def _parse(self, name: str) -> Declaration:
-        kind, first, *members = self._rows[name].split("\t")
+        kind, first, *members = self.rows[name].split("\t")
         if kind in tables.ENTITY_KINDS:
             return tables.parse_entity(name, kind == "abstract", self.entity(first), members)
         return tables.parse_type_declaration(name, kind, first)
@@ -97,11 +98,11 @@ class Release:
         return children
 
     def _edges(self) -> Iterator[tuple[str, str]]:
-        for name, row in self._rows.items():
+        for name, row in self.rows.items():
             kind, first = row.split("\t", 2)[:2]
             if kind == "select":
                 yield from ((name, member) for member in first.split(" "))
-            elif kind != "enum" and first in self._rows:
+            elif kind != "enum" and first in self.rows:
                 yield first, name
 
 

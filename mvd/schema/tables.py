@@ -19,7 +19,7 @@ from functools import cache
 from typing import Any
 
 from mvd.resources import XSD
-from mvd.schema.catalogue import require
+from mvd.schema.catalogue import exactly
 from mvd.schema.declarations import (
     Aggregate,
     Attribute,
@@ -38,7 +38,7 @@ ENTITY_KINDS = ("entity", "abstract")
 
 def read_table(folder: str, release: str) -> dict[str, str]:
     """The fields of each line by its name, with the release's base filled in."""
-    base = require(release).base
+    base = exactly(release).base
     rows = read_table(folder, base) if base else {}
     for line in (XSD / folder / f"{release}.tsv").read_text("utf-8").splitlines():
         name, _, fields = line.partition("\t")

@@ -1,0 +1,1 @@
+"""Validation of an ifcXML document against its XSD."""

@@ -1,0 +1,83 @@
+"""Repair the defects of the published IFC4.3 XSDs, in memory. Each repair does what the IFC4 XSDs do in that place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import cast
+
+from lxml import etree
+
+XS = "http://www.w3.org/2001/XMLSchema"
+
+Element = etree._Element
+
+_SIMPLE_CONTENT = {
+    "IfcBinary": "{xs}:hexBinary",
+    "IfcCompoundPlaneAngleMeasure": "{ifc}:List-IfcCompoundPlaneAngleMeasure",
+}
+
+
+def repair(schema: Element) -> list[str]:
+    """Make `schema` compile, and say what was wrong with it. A sound XSD is left as it is."""
+    types = {each.get("name", ""): each for each in select(schema, "xs:complexType")}
+    return [*_unbounded(schema), *_complex_as_simple(schema, types), *_restrictions(schema, types)]
+
+
+def select(element: Element, path: str) -> list[Element]:
+    """The elements at an XPath in which ``xs`` is XML Schema."""
+    return cast(list[Element], element.xpath(path, namespaces={"xs": XS}))
+
+
+def local_name(reference: str) -> str:
+    """``IfcWall`` for ``ifc:IfcWall``."""
+    return reference.rpartition(":")[2]
+
+
+def _place(element: Element) -> str:
+    names = (each.get("name") for each in select(element, "ancestor-or-self::*[@name]"))
+    return ".".join(filter(None, names))
+
+
+def _unbounded(schema: Element) -> Iterator[str]:
+    for element in select(schema, "descendant::xs:element[@maxOccurs='?']"):
+        element.set("maxOccurs", "unbounded")
+        yield f'{_place(element)}: maxOccurs="?" is read as "unbounded"'
+
+
+def _complex_as_simple(schema: Element, types: dict[str, Element]) -> Iterator[str]:
+    """An XML attribute cannot have a complex type; it gets the simple type of that type's content."""
+    for complex, simple in _SIMPLE_CONTENT.items():
+        if complex not in types:
+            continue
+        for tag, key in (("attribute", "type"), ("list", "itemType")):
+            for element in select(schema, f"descendant::xs:{tag}[substring-after(@{key}, ':')='{complex}']"):
+                element.set(key, simple.format(xs=element.prefix, ifc=element.get(key, "").partition(":")[0]))
+                yield f"{_place(element)}: the complex type {complex} is read as {local_name(simple)}"
+
+
+def _restrictions(schema: Element, types: dict[str, Element]) -> Iterator[str]:
+    """A restriction may leave out only optional elements, and must declare the others as its base does."""
+    for restriction in select(schema, "xs:complexType/xs:complexContent/xs:restriction"):
+        inherited = _elements(types, restriction.get("base", ""))
+        kept = {each.get("name", ""): each for each in select(restriction, "xs:sequence/xs:element")}
+        dropped = [name for name, each in inherited.items() if name not in kept and each.get("minOccurs") != "0"]
+        if not dropped:
+            continue
+        for name in dropped:
+            inherited[name].set("minOccurs", "0")
+        for name in kept.keys() & inherited.keys():
+            select(kept[name], "..")[0].replace(kept[name], deepcopy(inherited[name]))
+        yield f"{_place(restriction)}: leaves out the required {' and '.join(dropped)}, which is read as optional"
+
+
+def _elements(types: dict[str, Element], reference: str) -> dict[str, Element]:
+    """The element declarations of a type and of the types that it extends."""
+    elements: dict[str, Element] = {}
+    seen = set()
+    while (name := local_name(reference)) in types and name not in seen:
+        seen.add(name)
+        own = select(types[name], "xs:complexContent/*/xs:sequence/xs:element")
+        elements = {each.get("name", ""): each for each in own} | elements
+        reference = "".join(each.get("base", "") for each in select(types[name], "xs:complexContent/xs:extension"))
+    return elements

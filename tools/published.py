@@ -1,0 +1,90 @@
+"""Read a published ifcXML XSD (IFC4 and later) as the declarations of a binding."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from lxml import etree
+
+from mvd.schema import Enumeration, Select
+from mvd.schema.binding import Member, XmlDeclaration, XmlEntity
+from mvd.validation.xsd.repairs import Element, repair, select
+
+
+def read_xsd(path: Path) -> dict[str, XmlDeclaration]:
+    """Each entity and type of the XSD, once it is repaired."""
+    schema = etree.parse(path).getroot()
+    repair(schema)
+    types = {each.attrib["name"]: each for each in select(schema, "xs:complexType | xs:simpleType | xs:group")}
+    named = {str(name): each for name, each in types.items()}
+    return {name: _declaration(name, named) for name in named if name.startswith("Ifc") and "-" not in name}
+
+
+def _text(element: Element, path: str) -> str:
+    return str(element.xpath(f"string({path})", namespaces={"xs": element.nsmap["xs"]})).removeprefix("ifc:")
+
+
+def _occurs(element: Element) -> tuple[int, int | None]:
+    upper = element.get("maxOccurs", "1")
+    return int(element.get("minOccurs", "1")), None if upper == "unbounded" else int(upper)
+
+
+def _lengths(element: Element) -> tuple[int, int | None]:
+    upper = _text(element, ".//xs:maxLength/@value")
+    return int(_text(element, ".//xs:minLength/@value") or 0), int(upper) if upper else None
+
+
+def _container(element: Element) -> str:
+    return _text(element, ".//xs:attribute[@ref='ifc:cType']/@fixed")
+
+
+def _declaration(name: str, types: dict[str, Element]) -> XmlDeclaration:
+    element = types[name]
+    if choices := select(element, "xs:choice/xs:element"):
+        return Select(name, tuple(sorted(_text(each, "@ref") for each in choices)))
+    if items := select(element, "xs:restriction/xs:enumeration"):
+        return Enumeration(name, tuple(_text(each, "@value").upper() for each in items))
+    if select(element, "xs:complexContent"):
+        return _entity(name, types)
+    if base := _text(element, "xs:restriction/@base"):
+        return Member(name, "attribute", base, *_lengths(element))
+    if particles := select(element, "xs:sequence/xs:element"):
+        return Member(name, "items", _text(particles[0], "@ref"), *_occurs(particles[0]), container=_container(element))
+    base = _text(element, "xs:simpleContent/xs:extension/@base")
+    if base.startswith("List-"):
+        item = _text(types[base], ".//xs:list/@itemType")
+        return Member(name, "list", item, *_lengths(types[base]), container=_container(element))
+    return Member(name, "element", base)
+
+
+def _entity(name: str, types: dict[str, Element]) -> XmlEntity:
+    element = types[name]
+    first = types.get(f"{name}-temp", element)
+    parent = _text(first, "xs:complexContent/*/@base")
+    keeps = None
+    for restriction in select(first, "xs:complexContent/xs:restriction"):
+        keeps = tuple(_text(each, "@name") for each in select(restriction, "xs:sequence/xs:element"))
+    members = (
+        *(_element(each, types) for each in select(element, "xs:complexContent/xs:extension/xs:sequence/xs:element")),
+        *map(_attribute, select(element, "xs:complexContent/xs:extension/xs:attribute")),
+    )
+    return XmlEntity(name, element.get("abstract") == "true", None if parent == "Entity" else parent, members, keeps)
+
+
+def _attribute(element: Element) -> Member:
+    if item := _text(element, "@type"):
+        return Member(_text(element, "@name"), "attribute", item)
+    return Member(_text(element, "@name"), "list", _text(element, ".//xs:list/@itemType"), *_lengths(element))
+
+
+def _element(element: Element, types: dict[str, Element]) -> Member:
+    name, (lower, upper) = _text(element, "@name"), _occurs(element)
+    flags = lower == 0, element.get("nillable") == "true"
+    if item := _text(element, "@type"):
+        return Member(name, "element", item, 1, upper, *flags)
+    for group in select(element, "xs:complexType/xs:group"):
+        return Member(name, "select", _text(group, "@ref"), *_occurs(group), *flags, _container(element))
+    [particle] = select(element, "xs:complexType/xs:sequence/xs:element")
+    if row := _text(particle, "@type"):
+        return Member(name, "rows", row.removeprefix("Seq-"), *_lengths(types[row]), *flags)
+    return Member(name, "items", _text(particle, "@ref"), *_occurs(particle), *flags, _container(element))
