@@ -139,6 +139,7 @@ class Requirement(Element):
     level: str
     """One of `LEVELS`; any other text is a defect of the view."""
     applicability: str | None = None
+    text: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -202,6 +203,8 @@ class ConceptRoot(Identified):
     applicable_root_entity: str = ""
     applicability: Applicability | None = None
     specializations: tuple[Specialization, ...] = ()
+    specializations_definitions: tuple[Definition, ...] = ()
+    """The Definitions of the ``Specializations`` element itself."""
     concepts: tuple[Concept, ...] = ()
 
     @property
@@ -255,6 +258,8 @@ class View(Identified):
     templates: tuple[ConceptTemplate, ...] = ()
     model_views: tuple[ModelView, ...] = ()
     path: str = field(default="<view>", compare=False)
+    mvdxml_version: str | None = field(default=None, compare=False, repr=False)
+    """What the file's namespace declares: 1.0, 1.1 or 1.2."""
     diagnostics: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
     derive: Callable[[str], View] | None = field(default=None, compare=False, repr=False)
     """For a view that is generated from the release tables: gives its variant for a release's name."""
