@@ -1,0 +1,59 @@
+"""Attribute values as the validators take them apart and put them into words."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+
+from mvd.model.protocol import Instance, Typed, Unreadable, Value
+from mvd.text import listing
+
+_LONGEST = 60
+
+
+def untyped(value: Value) -> Value:
+    """`value` without the type that a select gives it."""
+    return untyped(value.value) if isinstance(value, Typed) else value
+
+
+def instances_in(value: Value) -> Iterator[Instance]:
+    """The instances that `value` is or holds, at any depth."""
+    if isinstance(value, list):
+        for member in value:
+            yield from instances_in(member)
+    elif isinstance(value, Typed):
+        yield from instances_in(value.value)
+    elif isinstance(value, Instance):
+        yield value
+
+
+def hashable(value: Value) -> Hashable:
+    """A key that is equal for equal values."""
+    if isinstance(value, list):
+        return tuple(map(hashable, value))
+    return (value.type, hashable(value.value)) if isinstance(value, Typed) else value
+
+
+def describe(value: Value) -> str:
+    """`value` in a few words, for a message."""
+    if value is None:
+        return "unset"
+    if isinstance(value, Instance):
+        place = value.id or (f"on line {value.line}" if value.line else "")
+        return f"{value.entity.name} {place}".rstrip()
+    if isinstance(value, Typed):
+        return f"{value.type}({describe(value.value)})"
+    if isinstance(value, Unreadable):
+        return f"the unreadable text {describe(value.text)}"
+    if isinstance(value, list):
+        more = f" and {len(value) - 4:,} more" if len(value) > 4 else ""
+        return f"({', '.join(map(describe, value[:4]))}{more})"
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, str):
+        return f"'{value}'" if len(value) <= _LONGEST else f"'{value[:_LONGEST]}...'"
+    return repr(value)
+
+
+def describe_all(instances: list[Instance]) -> str:
+    """The first few of `instances`, for a message."""
+    return listing(map(describe, instances), 4)
