@@ -29,6 +29,7 @@ from mvd.view.elements import (
     View,
 )
 from mvd.view.reader import read_view
+from mvd.view.writer import write_view
 
 __all__ = [
     "LEVELS",
@@ -58,4 +59,5 @@ __all__ = [
     "Unit",
     "View",
     "read_view",
+    "write_view",
 ]

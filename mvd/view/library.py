@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 
+from mvd.errors import ViewError
+from mvd.limits import DEFAULT_LIMITS
 from mvd.resources import VIEWS
+from mvd.source import read_source
 from mvd.view.elements import ConceptTemplate, View
+from mvd.view.read_templates import read_template
 from mvd.view.reader import read_view
+from mvd.view.scanner import Node, Scanner
+from mvd.xmlfile import XmlDocument, parse_xml
 
 LIBRARY = VIEWS / "templates.mvdxml"
 
@@ -22,26 +28,33 @@ class TemplateIndex:
     """The templates that a view can use. The first with a uuid wins; the library is read only on a miss."""
 
     def __init__(self, view: View, extra: Sequence[View] = ()) -> None:
-        self._views = (view, *extra)
-        self._templates = _by_uuid(self._views)
+        found = [(template, each.path) for each in (view, *extra) for template in each.iter_templates()]
+        self._templates = {template.uuid: (template, path) for template, path in reversed(found) if template.uuid}
 
     def get(self, uuid: str) -> ConceptTemplate | None:
         """The template with this uuid, SubTemplates included."""
-        return self._templates.get(uuid.lower()) or _library().get(uuid.lower())
+        own = self._templates.get(uuid.lower())
+        if own is not None:
+            return own[0]
+        return _builtin(uuid.lower()) if uuid.lower() in _library()[1] else None
 
     def path(self, template: ConceptTemplate) -> str:
         """The file that `template` came from."""
-        for view in self._views:
-            if any(each is template for each in view.iter_templates()):
-                return view.path
-        return builtin_templates().path
+        own = self._templates.get(template.uuid)
+        return str(LIBRARY) if own is None else own[1]
 
 
 @cache
-def _library() -> Mapping[str, ConceptTemplate]:
-    return _by_uuid([builtin_templates()])
+def _library() -> tuple[XmlDocument, list[str]]:
+    """The library's document, and the uuid of each of its templates, none of which has SubTemplates."""
+    data = read_source(LIBRARY, str(LIBRARY), ViewError, DEFAULT_LIMITS.view_bytes)
+    document = parse_xml(data, str(LIBRARY), ViewError)
+    return document, [template.get("uuid", "") for template in document.root[0]]
 
 
-def _by_uuid(views: Sequence[View]) -> dict[str, ConceptTemplate]:
-    templates = [template for view in views for template in view.iter_templates() if template.uuid]
-    return {template.uuid: template for template in reversed(templates)}
+@cache
+def _builtin(uuid: str) -> ConceptTemplate:
+    """One template of the library. A check needs few, and reading them all would slow its start."""
+    document, uuids = _library()
+    element = document.root[0][uuids.index(uuid)]
+    return read_template(Node(Scanner(document, "1.1", DEFAULT_LIMITS), element, "ConceptTemplate"))

@@ -43,13 +43,10 @@ def _entity_rule(node: Node) -> EntityRule:
 
 
 def _rule_fields(node: Node) -> dict[str, Any]:
-    cardinality = node.attributes.get("Cardinality")
-    if cardinality not in (None, "_asSchema"):
-        node.note("view-cardinality", f'Cardinality="{cardinality}"')
     return {
         "rule_id": node.word("RuleID"),
         "description": node.attributes.get("Description"),
-        "cardinality": cardinality,
+        "cardinality": node.word("Cardinality"),
         "entity_rules": tuple(map(_entity_rule, node.nodes("EntityRule"))),
         "constraints": tuple(each for group in node.nodes("Constraints") for each in _constraints(group)),
         "line": node.line,

@@ -29,7 +29,6 @@ _HEADINGS = {
     "view-newer-feature": "features of mvdXML 1.2 were read in a file that declares an older version",
     "view-identity": "identity attributes are missing or malformed",
     "view-older-level": "older requirement levels were read",
-    "view-cardinality": "Cardinality is not enforced, as in mvdXML 1.1; use [Size] in a rule",
     "view-ignored": "ignored, as mvdXML does not define them",
 }
 

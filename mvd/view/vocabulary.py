@@ -20,7 +20,6 @@ DIAGNOSTICS: Mapping[str, Literal["info", "warning"]] = {
     "view-newer-feature": "info",
     "view-identity": "info",
     "view-older-level": "info",
-    "view-cardinality": "warning",
     "view-ignored": "warning",
     "view-encoding": "warning",
 }
@@ -39,12 +38,17 @@ class Content(NamedTuple):
     """In neither XSD."""
 
 
-_IDENTIFIED = " ".join(f"@{name}" for name in IDENTITY) + " Definitions/Definition"
+_IDENTITY = " ".join(f"@{name}" for name in IDENTITY)
+_IDENTIFIED = f"{_IDENTITY} Definitions/Definition"
 _PRECISION = "@precision @relativePrecision"
 _REFERENCE = Content("@ref @href", since_1_2="@IdPrefix @applicableEntityRuleID @baseTemplate")
 
 CONTENT = {
-    "mvdXML": Content(f"{_IDENTIFIED} Templates/ConceptTemplate Views/ModelView", since_1_2="DefaultSettings"),
+    "mvdXML": Content(
+        f"{_IDENTITY} Templates/ConceptTemplate Views/ModelView",
+        since_1_2="DefaultSettings",
+        dialect="Definitions/Definition",
+    ),
     "DefaultSettings": Content("@precision Units"),
     "Definition": Content("Body Link", dialect="Links/Link"),
     "Body": Content("@lang @tags"),
@@ -83,7 +87,7 @@ CONTENT = {
         "Definitions/Definition Template TemplateRules",
         since_1_2="@minOccurrence @maxOccurrence TemplateRule RuleMessage",
         older="Rules",
-        dialect=" ".join(f"@{name}" for name in IDENTITY) + " References",
+        dialect=f"{_IDENTITY} References",
     ),
     "Concept": Content(
         f"{_IDENTIFIED} @baseConcept @override Template Requirements/Requirement TemplateRules",
