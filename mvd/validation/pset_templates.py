@@ -80,11 +80,22 @@ class SetTemplate:
     applicable: tuple[Applicable, ...]
     """The entities of this release that may have it, type objects included."""
     properties: Mapping[str, PropertyTemplate]
+    """Empty if the standard names the set without defining its members."""
 
     def applies_to(self, entity: Entity, predefined_type: str | None = None) -> bool:
         """Whether an instance of `entity` with this predefined type may have the set."""
         wanted = (None, predefined_type.upper() if predefined_type else None)
         return any(each.entity in entity.lineage and each.predefined_type in wanted for each in self.applicable)
+
+
+# The IFC4 page of IfcMechanicalFastener asks for this set, but no template was published for it.
+_FASTENER_QUANTITIES = SetTemplate(
+    "Qto_MechanicalFastenerBaseQuantities",
+    "IfcElementQuantity",
+    "QTO_OCCURRENCEDRIVEN",
+    (Applicable("IfcMechanicalFastener"),),
+    MappingProxyType({}),
+)
 
 
 def template_release(release: Release) -> str:
@@ -95,7 +106,9 @@ def template_release(release: Release) -> str:
 @cache
 def standard_sets(release: Release) -> Mapping[str, SetTemplate]:
     """Every standard set, by name, in alphabetical order."""
-    templates = _read(_SOURCES[release.family][1])
+    source, file_name = _SOURCES[release.family]
+    extra = [_FASTENER_QUANTITIES] if source == "IFC4_ADD2_TC1" else []
+    templates = sorted((*_read(file_name), *extra), key=lambda each: each.name)
     return MappingProxyType({each.name: _fitted(each, release) for each in templates})
 
 
@@ -142,7 +155,7 @@ def _read(file_name: str) -> tuple[SetTemplate, ...]:
     if not path.is_file():
         raise SchemaError("IfcOpenShell's property set templates are missing; reinstall ifcopenshell", str(path))
     file = ifcopenshell.open(str(path))
-    return tuple(sorted(map(_set, file.by_type("IfcPropertySetTemplate")), key=lambda each: each.name))
+    return tuple(map(_set, file.by_type("IfcPropertySetTemplate")))
 
 
 def _set(record: Any) -> SetTemplate:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache
 
 from mvd.model.protocol import Instance, Model, Value, finding_on
 from mvd.results import Finding
 from mvd.schema import Entity, Enumeration, Release
-from mvd.text import did_you_mean, listing
+from mvd.text import listing, nearest
 from mvd.validation.inverses import referrers
 from mvd.validation.properties import Problem, check_members
 from mvd.validation.pset_templates import SetTemplate, standard_sets, template_release
 from mvd.validation.values import instances_in, untyped
 
 _RESERVED = ("Pset_", "Qto_")
+_BOILERPLATE = re.compile("^(Pset|Qto)_?|((Type)?Common|(Base)?Quantities)$", re.IGNORECASE)
 
 # Each entity that holds a set, and its attribute for the members.
 _HOLDERS = {
@@ -60,9 +62,15 @@ class _Names:
         if name not in self._problems:
             self._problems[name] = ()
             if name.startswith(self._reserved) or _fold(name) in self._folded:
-                hint = did_you_mean(name, self.templates) or "; a set of your own needs another prefix"
+                near = self._nearest(name)
+                hint = f"; did you mean {near}?" if near else "; a set of your own needs another prefix"
                 self._problems[name] = (Problem("unknown-set", "warning", f"'{name}' is not a standard set{hint}"),)
         return self._problems[name]
+
+    def _nearest(self, name: str) -> str | None:
+        """A name a slip away, else one with a like subject: all share so much that any two look alike as wholes."""
+        subjects = {_BOILERPLATE.sub("", each): each for each in self.templates if each[0] == name[0].upper()}
+        return nearest(name, self.templates, 0.92) or subjects.get(nearest(_BOILERPLATE.sub("", name), subjects) or "")
 
 
 def _fold(name: str) -> str:
@@ -92,7 +100,7 @@ def _contents(holder: Instance, attribute: str, template: SetTemplate, release: 
     if (template.kind == "IfcElementQuantity") != ("IfcElementQuantity" in holder.entity.lineage):
         message = f"{template.name} must be an {template.kind}; found an {holder.entity.name}"
         yield Problem("wrong-set-kind", "error", message)
-    else:
+    elif template.properties:
         yield from check_members(holder.get(attribute), template.properties, template.name, release)
 
 

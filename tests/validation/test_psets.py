@@ -54,6 +54,8 @@ def test_every_release_has_templates(release):
         ("IfcWallType", "Pset_ManufacturerOccurrence", "IFC4X3", ["set-not-for-entity"]),
         ("IfcDiscreteAccessory", "Pset_DiscreteAccessoryWireLoop", "IFC4", []),
         ("IfcSlab", "Qto_WallBaseQuantities", "IFC4", ["set-not-for-entity"]),
+        ("IfcMechanicalFastener", "Qto_MechanicalFastenerBaseQuantities", "IFC4", []),
+        ("IfcWall", "Qto_MechanicalFastenerBaseQuantities", "IFC4", ["set-not-for-entity"]),
         ("IfcWall", "Acme_Wall", "IFC4", []),
         ("IfcWall", "PSet_Revit_Constraints", "IFC2X3", []),
         ("IfcWall", "Qto_WallBaseQuantities", "IFC2X3", []),
@@ -187,6 +189,20 @@ def test_a_type_based_on_the_templates_type_passes():
 
     assert codes("NosingLength", Typed("IfcPositiveLengthMeasure", 1.0)) == []
     assert codes("RiserHeight", Typed("IfcLengthMeasure", 1.0)) == ["wrong-value-type"]
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("Qto_WallQuantities", "did you mean Qto_WallBaseQuantities?"),
+        ("Qto_WallBaseQuantitys", "did you mean Qto_WallBaseQuantities?"),
+        ("Pset_PumpCommon", "did you mean Pset_PumpTypeCommon?"),
+        ("Qto_HovercraftBaseQuantities", "a set of your own needs another prefix"),
+    ],
+)
+def test_suggestions_go_by_the_subject_of_a_name(name, hint):
+    ((_, message),) = with_member(name, "IfcQuantityCount", Name="Count")
+    assert message.endswith(hint)
 
 
 def test_quantities_in_a_property_set():

@@ -13,6 +13,7 @@ from mvd.validation.values import describe
 from mvd.validation.where.messages import entity_message, global_message, requirement
 from mvd.validation.where.nodes import Population
 from mvd.validation.where.rulebook import Rule, RuleBook, rule_book
+from mvd.validation.where.runtime import UnreadableValue
 from mvd.validation.where.type_rules import Finder, TypeRules
 from mvd.validation.where.unique import check_unique
 
@@ -66,8 +67,9 @@ def _check_values(instance: Instance, plan: _Plan, population: Population) -> It
         for rule, part in finder(value):
             if rule not in reported and (problem := _evaluate(rule, population.convert(part))) is not None:
                 reported.add(rule)
-                wanted = problem or f"an {rule.owner} {requirement(rule, population.model.release)}"
-                yield finding_on(instance, "where", rule.code, "error", f"{wanted}; {name} has {describe(part)}")
+                wanted = f"an {rule.owner} {requirement(rule, population.model.release)}"
+                message = f"{problem}, in {name}" if problem else f"{wanted}; {name} has {describe(part)}"
+                yield finding_on(instance, "where", rule.code, "error", message)
 
 
 def _evaluate(rule: Rule, subject: Any) -> str | None:
@@ -76,6 +78,8 @@ def _evaluate(rule: Rule, subject: Any) -> str | None:
         return None if rule.holds(subject) else ""
     except RecursionError:
         return f"{NOT_EVALUABLE}: the instances that it reads refer to each other in a cycle, or nest too deeply"
+    except UnreadableValue as error:
+        return f"{NOT_EVALUABLE}: the rule depends on {error}"
     except (MvdError, MemoryError):  # A limit or a cancellation ends the whole check.
         raise
     except Exception as error:

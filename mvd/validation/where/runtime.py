@@ -40,6 +40,10 @@ class Indeterminate:
 INDETERMINATE = Indeterminate()
 
 
+class UnreadableValue(Exception):
+    """A rule used an `Opaque`."""
+
+
 class Opaque:
     """A value that could not be read. It exists, and a rule that does anything else with it is not evaluable."""
 
@@ -49,7 +53,7 @@ class Opaque:
         self._text = text
 
     def _refuse(self, *_: object) -> NoReturn:
-        raise ValueError(f"it needs {self._text}")
+        raise UnreadableValue(self._text)
 
     __lt__ = __le__ = __eq__ = __ne__ = __gt__ = __ge__ = __hash__ = __bool__ = __len__ = __iter__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __neg__ = __abs__ = _refuse

@@ -47,6 +47,7 @@ BY_CODE = {
     "IfcPropertyEnumeratedValue.WR21": _IN_ENUMERATION,
     "IfcPropertySet.UniquePropertyNames": _DISTINCT_PROPERTIES,
     "IfcPropertySet.WR32": _DISTINCT_PROPERTIES,
+    "IfcPropertySetTemplate.UniquePropertyNames": "its property templates must have different names",
     "IfcRamp.WR1": _PARTS,
     "IfcRelAssociatesMaterial.NoVoidElement": "an opening or a virtual element cannot have a material",
     "IfcRelContainedInSpatialStructure.WR31": "sites, buildings, storeys and spaces are aggregated, not contained",
