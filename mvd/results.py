@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any, Literal
 
 FORMAT = 1
@@ -45,6 +46,10 @@ class Finding:
     line: int | None = None
     concept: str | None = None
     """The concept's name, if it is a concept's finding. The message does not repeat it."""
+
+    def __reduce__(self) -> tuple[type[Finding], tuple[Any, ...]]:
+        # Workers send these by the hundred thousand, and a frozen dataclass's own pickling is several times slower.
+        return Finding, _finding_values(self)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -166,6 +171,7 @@ _FIELDS = {
     kind: tuple(field.name for field in fields(kind))
     for kind in (Diagnostic, Finding, ConceptResult, XsdResult, FileResult)
 }
+_finding_values = attrgetter(*_FIELDS[Finding])
 
 
 def as_dict(result: Diagnostic | Finding | ConceptResult | XsdResult | FileResult) -> dict[str, Any]:

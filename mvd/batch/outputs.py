@@ -1,0 +1,45 @@
+"""Refuse an output before the work starts, rather than lose the work."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from mvd.errors import UsageError
+
+
+def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
+    """Raise `UsageError` if an output cannot be written, or is one of the inputs under any name."""
+    protected = {_identity(path) for path in inputs} - {None}
+    for output in outputs:
+        target = Path(os.path.realpath(output))
+        if _identity(output) in protected:
+            raise UsageError("is an input of this run and will not be overwritten; choose another name", output)
+        if os.path.isdir(target) or output.endswith(("/", os.sep)):
+            raise UsageError("is a folder; name a file, such as report.html", output)
+        if os.path.exists(output) and not os.path.isfile(output):
+            raise UsageError("is not a regular file; --format writes to standard output", output)
+        _probe(target, output)
+
+
+def _identity(path: str) -> tuple[int, int] | str | None:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    # Some network drives have no file numbers.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
+
+
+def _probe(target: Path, output: str) -> None:
+    """Only trying tells: permissions do not show a read-only share, a name too long, or a file open in Excel."""
+    folder = next((parent for parent in target.parents if os.path.lexists(parent)), target.parent)
+    probe = folder / f".{os.urandom(4).hex()}.{target.name}"
+    try:
+        probe.touch(exist_ok=False)
+        probe.unlink()
+        if target.exists():
+            target.open("r+b").close()
+    except OSError as error:
+        raise UsageError(f"cannot be written: {error.strerror or error}", output) from error

@@ -1,0 +1,207 @@
+"""The text report: a summary, what could not be checked, then the findings with repeats grouped."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from mvd.report.baseline import Gone
+from mvd.report.outline import NOTHING_APPLIED, Outline, Topic, concept_title, place, severities, subject
+from mvd.results import ConceptResult, Finding
+from mvd.text import plural, printable
+
+_T = TypeVar("_T")
+_Item = tuple[str, ConceptResult | None, Finding]
+
+# How much is shown unless everything is asked for.
+_FILES = 20
+_NOTES = 5
+_TOPICS = 12
+_MESSAGES = 3
+_INSTANCES = 3
+_WIDTH = 500
+
+_RED, _GREEN, _YELLOW, _BOLD, _DIM = "31", "32", "33", "1", "2"
+_COLOURS = {"error": _RED, "fail": _RED, "warning": _YELLOW, "nothing": _YELLOW, "pass": _GREEN, "info": _DIM}
+_VERDICTS = {"error": "NOT CHECKED", "fail": "FAIL", "nothing": "NOTHING", "warning": "PASS", "pass": "PASS"}
+
+
+def render(outline: Outline, *, everything: bool = False, colour: bool = False) -> str:
+    """The report for a terminal or a log. Only its own colours are escape sequences."""
+    page = _Page(everything, colour)
+    _summary(page, outline)
+    _gaps(page, outline)
+    _diagnostics(page, outline)
+    if len(outline.files) > 1:
+        _files(page, outline)
+    if outline.comparison is None:
+        _findings(page, _items(outline, None))
+    else:
+        _findings(page, _items(outline, "new"), "New")
+        _findings(page, _gone(outline.comparison.fixed), "Fixed")
+        _findings(page, _items(outline, "remaining"), "Remaining")
+    if page.cut:
+        page.gap()
+        page.add(page.paint("Some lines are left out. See everything with --all, or with -o report.html.", _DIM))
+    return "".join(f"{line}\n" for line in page.lines)
+
+
+class _Page:
+    def __init__(self, everything: bool, colour: bool) -> None:
+        self.everything = everything
+        self.colour = colour
+        self.lines: list[str] = []
+        self.cut = False
+
+    def add(self, *parts: str, indent: int = 0) -> None:
+        self.lines.append(" " * indent + "  ".join(filter(None, parts)))
+
+    def gap(self) -> None:
+        if self.lines[-1]:
+            self.lines.append("")
+
+    def paint(self, text: str, style: str | None = None) -> str:
+        """`text` made safe and of bounded length, in a style."""
+        if len(text) > _WIDTH and not self.everything:
+            text, self.cut = text[:_WIDTH] + "...", True
+        text = printable(text)
+        return f"\x1b[{style}m{text}\x1b[0m" if self.colour and style and text else text
+
+    def some(
+        self, items: Sequence[_T], most: int, rest: Callable[[Sequence[_T]], str], indent: int = 0
+    ) -> Iterable[_T]:
+        """Yield the first items, then write what `rest` says of the others."""
+        # A line that says "and 1 more" could as well show it.
+        if self.everything or len(items) <= most + 1:
+            yield from items
+            return
+        yield from items[:most]
+        self.cut = True
+        self.add(self.paint(f"... and {rest(items[most:])}", _DIM), indent=indent)
+
+
+def _more(noun: str) -> Callable[[Sequence[object]], str]:
+    return lambda rest: plural(len(rest), f"more {noun}")
+
+
+def _summary(page: _Page, outline: Outline) -> None:
+    verdict, totals = outline.headline
+    style = _RED if outline.exit_status else _YELLOW if verdict == "NOTHING APPLIED" else _GREEN
+    page.add(page.paint(verdict, f"{_BOLD};{style}"), totals if verdict != "NOT CHECKED" else "")
+    facts = list(outline.facts())
+    if len(outline.files) == 1 and (file := outline.files[0]).basis:
+        facts.insert(outline.report.view is not None, ("Model", f"{file.result.path}: {file.basis}"))
+    for label, value in facts:
+        page.add(page.paint(f"{label + ':':9}", _DIM) + " " + page.paint(value))
+
+
+def _gaps(page: _Page, outline: Outline) -> None:
+    page.gap()
+    errors = [file.result.error for file in outline.files if file.result.error is not None]
+    for error in page.some(errors, _FILES, _more("such file")):
+        page.add(page.paint(error, _RED))
+    if idle := [file for file in outline.files if file.nothing_applied]:
+        where = idle[0].result.path if len(idle) == 1 else plural(len(idle), "file")
+        page.add(page.paint(f"{where}: {NOTHING_APPLIED}", _YELLOW))
+    broken = dict.fromkeys(
+        (gap.concept.line, concept_title(gap.concept), gap.message)
+        for file in outline.files
+        for gap in file.gaps()
+        if gap.concept is not None
+    )
+    page.gap()
+    for line, title, reason in page.some(list(broken), _NOTES, lambda rest: f"{len(rest):,} more not evaluable"):
+        where = place(outline.report.view or "", line)
+        page.add(page.paint(where), page.paint("not evaluable", _RED), page.paint(f"{title}: {reason}"))
+
+
+def _diagnostics(page: _Page, outline: Outline) -> None:
+    page.gap()
+    order = ("error", "warning", "info")
+    diagnostics = sorted(outline.report.diagnostics, key=lambda each: order.index(each.severity))
+    if not page.everything:
+        # One of each kind first, so that a repeated remark does not hide the others.
+        seen: Counter[str] = Counter()
+        ranks = []
+        for index, each in enumerate(diagnostics):
+            ranks.append((seen[each.code], index))
+            seen[each.code] += 1
+        diagnostics = [diagnostics[index] for _, index in sorted(ranks)]
+    for each in page.some(diagnostics, _NOTES, lambda rest: f"{len(rest):,} more remarks on the view"):
+        where = place(each.path or outline.report.view or "", each.line)
+        page.add(page.paint(where), page.paint(each.severity, _COLOURS[each.severity]), page.paint(each.message))
+
+
+def _files(page: _Page, outline: Outline) -> None:
+    page.gap()
+    order = list(_VERDICTS)
+    files = [file for file in outline.files if file.result.release is not None]
+    files.sort(key=lambda file: order.index(file.verdict))
+    for file in page.some(files, _FILES, _more("file")):
+        verdict = "PARTIAL" if file.verdict == "error" else _VERDICTS[file.verdict]
+        counts = severities(file.counts) if file.counts else ""
+        label = page.paint(f"{verdict:7}", _COLOURS[file.verdict])
+        page.add(label, page.paint(file.result.path), counts, page.paint(file.basis, _DIM))
+
+
+def _items(outline: Outline, state: str | None) -> list[list[_Item]]:
+    """The findings in one state: a list for each concept, and for each code of the other checks."""
+    return [group for topic in outline.topics for group in _split(topic, state)]
+
+
+def _split(topic: Topic, state: str | None) -> Iterable[list[_Item]]:
+    groups: dict[tuple[str, str], list[_Item]] = {}
+    for file, section in topic.parts:
+        for finding, own in section.entries:
+            if own == state:
+                key = ("" if section.concept else finding.code, finding.severity)
+                groups.setdefault(key, []).append((file.result.path, section.concept, finding))
+    return groups.values()
+
+
+def _gone(gone: Sequence[Gone]) -> list[list[_Item]]:
+    groups: dict[str, list[_Item]] = {}
+    for each in gone:
+        groups.setdefault(concept_title(each.concept) if each.concept else each.finding.code, []).append(each)
+    return list(groups.values())
+
+
+def _findings(page: _Page, groups: list[list[_Item]], heading: str | None = None) -> None:
+    if groups and heading:
+        page.gap()
+        page.add(page.paint(f"{heading}: {plural(sum(map(len, groups)), 'finding')}", _BOLD))
+    groups.sort(key=lambda group: group[0][2].severity != "error")
+    most = _TOPICS if heading in (None, "New") else _NOTES
+    for group in page.some(groups, most, lambda rest: f"{_count(rest)} of {plural(len(rest), 'other kind')}"):
+        page.gap()
+        _group(page, group, fixed=heading == "Fixed")
+        page.gap()
+    while page.lines and not page.lines[-1]:
+        page.lines.pop()
+
+
+def _group(page: _Page, group: list[_Item], *, fixed: bool) -> None:
+    """One concept or code: each distinct message once, under the instances that it is about."""
+    by_message: dict[str, list[_Item]] = {}
+    for item in group:
+        by_message.setdefault(item[2].message, []).append(item)
+    _, concept, first = group[0]
+    label = (concept.name or concept.root) if concept else first.code
+    repeats = sorted(by_message.values(), key=len, reverse=True)
+    for items in page.some(repeats, _MESSAGES, lambda rest: f"{_count(rest)} of {label}"):
+        for path, _, finding in page.some(items, _INSTANCES, _others):
+            severity = (
+                page.paint("fixed", _GREEN) if fixed else page.paint(finding.severity, _COLOURS[finding.severity])
+            )
+            page.add(page.paint(place(path, finding.line), _BOLD), severity, page.paint(subject(finding)))
+        page.add(page.paint(f"{label}: {items[0][2].message}"), indent=2)
+
+
+def _count(groups: Sequence[Sequence[_Item]]) -> str:
+    return plural(sum(map(len, groups)), "more finding")
+
+
+def _others(items: Sequence[_Item]) -> str:
+    paths = {path for path, _, _ in items}
+    return f"{len(items):,} more" + (f" in {plural(len(paths), 'file')}" if len(paths) > 1 else "")

@@ -1,0 +1,133 @@
+"""The HTML report, used in headless Chromium as a reader would."""
+
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from mvd.report import compare, write_report
+from mvd.text import printable
+from tests.conftest import require
+from tests.report.samples import HOSTILE, concept, delivery, file, finding, global_id, hostile, large, report
+
+ROWS = "#groups tbody tr"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    require(chromium, "chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a report. No test may cause a script error, a breach of the page's policy, or a request."""
+    page = browser.new_page(offline=True)
+    trouble = []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
+
+    def open_report(result):
+        write_report(result, tmp_path / "report.html")
+        page.goto((tmp_path / "report.html").as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert trouble == []
+
+
+def test_the_summary_and_the_overview_show_every_outcome(show):
+    page = show(delivery())
+    assert page.inner_text("#verdict") == "INCOMPLETE 4 errors, 2 warnings in 4 files"
+    assert "in/d.ifc: is empty" in page.inner_text("#gaps")
+    assert page.locator(".matrix th.file").all_inner_texts() == ["a.ifcxml", "b.ifc", "d.ifc", "c.ifc"]
+    row = page.locator(".matrix tr", has_text="Fire rating")
+    assert row.locator(".percent").inner_text() == "50%"
+    cells = ["failed: 2 of 4 passed", "failed: 1 of 2 passed", "not checked", "not applicable"]
+    assert row.locator(".cell").all_inner_texts() == cells
+    assert page.locator("#files .badge").all_inner_texts() == ["failed", "failed", "not checked", "nothing applied"]
+    expect(page.locator(ROWS)).to_have_count(6)
+
+
+def test_a_cell_leads_to_its_elements_with_the_requirement_and_what_was_found(show):
+    page = show(delivery())
+    page.get_by_label("Walls / Fire rating, b.ifc").click()
+    expect(page.locator(ROWS)).to_have_count(1)
+    for text in ("Walls state their fire rating.", "mandatory for Handover", global_id(4), "found fireRating", ":14"):
+        assert text in page.inner_text("#groups")
+    page.get_by_label("Walls / Broken, a.ifcxml").click()
+    assert "not evaluable: unknown RuleID Foo" in page.inner_text("#groups")
+
+
+def test_search_and_filters_combine(show):
+    page = show(delivery())
+    page.select_option("[name=severity]", "error")
+    expect(page.locator(ROWS)).to_have_count(4)
+    page.fill("[name=search]", "FIRE a.ifcxml")
+    expect(page.locator(ROWS)).to_have_count(2)
+    page.select_option("[name=file]", label="d.ifc")
+    expect(page.locator("#groups .empty")).to_have_text("in/d.ifc: is empty")
+    page.get_by_role("button", name="Clear").click()
+    expect(page.locator(ROWS)).to_have_count(6)
+
+
+def test_it_works_by_keyboard(show):
+    page = show(delivery())
+    page.keyboard.press("/")
+    expect(page.locator("[name=search]")).to_be_focused()
+    for key in ["Tab"] * 5 + ["ArrowRight", "ArrowRight", "ArrowDown", "ArrowUp"]:
+        page.keyboard.press(key)
+    expect(page.get_by_label("Walls / Fire rating, b.ifc")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator(ROWS)).to_have_count(1)
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator(ROWS)).to_be_hidden()
+
+
+def test_the_baseline_is_a_filter(show):
+    old = report(file("a.ifc", concept("A", [finding(1), finding(2)])))
+    page = show(compare(report(file("a.ifc", concept("A", [finding(2), finding(3)]))), old))
+    assert page.inner_text("#matches") == "2 findings"
+    for state, name in (("new", "Wall 3"), ("remaining", "Wall 2"), ("fixed", "Wall 1")):
+        page.select_option("[name=state]", state)
+        expect(page.locator(ROWS)).to_have_text([re.compile(name)])
+
+
+def test_hostile_text_is_shown_and_not_run(show):
+    page = show(hostile())
+    assert page.title() == f"Incomplete: {HOSTILE[0]}"
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+    assert page.locator(f"{ROWS} td:last-child").all_text_contents() == [printable(text) for text in HOSTILE]
+
+
+def test_paper_gets_closed_groups_and_further_pages_and_the_screen_stays_as_it_was(show):
+    page = show(large(files=25, concepts=2, each=2))
+    expect(page.locator(ROWS)).to_have_count(20)
+    page.evaluate(
+        f"""addEventListener("beforeprint", () => {{
+          window.onPaper = ["{ROWS}", ".matrix th.file"].map((selector) => document.querySelectorAll(selector).length);
+        }})"""
+    )
+    assert page.pdf().startswith(b"%PDF")
+    assert page.evaluate("window.onPaper") == [100, 25]
+    expect(page.locator(ROWS)).to_have_count(20)
+    page.emulate_media(media="print")
+    expect(page.locator("#filters")).to_be_hidden()
+
+
+def test_100_000_findings_are_all_there_but_only_a_page_is_built(show):
+    page = show(large())
+    assert page.inner_text("#matches") == "100,000 findings"
+    assert page.locator("*").count() < 5000
+    page.locator("#groups").get_by_role("button", name="Show 20 more").click()
+    expect(page.locator(ROWS)).to_have_count(40)
+    page.get_by_role("button", name="Next files").click()
+    assert "Files 21 to 40 of 50" in page.inner_text(".pager")
+    page.fill("[name=search]", global_id(99_999))
+    expect(page.locator(ROWS)).to_have_text([re.compile("Wall 99999")], timeout=30_000)
