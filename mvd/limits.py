@@ -15,8 +15,12 @@ class Limits:
     """Size of a model file."""
     unzipped_bytes: int = 4096 * _MB
     """Size of the model inside a zip archive."""
+    zip_ratio: int = 200
+    """How many times its packed size a zipped model of more than 16 MB may be."""
     view_bytes: int = 128 * _MB
     """Size of a view file."""
+    xsd_bytes: int = 32 * _MB
+    """Size of an XSD to install."""
     nesting: int = 2000
     """Depth of XML elements in a model."""
     view_nesting: int = 200

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from functools import cache
 
-from lark import Lark, Transformer, v_args
+from lark import Lark, Token, Transformer, v_args
 
 _GRAMMAR = r"""
 start: (type | entity)*
@@ -50,7 +50,7 @@ _RULES = re.compile(r";\s*WHERE\s.*(?=END_)", re.DOTALL)
 
 
 @v_args(inline=True)
-class _Rows(Transformer[str, dict[str, str]]):
+class _Rows(Transformer[Token, dict[str, str]]):
     def start(self, *rows: tuple[str, str]) -> dict[str, str]:
         return dict(rows)
 

@@ -18,7 +18,7 @@ from mvd.schema import catalogue, load_release
 from mvd.schema.binding import Binding
 from tools.bindings import borrow_binding, departures
 from tools.express import read_express
-from tools.published import read_xsd
+from tools.published import read_declarations
 
 Rows = dict[str, str]
 
@@ -42,7 +42,7 @@ def binding_tables(standards: Path) -> dict[str, Rows]:
     entries = [entry for entry in catalogue.all_entries() if entry.has_binding]
     releases = {entry.name: load_release(entry.build_of or entry.name) for entry in entries}
     tables = {
-        entry.name: departures(releases[entry.name], read_xsd(standards / "xsd" / entry.xsd))
+        entry.name: departures(releases[entry.name], read_declarations(standards / "xsd" / entry.xsd))
         for entry in entries
         if entry.xsd
     }

@@ -8,10 +8,11 @@ from lxml import etree
 
 from mvd.schema import Enumeration, Select
 from mvd.schema.binding import Member, XmlDeclaration, XmlEntity
-from mvd.validation.xsd.repairs import Element, repair, select
+from mvd.validation.xsd.repairs import repair, select
+from mvd.xmlfile import Element
 
 
-def read_xsd(path: Path) -> dict[str, XmlDeclaration]:
+def read_declarations(path: Path) -> dict[str, XmlDeclaration]:
     """Each entity and type of the XSD, once it is repaired."""
     schema = etree.parse(path).getroot()
     repair(schema)

@@ -79,6 +79,11 @@ class Binding:
             self._members[entity] = members | {member.name: member for member in declaration.members}
         return self._members[entity]
 
+    def rows_of(self, item: str) -> Member | None:
+        """The member that is written as rows of `item`, if there is one."""
+        spelled = (field for row in self._rows.values() if " rows " in row for field in row.split("\t"))
+        return next((_parse_member(field) for field in spelled if f" rows {item} " in field), None)
+
     @cached_property
     def hierarchy(self) -> Mapping[str, tuple[str | None, bool]]:
         """Each entity's parent and whether it is abstract. Nothing is parsed for it."""

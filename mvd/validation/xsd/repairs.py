@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from copy import deepcopy
 from typing import cast
 
-from lxml import etree
+from mvd.xmlfile import Element
 
 XS = "http://www.w3.org/2001/XMLSchema"
-
-Element = etree._Element
 
 _SIMPLE_CONTENT = {
     "IfcBinary": "{xs}:hexBinary",
@@ -29,7 +27,7 @@ def select(element: Element, path: str) -> list[Element]:
     return cast(list[Element], element.xpath(path, namespaces={"xs": XS}))
 
 
-def local_name(reference: str) -> str:
+def unprefixed(reference: str) -> str:
     """``IfcWall`` for ``ifc:IfcWall``."""
     return reference.rpartition(":")[2]
 
@@ -53,7 +51,7 @@ def _complex_as_simple(schema: Element, types: dict[str, Element]) -> Iterator[s
         for tag, key in (("attribute", "type"), ("list", "itemType")):
             for element in select(schema, f"descendant::xs:{tag}[substring-after(@{key}, ':')='{complex}']"):
                 element.set(key, simple.format(xs=element.prefix, ifc=element.get(key, "").partition(":")[0]))
-                yield f"{_place(element)}: the complex type {complex} is read as {local_name(simple)}"
+                yield f"{_place(element)}: the complex type {complex} is read as {unprefixed(simple)}"
 
 
 def _restrictions(schema: Element, types: dict[str, Element]) -> Iterator[str]:
@@ -75,7 +73,7 @@ def _elements(types: dict[str, Element], reference: str) -> dict[str, Element]:
     """The element declarations of a type and of the types that it extends."""
     elements: dict[str, Element] = {}
     seen = set()
-    while (name := local_name(reference)) in types and name not in seen:
+    while (name := unprefixed(reference)) in types and name not in seen:
         seen.add(name)
         own = select(types[name], "xs:complexContent/*/xs:sequence/xs:element")
         elements = {each.get("name", ""): each for each in own} | elements

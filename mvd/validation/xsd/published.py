@@ -1,0 +1,149 @@
+"""A published XSD, read from a file and repaired, with what it imports resolved locally."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Literal
+
+from lxml import etree
+
+from mvd.errors import SchemaError
+from mvd.validation.xsd.repairs import XS, repair, select, unprefixed
+from mvd.validation.xsd.store import INCLUDED, published_files, target_namespace
+from mvd.xmlfile import Element, parse_xml
+
+_log = logging.getLogger(__name__)
+
+
+class PublishedXsd:
+    """An `Xsd` from a file. What it imports is looked for beside it, and then by namespace in `search`."""
+
+    source: Literal["published", "built-in"] = "published"
+
+    def __init__(self, path: Path, search: tuple[Path, ...]) -> None:
+        self.name = str(path)
+        self._path = path
+        self._search = search
+        self._root = read_xsd(path)
+        self.repairs = tuple(repair(self._root))
+        """What was wrong with it."""
+        for defect in self.repairs:
+            _log.info("%s has a defect, repaired in memory: %s", path, defect)
+        self._elements = {each.get("name", ""): each for each in select(self._root, "xs:element")}
+        self._components: dict[str, list[Element]] = {}
+        for each in select(self._root, "*[@name][not(self::xs:element)]"):
+            self._components.setdefault(each.get("name", ""), []).append(each)
+
+    @cached_property
+    def heads(self) -> Mapping[str, str]:
+        heads: dict[str, str] = {}
+        for element in self._elements.values():
+            member = None if element.get("abstract") in ("true", "1") else element
+            while member is not None and (head := member.get("substitutionGroup")) and unprefixed(head) not in heads:
+                heads[unprefixed(head)] = head
+                member = self._elements.get(unprefixed(head))
+        return heads
+
+    def element_names(self) -> list[str]:
+        return list(self._elements)
+
+    def component_names(self) -> list[str]:
+        return list(self._components)
+
+    def element(self, name: str) -> str:
+        return _text(self._elements[name]) if name in self._elements else ""
+
+    def component(self, name: str) -> str:
+        return "".join(map(_text, self._components.get(name, ())))
+
+    @contextmanager
+    def opening(self) -> Iterator[str]:
+        if not dependencies(self._root):
+            yield self._start_tag()
+            return
+        import tempfile
+
+        # Copies on disk, because lxml's resolvers hang on a process-wide setting that other threads reset.
+        with tempfile.TemporaryDirectory() as scratch:
+            links = (self._link(each, self._path, Path(scratch), {}) for each in dependencies(self._root))
+            yield self._start_tag() + "".join(map(_text, links))
+
+    def _start_tag(self) -> str:
+        nsmap = {**self._root.nsmap, "xs": XS}
+        tag = _text(etree.Element(self._root.tag, dict(self._root.items()), nsmap=nsmap))  # type: ignore[arg-type]
+        return "<xs:schema" + tag[tag.index(" ") : -2] + ">"
+
+    def _link(self, link: Element, origin: Path, scratch: Path, copies: dict[Path, Path]) -> Element:
+        """An import or include like `link`, which points at a copy whose own links are local too."""
+        path = self._locate(link, origin)
+        if path not in copies:
+            copies[path] = scratch / f"{len(list(scratch.iterdir()))}.xsd"
+            copies[path].touch()
+            root = read_xsd(path)
+            for inner in dependencies(root):
+                root.replace(inner, self._link(inner, path, scratch, copies))
+            copies[path].write_bytes(etree.tostring(root))
+        local = copy(link)
+        local.set("schemaLocation", copies[path].as_uri())
+        return local
+
+    def _locate(self, link: Element, origin: Path) -> Path:
+        namespace, beside = link.get("namespace"), origin.with_name(linked_name(link))
+        for path in (beside, origin.parent / INCLUDED / beside.name):
+            if path.is_file() and namespace in (None, target_namespace(path)):
+                return path
+        for found, path in published_files([origin.parent, *self._search]):
+            if found == namespace:
+                return path
+        raise SchemaError(f"needs {beside.name}, which is neither beside it nor installed", str(origin))
+
+
+def published_xsd(path: Path, search: list[Path]) -> PublishedXsd:
+    """The XSD in a file, read again only if the file has changed. Raises `SchemaError` if it is not one."""
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise SchemaError(f"cannot be read: {error.strerror}", str(path)) from None
+    return _published(path.absolute(), tuple(search), (status.st_mtime_ns, status.st_size, status.st_ino))
+
+
+@lru_cache(maxsize=4)
+def _published(path: Path, search: tuple[Path, ...], version: tuple[int, ...]) -> PublishedXsd:
+    return PublishedXsd(path, search)
+
+
+def parse_xsd(data: bytes, name: str) -> Element:
+    """The root of an XSD. Raises `SchemaError` if `data` is something else."""
+    root = parse_xml(data, name, SchemaError, compact=True).root
+    if root.tag != f"{{{XS}}}schema":
+        raise SchemaError(f"is not an XSD: its root element is {etree.QName(root).localname}", name)
+    return root
+
+
+def dependencies(schema: Element) -> list[Element]:
+    """The imports and includes that name a file."""
+    return select(schema, "(xs:import | xs:include | xs:redefine)[@schemaLocation]")
+
+
+def linked_name(link: Element) -> str:
+    """The bare file name in an import or include. Its folder or host is never followed."""
+    last = re.split(r"[/\\]", link.get("schemaLocation", "").partition("?")[0])[-1]
+    return re.sub(r"[^\w.-]", "_", last).strip(".") or "unnamed.xsd"
+
+
+def read_xsd(path: Path) -> Element:
+    """The root of the XSD in a file. Raises `SchemaError` if it is not one."""
+    try:
+        return parse_xsd(path.read_bytes(), str(path))
+    except OSError as error:
+        raise SchemaError(f"cannot be read: {error.strerror}", str(path)) from None
+
+
+def _text(element: Element) -> str:
+    return etree.tostring(element, encoding="unicode", with_tail=False)
