@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, count, islice
 from typing import TypeAlias
 
@@ -19,7 +19,7 @@ from mvd.text import printable
 Element: TypeAlias = etree._Element
 
 _LIBXML2_DEPTH = 2048
-_STRIDE = 32
+_STRIDE = 16
 _BLOCK = 512
 _CHUNK = 1 << 20
 _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][\w.-]{0,40})["']""")
@@ -46,7 +46,8 @@ class XmlDocument:
             array("q", accumulate((self._outline.count(mark, at, at + _BLOCK) for at in starts), initial=0))
             for mark in (b"<", b"\n")
         )
-        self._milestones = dict(zip(islice(root.iter(), 0, None, _STRIDE), count(0, _STRIDE)))
+        self._stops = list(islice(root.iter(), 0, None, _STRIDE))
+        self._milestones = dict(zip(self._stops, count(0, _STRIDE)))
 
     def position(self, element: Element) -> int:
         """How many elements start before `element`."""
@@ -56,9 +57,26 @@ class XmlDocument:
             steps += 1
         return known + steps
 
+    def element_at(self, position: int) -> Element:
+        """The element before which `position` others start."""
+        stop, steps = divmod(position, _STRIDE)
+        return _following(self._stops[stop], steps)
+
+    def elements_at(self, positions: Iterable[int]) -> Iterator[Element]:
+        """`element_at` for each of the ascending `positions`."""
+        element, reached = self.root, 0
+        for position in positions:
+            steps = position - reached
+            element = _following(element, steps) if steps <= position % _STRIDE else self.element_at(position)
+            reached = position
+            yield element
+
     def line(self, element: Element) -> int:
         """The line on which the start tag of `element` begins."""
-        position = self.position(element)
+        return self.line_at(self.position(element))
+
+    def line_at(self, position: int) -> int:
+        """The line of `element_at(position)`."""
         block = bisect_right(self._tags, position) - 1
         text = self._outline[block * _BLOCK : (block + 1) * _BLOCK]
         before = position - self._tags[block]
@@ -72,6 +90,7 @@ class XmlDocument:
         if all(next(islice(each.iterancestors(), near, None), None) is None for each in self._milestones):
             return None
         level = 0
+        element: Element
         for event, element in etree.iterwalk(self.root, events=("start", "end")):
             level += 1 if event == "start" else -1
             if level > depth:
@@ -173,6 +192,22 @@ def _preceding(element: Element) -> Element:
         if parent is None:
             raise ValueError("the element is not part of this document")
         return parent
-    while (last := next(previous.iterchildren(reversed=True), None)) is not None:
-        previous = last
+    while len(previous):
+        previous = previous[-1]
     return previous
+
+
+def _following(element: Element, steps: int) -> Element:
+    """The element that starts `steps` start tags after `element`."""
+    for _ in range(steps):
+        element = element[0] if len(element) else _next_outside(element)
+    return element
+
+
+def _next_outside(element: Element) -> Element:
+    while (following := element.getnext()) is None:
+        parent = element.getparent()
+        if parent is None:
+            raise IndexError("the document has no element at that position")
+        element = parent
+    return following

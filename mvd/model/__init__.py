@@ -1,0 +1,21 @@
+"""IFC models: the protocol that checks read through, and the readers of ifcXML, STEP and zip."""
+
+from mvd.model.base import FileModel
+from mvd.model.ifcxml import IfcXmlModel
+from mvd.model.opening import ModelSource, open_model, source_name
+from mvd.model.protocol import Getter, Instance, Model, Typed, Unreadable, Value, finding_on
+
+__all__ = [
+    "FileModel",
+    "Getter",
+    "IfcXmlModel",
+    "Instance",
+    "Model",
+    "ModelSource",
+    "Typed",
+    "Unreadable",
+    "Value",
+    "finding_on",
+    "open_model",
+    "source_name",
+]

@@ -1,0 +1,93 @@
+"""Decide the release of an ifcXML document: from its header, its namespace, and the entities in it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mvd.model.base import excerpt
+from mvd.model.ifcxml.places import XSI
+from mvd.model.ifcxml.scan import Scan
+from mvd.schema import Entity, Release, catalogue, load_release
+from mvd.xmlfile import Element, local_name
+
+_MENTION = re.compile(
+    r"IFC(?:XML)?(2X3|4(?:[X./_](\d)(?!\d))?)(?:[/_ -]?(ADD\d(?:[/_-]?TC\d)?|TC\d|RC\d|FINAL))?", re.IGNORECASE
+)
+
+
+class Claim(NamedTuple):
+    """What a document says of its release."""
+
+    candidates: tuple[str, ...]
+    """The releases that it may be, the likeliest first."""
+    source: str
+    """Where it says so; empty if it says nothing."""
+
+
+def claim_of(root: Element) -> Claim:
+    """The release that the header names, else the one that the namespace suggests, else the layout's usual one."""
+    for section in root.iterchildren("{*}express"):
+        name = section.get("schema_name", "")
+        if entries := catalogue.by_identifier(name):
+            return Claim(tuple(entry.name for entry in entries), f"schema_name {excerpt(name)}")
+    holder = next(root.iterchildren("{*}uos"), root)
+    namespace = holder.tag.rpartition("}")[0][1:]
+    if (entry := catalogue.by_namespace(namespace)) is not None:
+        return Claim(_nearest_first(entry.name, root), "namespace")
+    for source, text in _hints(holder, namespace):
+        if (name := _mentioned(text)) is not None:
+            return Claim(_nearest_first(name, root), source)
+    return Claim(_nearest_first("IFC2X3" if local_name(root.tag) == "iso_10303_28" else "IFC4", root), "")
+
+
+def better_release(scan: Scan, claim: Claim) -> Release | None:
+    """The candidate that lacks the fewest of the names in the document, if that is fewer than the scanned one lacks."""
+    if not scan.strangers:
+        return None
+    used = [(place.name, member) for place in scan.grammar.by_mark.values() for member in (None, *place.members)]
+    names = [*used, *scan.strangers]
+    best = min(map(load_release, claim.candidates), key=lambda each: sum(not _has(each, *name) for name in names))
+    return None if best is scan.grammar.release else best
+
+
+def _has(release: Release, name: str, member: str | None) -> bool:
+    found = release.find(name)
+    if member is None:
+        return found is not None
+    return isinstance(found, Entity) and (member in found.attributes or member in found.inverses)
+
+
+def _hints(holder: Element, namespace: str) -> Iterator[tuple[str, str]]:
+    """The texts that may mention the release, the most reliable first."""
+    for key in ("express", "schema"):
+        yield f"{key} attribute", holder.get(key, "")
+    yield "wording of the namespace", namespace
+    yield "schemaLocation", holder.get(f"{XSI}schemaLocation", "")
+    yield "configuration attribute", holder.get("configuration", "")
+
+
+def _mentioned(text: str) -> str | None:
+    """The release in a text such as ``.../IFC4/Add2/IFC4_ADD2.xsd``: the one that is named most exactly."""
+    found = []
+    for major, minor, edition in _MENTION.findall(text):
+        family = f"IFC4X{minor}" if minor not in ("", "0") else "IFC2X3" if major[0] == "2" else "IFC4"
+        edition = re.sub(r"(?<=\d)[/_-]?(?=TC)", "_", edition.upper())
+        exact = catalogue.by_name(f"{family}_{edition}")
+        if (entry := exact or catalogue.by_name(family)) is not None:
+            found.append((exact is None, entry.name))
+    return min(found, key=lambda each: each[0])[1] if found else None
+
+
+def _nearest_first(name: str, root: Element) -> tuple[str, ...]:
+    """`name`, the rest of its family, then the other families; in each family the newest comes first."""
+    first = catalogue.require(name)
+    families = list(dict.fromkeys(entry.family for entry in catalogue.entries()))
+    rest = sorted(
+        catalogue.entries()[::-1],
+        key=lambda entry: (entry.family != first.family, families.index(entry.family)),
+    )
+    # The ifcXML layout came with IFC4.
+    possible = (entry for entry in rest if entry.family != "IFC2X3" or local_name(root.tag) == "iso_10303_28")
+    return tuple(dict.fromkeys(entry.name for entry in (first, *possible)))

@@ -1,0 +1,234 @@
+"""What an element means, given where it stands. One grammar reads both layouts, because writers mix them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal
+
+from mvd.model.ifcxml.literals import Parser, parser_for
+from mvd.schema import Aggregate, Attribute, Entity, Inverse, Release, Select, TypeRef
+from mvd.xmlfile import Element, local_name
+
+XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
+XSI_TYPE = f"{XSI}type"
+XSI_NIL = f"{XSI}nil"
+NO_INSTANCE = "\0"
+
+Kind = Literal["population", "header", "instance", "holder", "reference", "nil", "unknown", "unread"]
+"""
+- population: the root or a ``uos``, whose children are instances
+- holder: an attribute's element, or a wrapper in it, whose text or children are the value
+- reference: stands for the instance that its ``ref`` or ``href`` names; anything inside it is filler
+- unknown: means nothing in this release, and is reported; unread: lies inside such an element
+"""
+
+_SECTIONS = frozenset({"header", "iso_10303_28_header", "express", "schema_population"})
+_BOOKKEEPING = frozenset({"pos", "path", "cType", "itemType", "arraySize", "extraBits", "attributeType"})
+_IDENTITY = frozenset({"id", "ref", "href"})
+_MANY = (Aggregate("SET", 0, None),)
+
+
+class Place(dict[str, "Place"]):
+    """A role that elements have. It maps the tag of each child to the child's place, on first use."""
+
+    __slots__ = (
+        "careful",
+        "declared",
+        "entity",
+        "grammar",
+        "kind",
+        "mark",
+        "member",
+        "members",
+        "name",
+        "parse",
+        "plain",
+        "settled",
+        "textual",
+        "type",
+        "typed",
+    )
+
+    def __init__(self, grammar: Grammar, kind: Kind, name: str = "") -> None:
+        self.grammar = grammar
+        self.kind = kind
+        self.name = name
+        self.textual = kind in ("header", "reference", "unknown", "unread")
+        """Whether text in the element is not a fault of its own."""
+        self.careful = kind in ("unknown", "unread")
+        """Whether the scan must look at every such element."""
+        self.plain: set[str] = set()
+        """The XML attributes that the scan has met here and need not look at again."""
+        self.settled: set[str] = set()
+        """The XML attributes met here that change neither what the element is nor its order in a list."""
+        self.mark = NO_INSTANCE
+        """For an instance, the character that stands for its entity."""
+        self.entity: Entity | None = None
+        self.members: dict[str, Place] = {}
+        """For an instance, the places of its attributes and inverses."""
+        self.member: Attribute | Inverse | None = None
+        """For an attribute's element, that attribute."""
+        self.type = TypeRef("")
+        """For a holder, the resolved type of its value."""
+        self.typed: str | None = None
+        """For a value of a select, the name of its type."""
+        self.declared: Entity | None = None
+        """For an attribute's element, the entity that it is if it does not wrap one."""
+        self.parse: Parser | None = None
+        """For a holder of simple values, what reads one."""
+
+    def __missing__(self, tag: str) -> Place:
+        return self.setdefault(tag, self.grammar.child(self, local_name(tag)))
+
+    def __repr__(self) -> str:
+        return f"<Place {self.kind} {self.name}>"
+
+
+class Grammar:
+    """The places of one document, read as one release."""
+
+    def __init__(self, release: Release, wraps: bool) -> None:
+        self.release = release
+        self.wraps = wraps
+        """Whether the layout is ``iso_10303_28``, in which an attribute's element wraps its instance."""
+        self.population = Place(self, "population")
+        self.header = Place(self, "header")
+        self.reference = Place(self, "reference")
+        self.nil = Place(self, "nil")
+        self.unread = Place(self, "unread")
+        self.by_mark: dict[str, Place] = {}
+        self._instances: dict[str, Place] = {}
+
+    def instance(self, entity: Entity) -> Place:
+        """The place of the instances of exactly `entity`."""
+        place = self._instances.get(entity.name)
+        if place is None:
+            place = self._instances[entity.name] = Place(self, "instance", entity.name)
+            place.entity = entity
+            place.mark = chr(len(self._instances))
+            self.by_mark[place.mark] = place
+        return place
+
+    def member(self, owner: Place, name: str) -> Place | None:
+        """The place of the element for an attribute or inverse of `owner`."""
+        if name in owner.members or owner.entity is None:
+            return owner.members.get(name)
+        member = owner.entity.attributes.get(name) or owner.entity.inverses.get(name)
+        if member is None:
+            return None
+        place = self._holder(name, member.type if isinstance(member, Attribute) else TypeRef(member.entity, _MANY))
+        place.member = member
+        place.declared = self.release.entity(place.type.name)
+        place.careful = place.declared is not None or (isinstance(member, Attribute) and member.derived)
+        return owner.members.setdefault(name, place)
+
+    def child(self, parent: Place, name: str) -> Place:
+        """The place of an element called `name` in `parent`, as far as its name tells."""
+        if parent.kind in ("header", "reference"):
+            return parent
+        if parent.kind == "instance":
+            member = self.member(parent, name)
+            return Place(self, "unknown", name) if member is None else member
+        if parent.kind == "population" and (name == "uos" or name in _SECTIONS):
+            return parent if name == "uos" else self.header
+        entity = self.release.entity(name)
+        if entity is not None and parent.parse is None:
+            return self.instance(entity) if entity.name == name else self._misspelt(name)
+        if parent.kind == "holder" and (value := self._value(parent, name)) is not None:
+            return value
+        inside_unknown = parent.kind in ("unknown", "unread") and not _is_declaration(name)
+        return self.unread if inside_unknown else Place(self, "unknown", name)
+
+    def identify(self, element: Element, place: Place, keys: Sequence[str]) -> Place:
+        """What `element`, with the XML attributes `keys`, is in the place that its tag gives it."""
+        if place.kind in ("population", "header", "reference"):
+            return place
+        if ("ref" in keys or "href" in keys) and place.parse is None:
+            return self.reference
+        if XSI_NIL in keys and element.get(XSI_NIL, "").strip() in ("true", "1") and _is_bare(element, keys):
+            return self.nil
+        if XSI_TYPE in keys and place.parse is None:
+            return self._named(element.get(XSI_TYPE, "").strip().rpartition(":")[2], place)
+        if place.declared is not None:
+            return self.instance(place.declared) if self._is_instance(element, place, keys) else place
+        if place.kind in ("instance", "unknown") and (entity := self.release.entity(place.name)) is not None:
+            return self.instance(entity)
+        return place
+
+    def _is_instance(self, element: Element, place: Place, keys: Sequence[str]) -> bool:
+        """Whether an attribute's element is the instance itself, rather than a wrapper of instances."""
+        if keys and not all(key == "id" or is_bookkeeping(key) for key in keys):
+            return True
+        if len(element):
+            return not _is_declaration(local_name(element[0].tag))
+        return "id" in keys or not (self.wraps or place.type.aggregates)
+
+    def _named(self, name: str, place: Place) -> Place:
+        """The place that ``xsi:type`` gives."""
+        found = self.release.find(name.removesuffix("-wrapper"))
+        if isinstance(found, Entity):
+            return self.instance(found)
+        if found is not None and place.kind == "holder" and place.declared is None:
+            return place if isinstance(found, Select) or found.name == place.typed else place[name]
+        return Place(self, "unknown", name)
+
+    def _misspelt(self, name: str) -> Place:
+        """The place of an entity's name in the wrong case, which `identify` corrects and the scan reports."""
+        place = Place(self, "instance", name)
+        place.careful = True
+        return place
+
+    def _holder(self, name: str, type: TypeRef) -> Place:
+        place = Place(self, "holder", name)
+        place.type = self.release.resolve(type)
+        place.parse = parser_for(self.release, place.type.name)
+        place.textual = place.parse is not None
+        return place
+
+    def _value(self, parent: Place, name: str) -> Place | None:
+        """The place of a wrapper: an item of a list, a row of a nested list, or a value of a select."""
+        found = self.release.find(name.removesuffix("-wrapper"))
+        base, aggregates = parent.type.name, parent.type.aggregates
+        if name.startswith("Seq-") and len(aggregates) > 1:
+            return self._holder(name, TypeRef(base, aggregates[1:]))
+        if isinstance(found, Entity):
+            return None
+        if parent.parse is not None:
+            is_wrapper = found is not None or (name.endswith("-wrapper") and not _is_declaration(name))
+            # A wrapper holds no other wrapper, unless its own type is a list.
+            return self._holder(name, TypeRef(base)) if is_wrapper and (parent.member or aggregates) else None
+        if found is None or isinstance(found, Select) or not isinstance(self.release.find(base), Select):
+            return None
+        place = self._holder(name, TypeRef(found.name))
+        place.typed = found.name
+        return place
+
+
+def is_bookkeeping(key: str) -> bool:
+    """Whether an XML attribute belongs to the encoding, and neither holds an IFC value nor names an instance."""
+    return key.startswith(XSI) or local_name(key) in _BOOKKEEPING
+
+
+def is_structural(key: str) -> bool:
+    """Whether an XML attribute holds no IFC value."""
+    return key in _IDENTITY or is_bookkeeping(key)
+
+
+def bookkeeping(element: Element, name: str) -> str | None:
+    """The value of an XML attribute of the encoding, which writers put in any namespace or none."""
+    return next((str(value) for key, value in element.items() if local_name(str(key)) == name), None)
+
+
+def target_of(element: Element) -> str:
+    """The id that a reference names."""
+    ref = element.get("ref")
+    return ref.strip() if ref is not None else element.get("href", "").strip().removeprefix("#")
+
+
+def _is_bare(element: Element, keys: Sequence[str]) -> bool:
+    return not len(element) and not (element.text or "").strip() and all(map(is_bookkeeping, keys))
+
+
+def _is_declaration(name: str) -> bool:
+    """Every entity and type of IFC starts like this, and no attribute does."""
+    return name[:3].lower() == "ifc"

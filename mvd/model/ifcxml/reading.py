@@ -1,0 +1,80 @@
+"""Turn a parsed document into a model, or say why it is not one."""
+
+from __future__ import annotations
+
+from mvd.errors import ModelError
+from mvd.model.base import HEADER_FIELDS, Fault, excerpt
+from mvd.model.ifcxml.detection import better_release, claim_of
+from mvd.model.ifcxml.model import IfcXmlModel
+from mvd.model.ifcxml.places import NO_INSTANCE, Grammar
+from mvd.model.ifcxml.scan import Scan
+from mvd.schema import Release, load_release
+from mvd.xmlfile import Element, XmlDocument, local_name
+
+_ROOTS = frozenset({"ifcxml", "iso_10303_28", "uos"})
+_VIEW_ROOTS = frozenset({"mvdXML", "ConceptRoot", "ConceptTemplate", "ModelView"})
+_OTHER_ROOTS = {"ids": "an IDS specification", "schema": "an XSD", "html": "a web page"}
+
+
+def read_ifcxml(document: XmlDocument, release: Release | None = None) -> IfcXmlModel:
+    """The model in `document`, read as `release` if that is given."""
+    _check_root(document)
+    if release is None:
+        scan, source, doubt = _detect(document.root)
+    else:
+        scan, source, doubt = _scan(document.root, release), "the release option", None
+    if not scan.marks.strip(NO_INSTANCE):
+        cause = f": {scan.remarks[0].message}" if scan.remarks else ""
+        line = document.line_at(scan.remarks[0].position) if scan.remarks else None
+        raise ModelError(f"holds no IFC instance that could be read{cause}", document.name, line)
+    model = IfcXmlModel(document, scan, source, _header(document.root))
+    if doubt is not None:
+        model.report(Fault("release-mismatch", doubt, document.line(document.root), "warning"))
+    if document.encoding_guess is not None:
+        model.report(Fault("encoding-assumed", document.encoding_guess, document.encoding_guess_line, "warning"))
+    return model
+
+
+def _check_root(document: XmlDocument) -> None:
+    name = local_name(document.root.tag)
+    if name.lower() in _ROOTS:
+        return
+    if name in _VIEW_ROOTS:
+        cause = "is an mvdXML view, not a model; the view comes first, then the models"
+    elif name == "ifc":
+        cause = "is the XML that IfcConvert writes, which is not ifcXML; check the .ifc file that it was made from"
+    elif name in _OTHER_ROOTS:
+        cause = f"is not an IFC model: it is {_OTHER_ROOTS[name]}"
+    else:
+        cause = f"is not an IFC model: its root element is {excerpt(name)}, not ifcXML or iso_10303_28"
+    raise ModelError(cause, document.name)
+
+
+def _scan(root: Element, release: Release) -> Scan:
+    return Scan(root, Grammar(release, wraps=local_name(root.tag).lower() != "ifcxml"))
+
+
+def _detect(root: Element) -> tuple[Scan, str, str | None]:
+    """The scan under the release that fits best, how that was decided, and a warning if the file says otherwise."""
+    claim = claim_of(root)
+    scan = _scan(root, load_release(claim.candidates[0]))
+    claimed = scan.grammar.release
+    better = better_release(scan, claim)
+    if better is None or len((other := _scan(root, better)).strangers) >= len(scan.strangers):
+        return scan, claim.source or "entities present", None
+    if not claim.source:
+        return other, "entities present", None
+    entity, member = next(name for name in scan.strangers if name not in other.strangers)
+    evidence = excerpt(f"{entity}.{member}" if member else entity)
+    doubt = f"the {claim.source} suggests {claimed.name}, which has no {evidence}; the file is read as {better.name}"
+    return other, f"entities present ({evidence}), against the {claim.source}", doubt
+
+
+def _header(root: Element) -> dict[str, str]:
+    fields: dict[str, str] = {}
+    for section in root.iterchildren("{*}header", "{*}iso_10303_28_header"):
+        for child in section:
+            name = local_name(child.tag)
+            if name in HEADER_FIELDS and (text := " ".join(map(str, child.itertext())).strip()):
+                fields[name] = f"{fields[name]}, {text}" if name in fields else text
+    return fields

@@ -1,0 +1,196 @@
+"""One pass over a document: which elements are instances, what their ids are, and what is out of place."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import islice
+from typing import NamedTuple, cast
+
+from mvd.model.base import excerpt
+from mvd.model.ifcxml.places import (
+    NO_INSTANCE,
+    XSI_NIL,
+    XSI_TYPE,
+    Grammar,
+    Place,
+    is_bookkeeping,
+    target_of,
+)
+from mvd.results import Severity
+from mvd.schema import Attribute, Entity, Inverse
+from mvd.text import did_you_mean
+from mvd.xmlfile import Element, local_name
+
+_DECISIVE = frozenset({"ref", "href", XSI_TYPE, XSI_NIL})
+
+
+class Remark(NamedTuple):
+    """A fault of the element at `position`."""
+
+    position: int
+    code: str
+    message: str
+    severity: Severity = "error"
+
+
+class Nested(NamedTuple):
+    """The element of an inverse attribute, whose members leave out their pointer back to `owner`."""
+
+    element: Element
+    place: Place
+    owner: Place
+    inverse: Inverse
+
+
+class Scan:
+    """What the pass found. Elements are known by position, so that nothing is kept for most of them."""
+
+    def __init__(self, root: Element, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self.ids: dict[str, int] = {}
+        self.aliases: dict[int, str] = {}
+        """The target of each reference that has an id of its own."""
+        self.forward: list[tuple[int, str]] = []
+        """The references whose target was not yet known to be an instance."""
+        self.duplicates: list[tuple[int, str]] = []
+        self.filled: list[int] = []
+        """The references that carry content."""
+        self.nested: list[Nested] = []
+        self.remarks: list[Remark] = []
+        self.strangers: Counter[tuple[str, str | None]] = Counter()
+        """The entities, and the attributes of entities, that the release lacks."""
+        self._hints: dict[tuple[str, str], str] = {}
+        self._marks = [NO_INSTANCE]
+        self._walk(root)
+        self.marks = "".join(self._marks)
+        """For each element, the mark of its entity."""
+        self._marks.clear()
+
+    def _walk(self, root: Element) -> None:
+        # This loop runs once for every element of the document, so it does the least that it can.
+        parents = [self.grammar.population] * len(root)
+        pop, push, mark = parents.pop, parents.append, self._marks.append
+        self._stray(root.text)
+        for element in islice(root.iter(), 1, None):
+            parent = pop()
+            place = parent[element.tag]
+            keys = element.keys()
+            if place.careful or (keys and not place.plain.issuperset(keys)):
+                place = self._attend(element, parent, place, cast("list[str]", keys))
+            mark(place.mark)
+            if element.tail and parent.kind not in ("header", "reference", "unknown", "unread"):
+                self._stray(element.tail)
+            children = len(element)
+            if children == 1:
+                push(place)
+            elif children:
+                parents += [place] * children
+            if (not place.textual or (children and place.kind == "holder")) and element.text:
+                self._stray(element.text)
+
+    def _attend(self, element: Element, parent: Place, expected: Place, keys: list[str]) -> Place:
+        place = self.grammar.identify(element, expected, keys)
+        if expected.kind in ("header", "reference", "population"):
+            return place
+        if "id" in keys:
+            self._register(element, place)
+        if expected.member is not None:
+            self._check_member(element, parent, expected, place)
+        elif expected.kind == "unknown":
+            self._unknown(expected.name, parent)
+        elif expected.kind == "instance" and expected.entity is None:
+            self._remark("entity-case", f"{expected.name} is read as the entity of that name in any case", "warning")
+        if place.kind == "reference":
+            self._refer(element, keys)
+        elif place.kind == "unknown":
+            if place is not expected and place.name != expected.name:
+                self._unknown(place.name, self.grammar.population)
+        elif place.kind != "unread":
+            for key in keys:
+                if key not in place.plain and key != "id" and key not in _DECISIVE:
+                    self._check_key(key, place)
+        return place
+
+    def _register(self, element: Element, place: Place) -> None:
+        name, position = element.get("id", "").strip(), len(self._marks)
+        if self.ids.setdefault(name, position) != position:
+            self.duplicates.append((position, name))
+        elif place.kind == "reference":
+            self.aliases[position] = target_of(element)
+
+    def _refer(self, element: Element, keys: list[str]) -> None:
+        target, position = target_of(element), len(self._marks)
+        known = self.ids.get(target, position)
+        if known == position or self._marks[known] == NO_INSTANCE:
+            self.forward.append((position, target))
+        if len(element) or element.text or not _DECISIVE.issuperset(keys):
+            self.filled.append(position)
+
+    def _check_member(self, element: Element, owner: Place, expected: Place, place: Place) -> None:
+        member, name = expected.member, expected.name
+        if isinstance(member, Inverse):
+            self.nested.append(Nested(element, expected, owner, member))
+        elif isinstance(member, Attribute) and member.derived:
+            if place.kind != "nil":
+                self._derived(name, owner)
+        elif name in owner.plain and cast(Element, element.getparent()).get(name) is not None:
+            self._remark("repeated-attribute", f"{name} is given both as an XML attribute and as an element")
+        if place.entity is not None and place.entity.abstract and element.get(XSI_TYPE) is None:
+            self._remark("missing-type", f"{name} needs an xsi:type, because {place.name} is abstract")
+
+    def _check_key(self, key: str, place: Place) -> None:
+        member = self.grammar.member(place, key)
+        if member is None and (is_bookkeeping(key) or key.startswith("{http://www.w3.org/XML/")):
+            place.plain.add(key)
+            if local_name(key) != "pos":
+                place.settled.add(key)
+        elif member is None:
+            self._no_such_attribute(key, place)
+        elif isinstance(member.member, Attribute) and member.member.derived:
+            self._derived(key, place)
+        elif member.parse is None:
+            self._remark("unreadable-value", f"{key} must be an element, not an XML attribute")
+        else:
+            place.plain.add(key)
+            place.settled.update((key, "id"))
+            member.careful = True  # from now on, an element could repeat it
+
+    def _unknown(self, name: str, parent: Place) -> None:
+        release = self.grammar.release
+        bare = name.removesuffix("-wrapper")
+        if parent.entity is not None:
+            self._no_such_attribute(name, parent)
+        elif bare[:3].lower() == "ifc" and release.find(bare) is None:
+            self.strangers[bare, None] += 1
+            hint = self._hint(bare, None)
+            self._remark("unknown-entity", f"{release.name} has no entity or type {excerpt(bare)}{hint}")
+        else:
+            where = f"in {parent.name}" if parent.name else "here"
+            self._remark("unknown-element", f"the element {excerpt(name)} means nothing {where}")
+
+    def _no_such_attribute(self, name: str, place: Place) -> None:
+        hint = ""
+        if place.entity is not None:
+            self.strangers[place.name, name] += 1
+            hint = f" in {self.grammar.release.name}{self._hint(name, place.entity)}"
+        # An attribute in another namespace is somebody's annotation.
+        severity: Severity = "warning" if name.startswith("{") and not hint.endswith("?") else "error"
+        self._remark("unknown-attribute", f"{place.name} has no attribute {excerpt(name, 100)}{hint}", severity)
+
+    def _hint(self, name: str, entity: Entity | None) -> str:
+        key = (name, entity.name if entity else "")
+        if key not in self._hints and len(self._hints) < 100:
+            names = [*entity.attributes, *entity.inverses] if entity else self.grammar.release.names()
+            self._hints[key] = did_you_mean(local_name(name)[:100], names)
+        return self._hints.get(key, "")
+
+    def _derived(self, name: str, owner: Place) -> None:
+        self._remark("derived-attribute", f"{owner.name}.{name} is derived, so the value given is not read", "warning")
+
+    def _stray(self, text: str | None) -> None:
+        if text and not text.isspace():
+            message = f"the text '{excerpt(text.strip())}' belongs to no attribute"
+            self.remarks.append(Remark(len(self._marks) - 1, "stray-text", message))
+
+    def _remark(self, code: str, message: str, severity: Severity = "error") -> None:
+        self.remarks.append(Remark(len(self._marks), code, message, severity))

@@ -1,0 +1,81 @@
+"""Open a model from whatever the caller has. The content decides the format."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, TypeAlias, cast
+
+from mvd.errors import LimitError, ModelError, UsageError
+from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.model.ifcxml import read_ifcxml
+from mvd.model.protocol import Model
+from mvd.model.sniff import describe, sniff
+from mvd.schema import Release, load_release
+from mvd.source import Source, name_of, read_source
+from mvd.xmlfile import parse_xml
+
+if TYPE_CHECKING:
+    import ifcopenshell
+
+ModelSource: TypeAlias = "Source | Model | ifcopenshell.file"
+"""A path, ``"-"`` for standard input, bytes, a binary stream, a `Model` or an `ifcopenshell.file`."""
+
+
+def source_name(source: ModelSource, name: str | None = None) -> str:
+    """What reports call `source`: `name` if it is given."""
+    if name is not None:
+        return name
+    if _is_ifcopenshell_file(source):
+        return "<ifcopenshell.file>"
+    return source.name if isinstance(source, Model) else name_of(cast("Source", source))
+
+
+def open_model(
+    source: ModelSource,
+    *,
+    name: str | None = None,
+    release: str | Release | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Model:
+    """Read a model in ifcXML, STEP or zip. `release` overrules what the file declares.
+
+    Raises `ModelError` if it cannot be read at all, and `LimitError` if it is past one of `limits`. Lesser faults
+    are the model's `findings`. A `Model` is returned as it is.
+    """
+    name = source_name(source, name)
+    wanted = load_release(release) if isinstance(release, str) else release
+    if _is_ifcopenshell_file(source):
+        from mvd.model.step import adapt_file
+
+        return adapt_file(source, name, wanted)
+    if isinstance(source, Model):
+        if wanted is not None and wanted is not source.release:
+            raise UsageError(f"is already read as {source.release.name}, so it cannot be {wanted.name}", name)
+        return source
+    try:
+        return _read(cast("Source", source), name, wanted, limits)
+    except MemoryError:
+        raise LimitError("is too large for the memory that is available", name) from None
+
+
+def _read(source: Source, name: str, release: Release | None, limits: Limits) -> Model:
+    data = read_source(source, name, ModelError, limits.model_bytes)
+    if sniff(data) == "zip":
+        from mvd.model.archive import unzip
+
+        data = unzip(data, name, limits)
+    kind = sniff(data)
+    if kind == "xml":
+        document = parse_xml(data, name, ModelError, limits, compact=True)
+        del data  # the tree is ten times its size, and this is the peak
+        return read_ifcxml(document, release)
+    if kind == "step":
+        from mvd.model.step import read_step
+
+        return read_step(data, name, release)
+    raise ModelError(describe(data), name)
+
+
+def _is_ifcopenshell_file(source: object) -> bool:
+    # Whoever has such a file has imported the package.
+    return isinstance(source, getattr(sys.modules.get("ifcopenshell"), "file", ()))

@@ -1,0 +1,40 @@
+"""Tell a file's format from its first bytes."""
+
+from __future__ import annotations
+
+import re
+from typing import Literal
+
+from mvd.source import wide_encoding
+
+HEAD = 1 << 16
+"""How many bytes are looked at."""
+
+_STEP = re.compile(r"\s*(?:ISO-10303-21|/\*)", re.I)
+_OTHERS = (
+    (b"\x1f\x8b", "a gzip file; unpack it first"),
+    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it first"),
+    (b"Rar!", "a RAR archive; unpack it first"),
+    (b"%PDF", "a PDF document"),
+    (b"\xd0\xcf\x11\xe0", "a Revit or Office file; export it to IFC"),
+    (b"version https://git-lfs", "a Git LFS pointer; fetch the file with `git lfs pull`"),
+    (b"PK", "a zip archive inside a zip archive"),
+)
+
+
+def sniff(data: bytes) -> Literal["zip", "xml", "step"] | None:
+    """The format that `data` starts like."""
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        return "zip"
+    text = data[:HEAD].decode(wide_encoding(data) or "utf-8-sig", "replace")
+    if text.lstrip().startswith("<"):
+        return "xml"
+    return "step" if _STEP.match(text) else None
+
+
+def describe(data: bytes) -> str:
+    """Why `data`, which is neither XML nor STEP, is not a model."""
+    if not data.strip():
+        return "is empty"
+    known = next((what for start, what in _OTHERS if data.startswith(start)), None)
+    return f"is not an IFC model: it is {known or 'not XML, STEP (ISO-10303-21) or zip'}"

@@ -1,0 +1,200 @@
+"""Screen a STEP file before IfcOpenShell sees it.
+
+IfcOpenShell can crash on damage, gives up on a whole file for one bad string, and silently drops raw UTF-8, complex
+instances and second data sections. So it is given only records that fit their entity, in a spelling that it reads
+without loss. Whatever is changed or left out for that is a fault with a line. Every record keeps its line.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mvd.errors import ModelError
+from mvd.model.base import Fault, excerpt
+from mvd.model.step.header import END, is_data, truncated
+from mvd.model.step.patterns import WELL_FORMED, Patterns
+from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
+from mvd.schema import Attribute, Entity, Release
+from mvd.text import did_you_mean
+
+LARGEST_NAME = 2**31 - 1
+_MOST_SYNTAX_ERRORS = 1000
+_CHUNK = 1 << 20
+_KEYWORD = re.compile(rb"IFC\w++")
+_HEAD = re.compile(r"#0*(\d{1,18}) *= *([!\w]*)", re.ASCII)
+_RESUME = re.compile(rb"\n[ \t]*(?:#\d+[ \t]*=|ENDSEC[ \t]*;)")
+
+
+class Flaw(NamedTuple):
+    """A fault, and the number of the record that has it."""
+
+    fault: Fault
+    number: int | None = None
+
+
+def keywords_in(data: bytes) -> set[str]:
+    """Every word that may name an entity or a type."""
+    found: set[bytes] = set()
+    start = 0
+    while start < len(data):
+        end = data.find(b";", start + _CHUNK) + 1 or len(data)
+        found.update(_KEYWORD.findall(data[start:end].upper()))
+        start = end
+    return {word.decode() for word in found}
+
+
+class Screen:
+    """The data sections of one file, screened for one release."""
+
+    def __init__(self, data: bytes, start: int, name: str, release: Release, keywords: set[str]) -> None:
+        self.release = release
+        self.flaws: list[Flaw] = []
+        self.misfits: list[str] = []
+        """The well-formed records that do not fit this release, in canonical form."""
+        self.dropped: set[int] = set()
+        self.unreadable: dict[tuple[int, int], str] = {}
+        """By record and position, the arguments that were replaced with ``$``."""
+        self._data, self._name = data, name
+        self._patterns = Patterns(release, keywords)
+        self._run = self._patterns.run()
+        self._counted, self._line = start, data.count(b"\n", 0, start) + 1
+        self._syntax_errors = 0
+        self._hints: dict[str, str] = {}
+        self._in_data = True
+        self.pieces: list[bytes | memoryview] = [b"\n" * (self._line - 1), *self._screen(start)]
+        """The records that are left, each on its own line of the file."""
+
+    def fits(self, record: str) -> bool:
+        """Whether a canonical record is as its entity wants."""
+        return self._run.fullmatch(record.encode()) is not None
+
+    def _screen(self, position: int) -> Iterator[bytes | memoryview]:
+        data = self._data
+        while True:
+            fitting = self._run.match(data, position).end() if self._in_data else position
+            start = gap.end() if (gap := GAP.match(data, fitting)) else fitting
+            yield memoryview(data)[position:fitting]
+            if data[start : start + len(END)].upper() == END:
+                self._finish(start)
+                return
+            statement = STATEMENT.match(data, start)
+            record = self._statement(statement[0].decode(), start) if statement else None
+            position = self._resume(start) if statement is None or record is None else statement.end()
+            before, within = data.count(b"\n", fitting, start), data.count(b"\n", start, position)
+            yield b"\n" * before + (record or "").encode() + b"\n" * within
+
+    def _finish(self, start: int) -> None:
+        if self._in_data:
+            self._flaw(start, "syntax-error", "ENDSEC; is missing before the end of the file")
+        end = start + len(END)
+        rest = gap.end() if (gap := GAP.match(self._data, end)) else end
+        if self._data[rest : rest + 1] != b";":
+            raise truncated(self._data, self._name)
+        rest = gap.end() if (gap := GAP.match(self._data, rest + 1)) else rest
+        tail = self._data[rest:].strip(b"\0\x1a \t\n")
+        if tail and not re.fullmatch(rb"(?:SIGNATURE[\s;][\w\s+/=]*ENDSEC;\s*)+", tail):
+            self._flaw(rest, "syntax-error", f"what follows {END.decode()}; is not read")
+
+    def _statement(self, statement: str, start: int) -> str | None:
+        """What to hand on in place of a statement that the fast pass stopped at; None if it is not well formed."""
+        text, bad_strings = canonical(statement)
+        if text.replace(" ", "") == "ENDSEC;" or is_data(text):
+            if self._in_data == is_data(text):
+                return None
+            self._in_data = not self._in_data
+            return ""
+        head = _HEAD.match(text)
+        fits = self.fits(text)
+        if head is None or not (fits or WELL_FORMED.fullmatch(text.encode())):
+            return None
+        number = int(head[1])
+        if not self._in_data:
+            self._flaw(start, "syntax-error", "instances follow the end of the DATA section")
+            self._in_data = True
+        for literal in bad_strings:
+            message = f"the string {excerpt(literal)} has a malformed escape; a backslash must be doubled"
+            self._flaw(start, "malformed-string", message, number)
+        return text if fits else self._misfit(text, number, head[2], start)
+
+    def _misfit(self, text: str, number: int, keyword: str, start: int) -> str:
+        if number > LARGEST_NAME:
+            raise too_high(self._name, self._line_at(start))
+        self.misfits.append(text)
+        entity = self.release.entity(keyword)
+        if entity is None:
+            self.dropped.add(number)
+            message = f"#{number}: {self.release.name} has no entity {excerpt(keyword)}{self._hint(keyword)}"
+            self._flaw(start, "unknown-entity", message)
+            return ""
+        arguments = split_arguments(text)
+        wanted = len(entity.attributes)
+        counted = len(arguments) == wanted
+        if not counted:
+            message = f"{entity.name} has {wanted} attributes in {self.release.name}, but {len(arguments):,} are given"
+            self._flaw(start, "attribute-count", message, number)
+        kept = [
+            self._argument(entity, attribute, argument, number, start if counted else None)
+            for attribute, argument in zip(entity.attributes.values(), [*arguments, *["$"] * wanted], strict=False)
+        ]
+        return f"#{number}={keyword}({','.join(kept)});"
+
+    def _argument(self, entity: Entity, attribute: Attribute, argument: str, number: int, start: int | None) -> str:
+        """`argument` if it fits, else ``$``. With no `start`, the record is reported already."""
+        if self._patterns.fits(attribute, argument):
+            return argument
+        if attribute.derived:
+            message = f"{entity.name}.{attribute.name} is derived, so the value given is not read"
+            if start is not None:
+                self.flaws.append(Flaw(Fault("derived-attribute", message, self._line_at(start), "warning"), number))
+            return "*"
+        self.unreadable[number, attribute.index] = argument
+        if start is not None:
+            wanted = "".join(f"{each.kind} OF " for each in attribute.type.aggregates) + attribute.type.name
+            message = f"{attribute.name} holds {excerpt(argument)}, which is not a value of {wanted}"
+            self._flaw(start, "unreadable-value", message, number)
+        return "$"
+
+    def _resume(self, start: int) -> int:
+        """Report the statement at `start`, and find the next line that starts one."""
+        data = self._data
+        resume = _RESUME.search(data, start)
+        end = resume.start() if resume else data.find(END, start + 1)
+        statement = STATEMENT.match(data, start)
+        if statement is not None and (end < 0 or statement.end() < end) and b"\n" not in statement[0]:
+            end = statement.end()
+        if end < 0:
+            raise truncated(data, self._name)
+        self._syntax_errors += 1
+        if self._syntax_errors > _MOST_SYNTAX_ERRORS:
+            first = self.flaws[0].fault.line
+            raise ModelError(
+                f"is damaged: more than {_MOST_SYNTAX_ERRORS:,} statements cannot be read", self._name, first
+            )
+        text = data[start : min(end, start + 400)].decode(errors="replace")
+        if head := _HEAD.match(text):
+            self.dropped.add(int(head[1]))
+        cause = "a complex instance, which IFC does not allow" if re.match(r"#\d+\s*=\s*\(", text) else "not valid STEP"
+        self._flaw(start, "syntax-error", f"this is {cause}: {excerpt(text, 80)}")
+        return end
+
+    def _hint(self, keyword: str) -> str:
+        if keyword not in self._hints and len(self._hints) < 100:
+            names = (entity.name for entity in self.release.entities())
+            self._hints[keyword] = did_you_mean(keyword[:100], names)
+        return self._hints.get(keyword, "")
+
+    def _flaw(self, offset: int, code: str, message: str, number: int | None = None) -> None:
+        self.flaws.append(Flaw(Fault(code, message, self._line_at(offset)), number))
+
+    def _line_at(self, offset: int) -> int:
+        """The line of `offset`, which is never before the one last asked for."""
+        self._line += self._data.count(b"\n", self._counted, offset)
+        self._counted = offset
+        return self._line
+
+
+def too_high(name: str, line: int) -> ModelError:
+    """The refusal of an instance name that IfcOpenShell cannot hold."""
+    return ModelError(f"has an instance name above #{LARGEST_NAME}, the highest that can be read", name, line)

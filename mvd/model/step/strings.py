@@ -1,0 +1,75 @@
+"""STEP strings, and the spelling of them that IfcOpenShell reads without loss."""
+
+from __future__ import annotations
+
+import re
+
+# After \S\, an apostrophe is the character that is shifted. Some writers double it all the same.
+_PAGE = r"\\S\\(?:''(?![,)])|[ -~])"
+_DIRECTIVE = (
+    rf"\\\\|{_PAGE}|\\P[A-I]\\|\\X\\[0-9A-Fa-f]{{2}}"
+    r"|\\X2\\(?:[0-9A-Fa-f]{4})*+\\X0\\|\\X4\\(?:[0-9A-Fa-f]{8})*+\\X0\\"
+)
+STRING = rf"'(?:[^'\\]++|''|{_DIRECTIVE}|\\)*+'"
+"""Any string, with its quotes."""
+
+_HEX = "[0-9A-F]"
+PLAIN = (
+    r"'(?:[ !\"$-&(-<>-\[\]-~]|''|\\\\|\\S\\[0-9A-Za-z]"
+    rf"|\\X\\(?:0[1-9A-F]|[1-9A-F]{_HEX})"
+    rf"|\\X2\\(?:000[1-9A-F]|00[1-9A-F]{_HEX}|0[1-9A-F]{_HEX}{{2}}|[1-9A-CEF]{_HEX}{{3}}|D[0-7]{_HEX}{{2}})+\\X0\\"
+    rf"|\\X4\\(?:000[1-9A-F]{_HEX}{{4}}|0010{_HEX}{{4}})+\\X0\\)*'"
+)
+"""A string that needs no respelling. It has no ``#`` and no ``=``, so that those always belong to an instance name."""
+
+_SPECIAL = re.compile(rf"''|\n|{_DIRECTIVE}|\\")
+_TO_ESCAPE = re.compile(r"[^ !\"$-&(-<>-\[\]-~]")
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+
+
+def decode(literal: str) -> tuple[str, bool]:
+    """The text of a string with its quotes, and whether every escape in it is well formed."""
+    page = "iso8859-1"
+    sound = True
+
+    def replace(match: re.Match[str]) -> str:
+        nonlocal page, sound
+        token = match[0]
+        if token.startswith("\\P"):
+            page = f"iso8859-{ord(token[2]) - ord('A') + 1}"
+            return ""
+        try:
+            return _special(token, page)
+        except ValueError:
+            sound = False
+            return token
+
+    text, replaced = _NOT_TEXT.subn("\ufffd", _SPECIAL.sub(replace, literal[1:-1]))
+    return text, sound and not replaced
+
+
+def encode(text: str) -> str:
+    """`text` as a `PLAIN` string."""
+    return f"'{_TO_ESCAPE.sub(_escape, text)}'"
+
+
+def _special(token: str, page: str) -> str:
+    if token in ("''", "\\\\"):
+        return token[0]
+    if token == "\n":
+        return ""  # line ends are no part of the exchange structure, even inside a string
+    if token.startswith("\\S\\"):
+        return bytes([ord(token[3]) + 128]).decode(page)
+    if token.startswith("\\X\\"):
+        return chr(int(token[3:], 16))
+    if token.startswith("\\X"):
+        return bytes.fromhex(token[4:-4]).decode("utf-16-be" if token[2] == "2" else "utf-32-be")
+    raise ValueError(token)
+
+
+def _escape(match: re.Match[str]) -> str:
+    character = match[0]
+    if character in "'\\":
+        return character * 2
+    code = ord(character)
+    return f"\\X2\\{code:04X}\\X0\\" if code < 0x10000 else f"\\X4\\{code:08X}\\X0\\"
