@@ -1,0 +1,159 @@
+"""The benchmark's model and requirements as plain data, made from a seed."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+CLASSES = ("IfcWall", "IfcSlab", "IfcBeam", "IfcColumn")
+SHAPES = ("main", "shared-set", "shared-type", "wide-set", "classified")
+MISSING = 0.02
+SETS = ("Common", "Fabrication", "Handover")
+_KINDS = ("IfcLabel", "IfcLengthMeasure", "IfcIdentifier", "IfcReal")
+_GUID = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$"
+
+
+class Property(NamedTuple):
+    name: str
+    type: str
+    value: str | float
+
+
+class PropertySet(NamedTuple):
+    global_id: str
+    relationship_id: str
+    name: str
+    properties: list[Property]
+
+
+class Element(NamedTuple):
+    entity: str
+    global_id: str
+    name: str
+    sets: list[PropertySet]
+    origin: tuple[float, float, float]
+    outline: list[tuple[float, float]]
+    depth: float
+    code: str | None
+    """Its classification."""
+    relationship_id: str
+
+
+class Concept(NamedTuple):
+    """A property that every instance of `entity` needs: with this value if it is a label, else of this type."""
+
+    name: str
+    entity: str
+    set: str
+    property: str
+    type: str
+    value: str | None
+
+
+@dataclass(frozen=True)
+class Workload:
+    """The parameters of one model and its view."""
+
+    elements: int = 10_000
+    concepts: int = 40
+    shape: str = "main"
+    seed: int = 1
+    codes: tuple[str, ...] = tuple(f"Pr_20_{number:05}" for number in range(11_714))
+    """The valid classification codes of the shape ``classified``."""
+
+    @property
+    def set_names(self) -> tuple[str, ...]:
+        return {"wide-set": SETS[:1], "classified": ()}.get(self.shape, SETS)
+
+    @property
+    def set_size(self) -> int:
+        return 500 if self.shape == "wide-set" else 8
+
+    @property
+    def is_shared(self) -> bool:
+        return self.shape in ("shared-set", "shared-type")
+
+    def guid(self, purpose: str) -> str:
+        """The GlobalId of an instance that the model has once."""
+        return _guid(random.Random(f"{self.seed} {purpose}"))
+
+    def shared_sets(self) -> list[PropertySet]:
+        """The sets that all elements have in common. The first one lacks its first property."""
+        rng = random.Random(f"{self.seed} shared")
+        sets = [self._set(rng, name, 0.0) for name in self.set_names] if self.is_shared else []
+        for each in sets[:1]:
+            del each.properties[0]
+        return sets
+
+    def iter_elements(self) -> Iterator[Element]:
+        """The same elements on every call."""
+        rng = random.Random(self.seed)
+        for number in range(self.elements):
+            entity = CLASSES[number % len(CLASSES)]
+            code = None
+            if self.shape == "classified":
+                code = "Unclassified" if rng.random() < MISSING else rng.choice(self.codes)
+            yield Element(
+                entity,
+                _guid(rng),
+                f"{entity[3:]} {number + 1}",
+                [] if self.is_shared else [self._set(rng, name, MISSING) for name in self.set_names],
+                (_length(rng), _length(rng), _length(rng)),
+                [(_length(rng), _length(rng)) for _ in range(19)],
+                _length(rng),
+                code,
+                _guid(rng),
+            )
+
+    def iter_concepts(self) -> Iterator[Concept]:
+        """The property concepts, class by class. Past the number of properties, they repeat under other names."""
+        for first, entity in enumerate(CLASSES if self.set_names else ()):
+            for turn, number in enumerate(range(first, self.concepts, len(CLASSES))):
+                set_name = self.set_names[turn % len(self.set_names)]
+                slot = turn // len(self.set_names) * (53 if self.shape == "wide-set" else 1) % self.set_size
+                name, kind = _slot(set_name, slot)
+                value = _label(slot) if kind == "IfcLabel" else None
+                yield Concept(f"C{number + 1:04} {entity} {name}", entity, f"Bench_{set_name}", name, kind, value)
+
+    def failures(self) -> dict[str, list[str]]:
+        """The GlobalIds that fail each concept, by construction."""
+        if self.shape == "classified":
+            return {"Classified": [each.global_id for each in self.iter_elements() if each.code == "Unclassified"]}
+        concepts = list(self.iter_concepts())
+        failed: dict[str, list[str]] = {concept.name: [] for concept in concepts}
+        shared = self.shared_sets()
+        for element in self.iter_elements():
+            present = {(each.name, one.name) for each in element.sets or shared for one in each.properties}
+            for concept in concepts:
+                if concept.entity == element.entity and (concept.set, concept.property) not in present:
+                    failed[concept.name].append(element.global_id)
+        return failed
+
+    def _set(self, rng: random.Random, name: str, missing: float) -> PropertySet:
+        slots = [slot for slot in range(self.set_size) if rng.random() >= missing]
+        return PropertySet(_guid(rng), _guid(rng), f"Bench_{name}", [_property(rng, name, slot) for slot in slots])
+
+
+def _slot(set_name: str, slot: int) -> tuple[str, str]:
+    return f"{set_name}Property{slot + 1}", _KINDS[slot % len(_KINDS)]
+
+
+def _property(rng: random.Random, set_name: str, slot: int) -> Property:
+    name, kind = _slot(set_name, slot)
+    if kind == "IfcLabel":
+        return Property(name, kind, _label(slot))
+    return Property(name, kind, f"ID-{rng.randrange(10**6):06}" if kind == "IfcIdentifier" else _length(rng))
+
+
+def _label(slot: int) -> str:
+    return f"Grade {slot + 1}"
+
+
+def _length(rng: random.Random) -> float:
+    return rng.randrange(1, 10**5) / 10
+
+
+def _guid(rng: random.Random) -> str:
+    return rng.choice("0123") + "".join(rng.choices(_GUID, k=21))
