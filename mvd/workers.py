@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, NamedTuple, Protocol
 
-from mvd.errors import MvdError
+from mvd.errors import Cancelled, MvdError
 from mvd.results import Report
 
 _log = logging.getLogger(__name__)
@@ -52,6 +52,8 @@ def run(checker: Checks, model: Any, name: str) -> Report:
     """Check one model. Whatever goes wrong is that model's error."""
     try:
         return checker.check(model, name=name)
+    except Cancelled:
+        raise
     except MvdError as error:
         return checker.failure(name, error.cause if error.path == name else str(error))
     except MemoryError:

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mvd.report.baseline import Comparison, State
-from mvd.results import Check, ConceptResult, ConceptStatus, FileResult, Finding, Report
+from mvd.results import Check, ConceptResult, ConceptStatus, Diagnostic, FileResult, Finding, Report
 from mvd.text import plural
 
 CHECK_TITLES = {
@@ -174,6 +174,11 @@ class Outline:
     def counts(self) -> Counter[str]:
         """Findings by severity."""
         return sum((file.counts for file in self.files), Counter())
+
+    @cached_property
+    def remarks(self) -> list[Diagnostic]:
+        """The diagnostics, without those that repeat a file's `Gap`."""
+        return [each for each in self.report.diagnostics if each.code != "nothing-applied"]
 
     @property
     def headline(self) -> tuple[str, str]:

@@ -35,7 +35,7 @@ def render(outline: Outline) -> str:
             "message": _message(each.message),
             "locations": [_location(_uri(each.path or outline.report.view or ""), each.line)],
         }
-        for each in outline.report.diagnostics
+        for each in outline.remarks
     ]
     invocation = {
         "executionSuccessful": outline.exit_status != 2,

@@ -119,7 +119,7 @@ def _gaps(page: _Page, outline: Outline) -> None:
 def _diagnostics(page: _Page, outline: Outline) -> None:
     page.gap()
     order = ("error", "warning", "info")
-    diagnostics = sorted(outline.report.diagnostics, key=lambda each: order.index(each.severity))
+    diagnostics = sorted(outline.remarks, key=lambda each: order.index(each.severity))
     if not page.everything:
         # One of each kind first, so that a repeated remark does not hide the others.
         seen: Counter[str] = Counter()

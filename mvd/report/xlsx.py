@@ -45,7 +45,7 @@ def _summary(outline: Outline) -> Iterator[Row]:
     yield "Errors", outline.counts["error"]
     yield "Warnings", outline.counts["warning"]
     yield from outline.facts()
-    for each in outline.report.diagnostics:
+    for each in outline.remarks:
         yield f"View {each.severity}", f"{place(each.path or outline.report.view or '', each.line)}: {each.message}"
 
 

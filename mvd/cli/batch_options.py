@@ -1,0 +1,153 @@
+"""What `mvd check` and `mvd validate` share: the options of a run, its progress bar, and its output."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import Any, NoReturn, TypeVar
+
+import click
+
+from mvd.batch import Progress, check_batch, find_models
+from mvd.batch.outputs import check_outputs
+from mvd.errors import UsageError
+from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, text, write_report
+from mvd.report.formats import BINARY
+from mvd.report.outline import Outline
+from mvd.results import Report
+from mvd.source import STDIN
+from mvd.text import printable
+from mvd.workers import Checks
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+_OPTIONS = (
+    click.option(
+        "--format",
+        type=click.Choice(list(FORMATS), case_sensitive=False),
+        help="The report on standard output. [default: text]",
+    ),
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        metavar="FILE",
+        multiple=True,
+        help="Also write a report: .txt, .json, .html, .bcf, .xml (JUnit), .sarif, .csv or .xlsx. Repeatable.",
+    ),
+    click.option("--all", "everything", is_flag=True, help="Show every finding in the text report."),
+    click.option("--baseline", metavar="FILE", help="An earlier JSON report. Only new errors fail the run."),
+    click.option("-j", "--jobs", type=int, metavar="N", help="Worker processes. [default: one per core]"),
+    click.option("--timeout", type=float, metavar="SECONDS", help="Give up on a model after this long."),
+    click.option("--scheduler", metavar="ADDRESS", help="Check on the Dask cluster at this address."),
+)
+
+
+def batch_options(function: _F) -> _F:
+    """Add the options that `Run` takes."""
+    for option in reversed(_OPTIONS):
+        function = option(function)
+    return function
+
+
+@dataclass(frozen=True)
+class Run:
+    """The options of one run."""
+
+    format: str | None
+    outputs: tuple[str, ...]
+    everything: bool
+    baseline: str | None
+    jobs: int | None
+    timeout: float | None
+    scheduler: str | None
+
+    @classmethod
+    def take(cls, options: dict[str, Any]) -> Run:
+        """Remove the run's options from `options`, leaving those of the checker."""
+        return cls(**{field.name: options.pop(field.name) for field in fields(cls)})
+
+    def execute(self, make_checker: Callable[[], Checks], arguments: Sequence[str], others: Sequence[str]) -> NoReturn:
+        """Check the models in `arguments`, report, and exit. `others` are the inputs that are not models."""
+        models = find_models(arguments)
+        inputs = [*(model for model in models if isinstance(model, str)), *others, self.baseline or ""]
+        if inputs.count(STDIN) > 1:
+            raise UsageError("only one input can come from standard input")
+        outputs = {path: format_of(path, self.format) for path in self.outputs if path != "-"}
+        check_outputs(outputs, inputs)
+        if self.format in BINARY and sys.stdout.isatty() and not outputs:
+            raise UsageError(f"a terminal cannot show {self.format}; use -o report.{self.format}")
+        baseline = None if self.baseline is None else read_report(self.baseline)
+        checker = make_checker()
+        # From here on this process only gathers results, and collecting among them would find nothing.
+        with _collector_paused():
+            with _progress_bar(len(models)) as progress:
+                report = check_batch(
+                    checker, models, jobs=self.jobs, timeout=self.timeout, scheduler=self.scheduler, progress=progress
+                )
+            result = report if baseline is None else compare(report, baseline)
+            written = [self._write(result, path, format) for path, format in outputs.items()]
+            self._show(result, report)
+        click.get_current_context().exit(result.exit_status if all(written) else 2)
+
+    def _write(self, result: Report | Comparison, path: str, format: str) -> bool:
+        """An output that fails does not cost the others."""
+        try:
+            write_report(result, path, format, everything=self.everything)
+        except UsageError as error:
+            click.echo(f"mvd: {printable(str(error))}", err=True)
+            return False
+        return True
+
+    def _show(self, result: Report | Comparison, report: Report) -> None:
+        content: str | bytes = b""
+        if self.format in (None, "text"):
+            content = text.render(Outline(result), everything=self.everything, colour=_colour(sys.stdout))
+        else:
+            for file in report.files:
+                if file.error is not None:
+                    click.echo(f"mvd: {printable(file.error)}", err=True)
+            if not (self.format in BINARY and sys.stdout.isatty()):
+                content = render(result, self.format or "text")
+        try:
+            click.echo(content, nl=False, color=True)
+        except OSError as error:
+            # Python flushes once more as it exits, and would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):  # `| head` has what it wanted; the verdict stands
+                raise UsageError(f"cannot be written: {error.strerror}", "standard output") from error
+
+
+def _colour(stream: Any) -> bool:
+    if os.environ.get("NO_COLOR"):
+        return False
+    if os.environ.get("FORCE_COLOR", "0") not in ("", "0"):
+        return True
+    # Of Windows' consoles, only these are sure to understand escape sequences.
+    capable = sys.platform != "win32" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ
+    return capable and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    before = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+@contextmanager
+def _progress_bar(total: int) -> Iterator[Progress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from mvd.cli.progress import ProgressBar
+
+    with ProgressBar(total) as bar:
+        yield bar.update

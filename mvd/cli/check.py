@@ -1,0 +1,34 @@
+"""`mvd check`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from mvd.cli.batch_options import Run, batch_options
+from mvd.cli.options import make_checker, model_options, view_options
+
+
+@click.command("check")
+@click.argument("view")
+@click.argument("models", metavar="MODEL...", nargs=-1, required=True)
+@view_options
+@model_options
+@click.option("--also", multiple=True, metavar="CHECKS", help="Checks to add, with commas: schema, where, psets.")
+@batch_options
+def command(view: str, models: tuple[str, ...], **options: Any) -> None:
+    """Check models against a view.
+
+    VIEW is an mvdXML or YAML file, or the name of a built-in view. Each MODEL is a file, a folder, a glob pattern,
+    or - for standard input.
+
+    The exit status is 0 for no errors, 1 if a model has errors, and 2 if something could not be checked.
+
+    \b
+    Example:
+      mvd check handover.mvdxml model.ifcxml
+      mvd check handover.mvdxml delivery/ -o report.html -o issues.bcf
+    """
+    run = Run.take(options)
+    run.execute(lambda: make_checker(view, **options), models, [view, *options["templates"]])

@@ -1,0 +1,38 @@
+"""`mvd validate`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from mvd.checker import VALIDATIONS, Validator
+from mvd.cli.batch_options import Run, batch_options
+from mvd.cli.options import model_options
+
+
+@click.command("validate")
+@click.argument("models", metavar="MODEL...", nargs=-1, required=True)
+@click.option(
+    "--only",
+    multiple=True,
+    default=VALIDATIONS,
+    metavar="CHECKS",
+    help=f"The checks to run, with commas: {', '.join(VALIDATIONS)}. [default: all]",
+)
+@model_options
+@batch_options
+def command(models: tuple[str, ...], **options: Any) -> None:
+    """Check models against the IFC specification: XSD, schema, WHERE rules and standard property sets.
+
+    Each MODEL is a file, a folder, a glob pattern, or - for standard input.
+
+    The exit status is 0 for no errors, 1 if a model has errors, and 2 if something could not be checked.
+
+    \b
+    Example:
+      mvd validate model.ifc
+      mvd validate delivery/ --only schema,where -o report.html
+    """
+    run = Run.take(options)
+    run.execute(lambda: Validator(**options), models, [])
