@@ -1,0 +1,106 @@
+"""The one-call functions."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from mvd.checker import Checker, Validator, start_run
+from mvd.errors import UsageError, ViewError
+from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.model import ModelSource
+from mvd.results import Report
+from mvd.source import STDIN, Source, name_of, read_source, wide_encoding
+from mvd.text import did_you_mean
+from mvd.view import View, read_view
+
+if TYPE_CHECKING:
+    from mvd.engine.extract import BoundRow
+    from mvd.engine.trace import Explanation
+
+
+def load_view(source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS) -> View:
+    """Read a view, in mvdXML or YAML, from a path, bytes or a binary stream, or get a built-in view by its name.
+
+    A file wins over a built-in view of the same name. Raises `ViewError` or `LimitError`.
+    """
+    if isinstance(source, str) and source != STDIN and not os.path.isfile(source) and _is_bare_name(source):
+        from mvd.authoring.ready import ready_view, ready_views
+
+        if view := ready_view(source):
+            return view
+        if not os.path.exists(source):
+            hint = did_you_mean(source, ready_views()) or "; `mvd views` lists those"
+            raise ViewError(f"no such file or built-in view{hint}", source)
+    name = name_of(source, name)
+    data = read_source(source, name, ViewError, limits.view_bytes)
+    if not _is_yaml(data, name):
+        return read_view(data, name=name, limits=limits)
+    from mvd.authoring.short_form import read_yaml
+
+    return read_yaml(data, name, limits)
+
+
+def _is_bare_name(text: str) -> bool:
+    return not any(character in text for character in "./\\")
+
+
+def _is_yaml(data: bytes, name: str) -> bool:
+    """The content decides. Text that could be either is taken for what its name says."""
+    head = data[:4096].decode(wide_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
+    if head.startswith(("<", "ISO-10303-21", "PK\x03\x04")):
+        return False
+    if name.lower().endswith((".yaml", ".yml", ".json")):
+        return True
+    return head.startswith(("#", "---", "%YAML", "{")) or head.partition("\n")[0].partition(":")[1] == ":"
+
+
+def make_checker(view: View | Source, *, templates: Iterable[View | Source] = (), **options: Any) -> Checker:
+    """A `Checker` for views that may not be loaded yet."""
+    limits = options.get("limits", DEFAULT_LIMITS)
+    others = [templates] if isinstance(templates, (str, os.PathLike, View)) else templates
+    first, *rest = (each if isinstance(each, View) else load_view(each, limits=limits) for each in (view, *others))
+    return Checker(first, templates=rest, **options)
+
+
+def check(view: View | Source, model: ModelSource, **options: Any) -> Report:
+    """Check one model against a view. The options are those of `Checker`."""
+    return make_checker(view, **options).check(model)
+
+
+def validate(model: ModelSource, **options: Any) -> Report:
+    """Check one model against the IFC specification. The options are those of `Validator`."""
+    return Validator(**options).check(model)
+
+
+def explain(view: View | Source, model: ModelSource, global_id: str, **options: Any) -> Explanation:
+    """Why each concept applied to one instance or not, and held or not. The options are those of `Checker`.
+
+    The instance is named by its GlobalId, or by its name in the file, such as ``#12``.
+    """
+    from mvd.engine.trace import explain_instance
+
+    run = start_run(make_checker(view, **options), model)
+    opened = run.walker.model
+    found = [each for each in opened.instances("IfcRoot") if each.get("GlobalId") == global_id]
+    found = found or [each for each in opened.instances() if each.id == global_id]
+    if not found:
+        raise UsageError(f"no instance has the GlobalId or id {global_id!r}", opened.name)
+    if len(found) > 1:
+        places = ", ".join(each.id or f"line {each.line}" for each in found[:5])
+        raise UsageError(f"several instances have the GlobalId {global_id}; name one by its id: {places}", opened.name)
+    return explain_instance(run, found[0])
+
+
+def extract(
+    view: View | Source, model: ModelSource, *, rule_ids: Sequence[str] = (), **options: Any
+) -> Iterator[BoundRow]:
+    """The distinct rows that each concept's template binds for its applicable instances.
+
+    The columns are `rule_ids`, else the RuleIDs that the concept's rules name, else all those of its template. The
+    options are those of `Checker`.
+    """
+    from mvd.engine.extract import extract_rows
+
+    return extract_rows(start_run(make_checker(view, **options), model), rule_ids)

@@ -1,0 +1,136 @@
+"""Describes what an instance has in place of what a TemplateRule asks for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from mvd.engine.compare import read_number
+from mvd.engine.conditions import Atom, Condition, IsUnique, holds, leaves
+from mvd.engine.sites import Site
+from mvd.engine.wording import name_of, value_text
+from mvd.text import listing
+from mvd.view.expression import Literal, Metric, Parameter, terms
+
+Values = Mapping[str, Site]
+
+
+@dataclass(frozen=True)
+class Found:
+    """An instance's rows, the parts of a rule in order, and the first part that no row gets past."""
+
+    rows: Sequence[Values]
+    parts: Sequence[Condition]
+    index: int
+    is_unique: IsUnique
+
+    def meeting(self, parts: Sequence[Condition]) -> list[Values]:
+        return [row for row in self.rows if all(holds(part, row, self.is_unique) for part in parts)]
+
+    def reached(self) -> list[Values]:
+        """The rows that satisfy the parts before the failing one."""
+        return self.meeting(self.parts[: self.index])
+
+
+def describe(found: Found) -> tuple[str, bool]:
+    """What was found, and whether it is a near miss."""
+    part, reached = found.parts[found.index], found.reached()
+    if not isinstance(part, Atom):
+        return listing(sorted({values_of([part], row) for row in reached}), 3), False
+    name, sites = name_of(part.rule_id), [row[part.rule_id] for row in reached if part.rule_id in row]
+    if near := _misspelt(part, sites):
+        return f"{name} {near}, which differs only in case or spacing", True
+    if elsewhere := _elsewhere(found, part):
+        return elsewhere, True
+    if not sites:
+        return f"no {name}", False
+    metric = _metrics([part])[part.rule_id]
+    texts = sorted({_measured(part.rule_id, metric, site, typed=_is_wrong_kind(part, site)) for site in sites})
+    is_one_of_many = part.texts and (len(texts) > 1 or found.index + 1 < len(found.parts))
+    return f"{'only ' if is_one_of_many else ''}{name} {listing(texts)}", False
+
+
+def values_of(parts: Sequence[Condition], row: Values) -> str:
+    """What one row holds for the RuleIDs of these parts."""
+    return " and ".join(
+        f"{name_of(name)} {_measured(name, metric, row[name])}" if name in row else f"no {name_of(name)}"
+        for name, metric in _metrics(parts).items()
+    )
+
+
+def _metrics(parts: Sequence[Condition]) -> dict[str, Metric]:
+    metrics: dict[str, Metric] = {}
+    for leaf in (leaf for part in parts for leaf in leaves(part)):
+        for term in terms(leaf.expression) if leaf.expression else ():
+            for side in (term.left, term.right):
+                if isinstance(side, Parameter):
+                    metrics.setdefault(side.rule_id or "", side.metric)
+            if isinstance(leaf, Atom) and leaf.texts:
+                break
+    return metrics
+
+
+def _measured(rule_id: str, metric: Metric, site: Site, *, typed: bool = False) -> str:
+    if metric == "Size":
+        return f"with a size of {site.size(rule_id)}"
+    if metric == "Type":
+        return f"of type {site.type}"
+    return value_text(site, typed=typed)
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_\-]+", "", text).casefold()
+
+
+@lru_cache(maxsize=64)
+def _spellings(texts: frozenset[str]) -> frozenset[str]:
+    return frozenset(map(_squeezed, texts))
+
+
+def _misspelt(part: Atom, sites: Sequence[Site]) -> str:
+    strings = [site for site in sites if isinstance(site.value, str)]
+    if not (part.texts and strings):
+        return ""
+    wanted = _spellings(part.texts)
+    return listing(sorted({value_text(site) for site in strings if _squeezed(str(site.value)) in wanted}))
+
+
+def _elsewhere(found: Found, part: Atom) -> str:
+    """Look for a name under another parent than the rule's, such as a property in another set."""
+    parts, index = found.parts, found.index
+    for parent in (index - 1, index):
+        if parent < 0 or parent + 1 == len(parts):
+            continue
+        outer, inner = parts[parent], parts[parent + 1]
+        if not (isinstance(outer, Atom) and outer.texts and isinstance(inner, Atom) and inner.texts):
+            continue
+        rows = [row for row in found.meeting([*parts[:parent], inner]) if outer.rule_id in row]
+        rows = [row for row in rows if _is_inside(row[inner.rule_id], row[outer.rule_id])]
+        if rows and part in (outer, inner):
+            places = listing(sorted({value_text(row[outer.rule_id]) for row in rows}))
+            what = min(value_text(row[inner.rule_id]) for row in rows)
+            return f"{name_of(inner.rule_id)} {what} only under {name_of(outer.rule_id)} {places}"
+    return ""
+
+
+def _is_inside(inner: Site, outer: Site) -> bool:
+    """Whether `inner` lies in a part of the template that `outer` names, as a property lies in a set."""
+    if outer.parent is None or outer.parent.step is None:
+        return False
+    return any(above.step is outer.parent.step for above in list(inner.trail())[1:])
+
+
+def _is_wrong_kind(part: Atom, site: Site) -> bool:
+    """Whether the literal is a number or a logical and the value is not, or the other way round."""
+    term = next(terms(part.expression)) if part.expression else None
+    if term is None or term.left.metric != "Value" or not isinstance(term.right, Literal) or site.instance is not None:
+        return False
+    if site.walker.types.release.find(term.right.text):
+        return True
+    if isinstance(site.value, bool):
+        return term.right.text.upper() not in ("TRUE", "FALSE", "UNKNOWN")
+    if isinstance(site.value, str):
+        return term.right.kind in ("number", "logical")
+    return read_number(term.right.text) is None

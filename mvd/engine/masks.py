@@ -1,0 +1,238 @@
+"""Decides all the clauses on a Tree in one walk.
+
+Each function here takes an instance and the mask of the clauses that are still open, and returns those that some row
+from there satisfies. Siblings narrow the mask and members widen the result, so nothing is read for a clause that is
+already decided, and the cost hardly depends on how many clauses there are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from mvd.engine.clauses import TreeClauses, union
+from mvd.engine.compare import Test
+from mvd.engine.sites import Site, flatten
+from mvd.engine.tree import Branch, Step, Tree
+from mvd.engine.types import attribute_of
+from mvd.engine.walker import Walker
+from mvd.model.protocol import Getter, Instance
+from mvd.schema import Entity
+
+Walk = Callable[[Instance, int], int]
+_Check = Callable[[Site, int], int]
+
+
+class Masks:
+    """The clauses of one Tree, bound to one model."""
+
+    def __init__(self, tree: Tree, clauses: TreeClauses, walker: Walker) -> None:
+        self._tree = tree
+        self._clauses = clauses
+        self._walker = walker
+        self._checks: dict[tuple[Branch, str], _Check] = {}
+
+    def of(self, instance: Instance, open_clauses: int) -> int:
+        """Those of `open_clauses` that the instance satisfies."""
+        site = self._walker.root(self._tree, instance)
+        return 0 if site is None else self._at(site, open_clauses)
+
+    def _at(self, site: Site, open_clauses: int) -> int:
+        check = self._checks.get((site.branch, site.type))
+        if check is None:
+            check = self._checks[site.branch, site.type] = self._member(site)
+        return check(site, open_clauses)
+
+    def _member(self, example: Site) -> _Check:
+        """The check for members of one type on one Branch: their own RuleIDs, then their attributes."""
+        tests = [self._own(name, example) for name in example.rule_ids() if self._clauses.naming([name])]
+        surviving = self._surviving(example)
+        below = None if example.instance is None else self._below(example.branch, example.instance.entity, -1)
+
+        def check(site: Site, alive: int) -> int:
+            alive &= surviving
+            for test in tests:
+                alive = test(site, alive)
+            return below(site.instance, alive) if below and alive and site.instance is not None else alive
+
+        return check
+
+    def _surviving(self, example: Site) -> int:
+        """The clauses that do not need a RuleID which only other Branches or SubTemplates bind."""
+        scope = (example.step or example.branch).scope
+        return self._clauses.surviving(scope.difference(example.rule_ids(), *(step.scope for step in example.steps())))
+
+    def _own(self, rule_id: str, example: Site) -> _Check:
+        texts = self._clauses.texts[rule_id] if self._is_string(example) else None
+        atoms = [
+            (atom.holds, bits) for atom, bits in self._clauses.atoms[rule_id].items() if not (texts and atom.texts)
+        ]
+        naming, tested = self._clauses.naming([rule_id]), union(bits for _, bits in atoms)
+        relevant: dict[int, list[tuple[Test, int]]] = {}
+
+        def test(site: Site, alive: int) -> int:
+            met = ~naming
+            if texts and isinstance(site.value, str):
+                met |= texts.get(site.value, 0)
+            if wanted := alive & tested:
+                if wanted not in relevant:
+                    relevant[wanted] = [(holds, bits) for holds, bits in atoms if bits & wanted]
+                for holds, bits in relevant[wanted]:
+                    if holds(site):
+                        met |= bits
+            return alive & met
+
+        return test
+
+    def _is_string(self, site: Site) -> bool:
+        return isinstance(site.value, str) and not self._walker.types.ignores_case(site.type)
+
+    def _below(self, branch: Branch, entity: Entity, surviving: int) -> Walk:
+        """The walk over the attributes of one entity. Cheap ones go first, to close clauses early."""
+        chosen, naming = set(branch.steps_for(entity)), self._clauses.naming
+        groups = [[step for step in group if step in chosen and naming(step.scope)] for group in branch.rivals]
+        groups = sorted(filter(None, groups), key=lambda group: self._cost(group, entity))
+        walks = [
+            (naming(name for step in group for name in step.scope), self._either(group, entity)) for group in groups
+        ]
+
+        def walk(instance: Instance, alive: int) -> int:
+            alive &= surviving
+            for wanted, step in walks:
+                if asked := alive & wanted:
+                    alive ^= asked ^ step(instance, asked)
+                    if not alive:
+                        break
+            return alive
+
+        is_worth_keeping = any(self._is_many(step, entity) for group in groups for step in group)
+        return _remembered(walk) if is_worth_keeping and branch is not self._tree.root else walk
+
+    def _is_many(self, step: Step, entity: Entity) -> bool:
+        attribute = attribute_of(entity, step.attribute)
+        return attribute is not None and self._walker.types.holds_many(attribute)
+
+    def _cost(self, group: list[Step], entity: Entity) -> tuple[bool, bool, bool]:
+        return (
+            any(self._is_many(step, entity) for step in group),
+            any(step.scope - step.rule_ids for step in group),
+            not any(self._clauses.texts.get(name) for step in group for name in step.rule_ids),
+        )
+
+    def _either(self, group: list[Step], entity: Entity) -> Walk:
+        """The walk over siblings that bind the same RuleIDs, of which one has to satisfy a clause."""
+        if len(group) == 1:
+            return self._step(group[0], entity)
+        walks = [(self._clauses.naming(step.scope), self._step(step, entity)) for step in group]
+
+        def walk(instance: Instance, asked: int) -> int:
+            met = 0
+            for wanted, step in walks:
+                if remaining := asked & wanted & ~met:
+                    met |= step(instance, remaining)
+            return met
+
+        return walk
+
+    def _step(self, step: Step, entity: Entity) -> Walk:
+        unbound = self._clauses.surviving(step.scope)
+        reader = self._walker.reader(entity, step.attribute)
+        if reader is None:
+            return lambda instance, asked: asked & unbound
+        own = step.rule_ids.union(*(branch.rule_ids for branch in step.branches))
+        atoms = [atom for name in own for atom in self._clauses.atoms.get(name, ())]
+        if step.filters or any(atom.needs_fellows for atom in atoms):
+            walker, owner = self._walker, self._tree.root
+            return lambda instance, asked: self._some(
+                walker.members(step, walker.site(owner, instance)), asked, unbound
+            )
+        get, declared = reader
+        general = self._values(step, get, declared, unbound)
+        if not atoms:
+            return self._instances(step, get, general, unbound)
+        named = [name for name in step.scope if self._clauses.naming([name])]
+        is_text = not self._walker.types.ignores_case(declared) and any(each.takes(declared) for each in step.branches)
+        if is_text and named == list(step.rule_ids) and all(atom.texts for atom in atoms):
+            return _looked_up(get, self._clauses.texts[named[0]], general)
+        return general
+
+    def _some(self, sites: Iterable[Site], asked: int, unbound: int) -> int:
+        met = None
+        for site in sites:
+            met = self._at(site, asked) if met is None else met | self._at(site, asked & ~met)
+            if met == asked:
+                break
+        return asked & unbound if met is None else met
+
+    def _values(self, step: Step, get: Getter, declared: str, unbound: int) -> Walk:
+        """The walk over an attribute without Constraints, whatever its members are."""
+        walker, some = self._walker, self._some
+
+        def walk(instance: Instance, asked: int) -> int:
+            sites = [
+                Site(walker, member, type_name, branch, step, instance)
+                for member, type_name in flatten(get(instance), declared)
+                for branch in step.branches
+                if branch.accepts is None or type_name in branch.accepts
+            ]
+            return some(sites, asked, unbound)
+
+        return walk
+
+    def _instances(self, step: Step, get: Getter, general: Walk, unbound: int) -> Walk:
+        """The same for an attribute that only leads on to other instances, which needs no Sites."""
+        by_entity: dict[Entity, list[Walk]] = {}
+
+        def walks_for(member: Instance) -> list[Walk]:
+            entity = member.entity
+            examples = [Site(self._walker, member, entity.name, each, step) for each in step.branches]
+            by_entity[entity] = [
+                self._below(each.branch, entity, self._surviving(each))
+                for each in examples
+                if each.branch.takes(entity.name)
+            ]
+            return by_entity[entity]
+
+        def walk(instance: Instance, asked: int) -> int:
+            value = get(instance)
+            if value is None:
+                return asked & unbound
+            remaining, has_member = asked, False
+            for member in value if type(value) is list else (value,):
+                try:
+                    walks = by_entity[member.entity]  # type: ignore[union-attr]
+                except AttributeError:
+                    return general(instance, asked)
+                except KeyError:
+                    walks = walks_for(member)  # type: ignore[arg-type]
+                for below in walks:
+                    has_member = True
+                    remaining ^= below(member, remaining)  # type: ignore[arg-type]
+                    if not remaining:
+                        return asked
+            return asked ^ remaining if has_member else asked & unbound
+
+        return walk
+
+
+def _looked_up(get: Getter, texts: dict[str, int], general: Walk) -> Walk:
+    """The walk over a string attribute that is only compared for equality."""
+
+    def walk(instance: Instance, asked: int) -> int:
+        value = get(instance)
+        return asked & texts.get(value, 0) if type(value) is str else general(instance, asked)
+
+    return walk
+
+
+def _remembered(walk: Walk) -> Walk:
+    """Walk a shared instance once for each clause."""
+    known: dict[Instance, tuple[int, int]] = {}
+
+    def remembered(instance: Instance, asked: int) -> int:
+        decided, met = known.get(instance, (0, 0))
+        if remaining := asked & ~decided:
+            met |= walk(instance, remaining)
+            known[instance] = (decided | remaining, met)
+        return asked & met
+
+    return remembered

@@ -1,0 +1,223 @@
+"""Says why a rule failed: what was required, what was found, and the nearest miss."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+from mvd.engine.conditions import Atom, Condition, IsUnique, conjuncts, holds, names_in
+from mvd.engine.defects import NotEvaluable
+from mvd.engine.found import Found, describe, values_of
+from mvd.engine.rows import Rows, Table, as_mapping, by_value
+from mvd.engine.rules import ForEvery, Group, Matches, Rule, SomeRow, TableRow
+from mvd.engine.sites import Site
+from mvd.engine.tree import Tree
+from mvd.engine.unmatched import unmatched
+from mvd.engine.verdicts import Judge, Subject, is_allowed_count, nested_subject
+from mvd.engine.walker import Walker
+from mvd.engine.wording import condition_text, count_text, message_in, rule_text, scope_text, shorten, value_text
+from mvd.text import listing
+from mvd.view import TemplateRule, TemplateRules
+
+_MOST_MISSES = 3
+
+
+@dataclass(frozen=True)
+class Miss:
+    """One reason for a verdict."""
+
+    needs: str
+    found: str
+    progress: float = 0
+    """The share of the rule that held, by which the nearest of several alternatives is chosen."""
+    note: str = ""
+    """The author's RuleMessage or Description."""
+    verb: str = "needs"
+    subject: str = ""
+
+    def __str__(self) -> str:
+        text = f"{self.subject} {self.verb} {self.needs}".strip() + (f"; found {self.found}" if self.found else "")
+        return f"{self.note.rstrip('.:')}: {text}" if self.note else text
+
+
+class Explainer:
+    """Explains verdicts on one model. Instances whose rows are equal share the work."""
+
+    def __init__(self, walker: Walker, lang: str | None) -> None:
+        self._walker = walker
+        self._lang = lang
+        self._rows: dict[Hashable, Rows] = {}
+        self._stages: dict[SomeRow, list[tuple[Condition, Rows]]] = {}
+        self._held: dict[tuple[SomeRow, int, Table], bool] = {}
+        self._misses: dict[tuple[SomeRow, int, Table], Miss] = {}
+
+    def message(self, rule: Rule, subject: Subject, judge: Judge, *, wanted: bool) -> str:
+        """Why the rule's verdict is not the wanted one."""
+        try:
+            misses = self.misses(rule, subject, judge, wanted)
+        except NotEvaluable:
+            # The verdict stands, even if the values behind it are too many to list.
+            misses = [Miss(rule_text(rule), "", verb="needs" if wanted else "must not have")]
+        texts = list(dict.fromkeys(map(str, misses)))
+        more = f" (and {len(texts) - _MOST_MISSES} more)" if len(texts) > _MOST_MISSES else ""
+        return ". Also: ".join(texts[:_MOST_MISSES]) + more
+
+    def misses(self, rule: Rule, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
+        if isinstance(rule, SomeRow):
+            miss = self._lacking(rule, subject, judge) if wanted else self._present(rule, subject, judge)
+            return self._noted([miss], rule.source)
+        if isinstance(rule, Group):
+            return self._noted(self._group(rule, subject, judge, wanted), rule.source)
+        if isinstance(rule, TableRow):
+            return self._table_row(rule, subject, judge, wanted)
+        if isinstance(rule, Matches):
+            if not wanted:
+                return [Miss(rule_text(rule), "", verb="must not have")]
+            needs, found, messages = unmatched(rule.tree, subject.instances, self._walker)
+            return [Miss(needs, found, note=message_in(messages, self._lang))]
+        return self._for_every(rule, subject, judge, wanted)
+
+    def _noted(self, misses: list[Miss], source: TemplateRule | TemplateRules | None) -> list[Miss]:
+        """Attach the author's words. A RuleMessage further out beats a Description further in."""
+        if source is None:
+            return misses
+        message = message_in(source.messages, self._lang)
+        note = message or shorten(" ".join((source.description or "").split()), 200)
+        return [miss if miss.note and not message else replace(miss, note=note) for miss in misses] if note else misses
+
+    def _group(self, group: Group, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
+        verdicts = [(rule, judge.verdict(rule, subject)) for rule in group.rules]
+        true = [rule for rule, verdict in verdicts if verdict]
+        false = [rule for rule, verdict in verdicts if verdict is False]
+        if group.connective in ("xor", "nxor") and (true or not wanted or group.connective == "nxor"):
+            found = f"{len(true)} of them" + (f": {listing(rule_text(rule) for rule in true)}" if true else "")
+            return [Miss(rule_text(group), found, verb="needs" if wanted else "must not have")]
+        # What is left comes down to "all" or "any" of the rules having one truth.
+        truth = wanted != (group.connective in ("nand", "nor", "not"))
+        needs_all = truth == (group.connective in ("and", "nand"))
+        culprits = false if truth else true
+        explained = [self.misses(rule, subject, judge, truth) for rule in culprits[:20]]
+        if needs_all or len(explained) == 1:
+            return [miss for misses in explained for miss in misses]
+        if not truth:
+            found = listing((miss.found for misses in explained for miss in misses if miss.found), 3)
+            return [
+                Miss(" and ".join(rule_text(rule, bracket=True) for rule in culprits[:3]), found, verb="must not have")
+            ]
+        nearest = max(explained, key=lambda misses: min(miss.progress for miss in misses))
+        if all(isinstance(rule, SomeRow) for rule in culprits) and len(text := rule_text(group)) <= 200:
+            return [replace(nearest[0], needs=text)]
+        return [replace(nearest[0], needs=f"{nearest[0].needs}, or an alternative"), *nearest[1:]]
+
+    def _table_row(self, row: TableRow, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
+        misses = self.misses(row.rule, subject, judge, wanted)
+        selecting = conjuncts(row.selector.condition)
+        others = [part for part in conjuncts(row.rule.condition) if part not in selecting]
+        needs = " and ".join(dict.fromkeys(condition_text(part, bracket=len(others) > 1) for part in others))
+        who = f"with {rule_text(row.selector)}, it"
+        return [replace(miss, subject=who, needs=miss.needs if row.rule.nested else needs) for miss in misses]
+
+    def _for_every(self, rule: ForEvery, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
+        if not wanted:
+            return [Miss(rule_text(rule), "", verb="must not have")]
+        selected, bounds = judge.selected(rule, subject), rule.source
+        if rule.rule is None or not is_allowed_count(len(selected), bounds.min_occurrence, bounds.max_occurrence):
+            return [Miss(count_text(rule), str(len(selected) or "none"), note=message_in(bounds.messages, self._lang))]
+        misses = []
+        for each in [each for each in selected if judge.verdict(rule.rule, each) is False][:20]:
+            site, scope = each.occurrence, scope_text(rule)
+            place = f" in member {site.position + 1}, {value_text(site)}" if site and rule.stops else ""
+            misses += [
+                replace(miss, needs=f"{miss.needs} {scope}".strip(), found=miss.found and miss.found + place)
+                for miss in self.misses(rule.rule, each, judge, True)
+            ]
+        return misses
+
+    def _rows_for(self, tree: Tree, parts: Sequence[Condition]) -> Rows:
+        """Rows over the RuleIDs of these parts, shared by all rules that name the same ones."""
+        names = frozenset[str]().union(*map(names_in, parts))
+        nested = frozenset(part.rule_id for part in parts if isinstance(part, Atom) and part.expression is None)
+
+        def key(rule_id: str, site: Site) -> Hashable:
+            return (site.owner, site.step, site.branch) if rule_id in nested else by_value(rule_id, site)
+
+        if (tree, names, nested) not in self._rows:
+            self._rows[tree, names, nested] = Rows(names, key, self._walker.limits.rows, is_local=tree.is_local)
+        return self._rows[tree, names, nested]
+
+    def _stages_of(self, rule: SomeRow) -> list[tuple[Condition, Rows]]:
+        """The rule's parts from the root downwards, each with the rows that decide it and those before it."""
+        if rule not in self._stages:
+
+            def depth(part: Condition) -> tuple[bool, int, bool]:
+                is_nested = isinstance(part, Atom) and part.expression is None
+                return is_nested, max(map(rule.tree.depth, names_in(part))), not (isinstance(part, Atom) and part.texts)
+
+            parts = sorted(conjuncts(rule.condition), key=depth)
+            self._stages[rule] = [(part, self._rows_for(rule.tree, parts[: n + 1])) for n, part in enumerate(parts)]
+        return self._stages[rule]
+
+    def _lacking(self, rule: SomeRow, subject: Subject, judge: Judge) -> Miss:
+        sites, stages, is_unique = judge.sites(rule.tree, subject), self._stages_of(rule), judge.uniqueness(rule)
+        if not sites and subject.instances and not subject.occurrence:
+            needs, found, messages = unmatched(rule.tree, subject.instances, self._walker)
+            return Miss(needs, found, note=message_in(messages, self._lang))
+        parts = [part for part, _ in stages]
+        for index, (_, rows) in enumerate(stages):
+            table = _table(rows, sites)
+            key = (rule, index, table)
+            if key not in self._held:
+                self._held[key] = bool(_meeting(table, parts[: index + 1], is_unique))
+            if not self._held[key]:
+                break
+        # The next part shows whether what is missing here is present elsewhere.
+        following = parts[index + 1] if index + 1 < len(parts) else None
+        if isinstance(following, Atom) and following.texts:
+            table = _table(stages[index + 1][1], sites)
+        key = (rule, index, table)
+        if key not in self._misses:
+            self._misses[key] = self._miss(rule, Found(list(map(as_mapping, table)), parts, index, is_unique))
+        return self._misses[key]
+
+    def _miss(self, rule: SomeRow, found: Found) -> Miss:
+        part, progress = found.parts[found.index], found.index / len(found.parts)
+        if isinstance(part, Atom) and part.expression is None:
+            return self._nested(rule, found, part) or Miss(rule_text(rule), f"no {part.rule_id}", progress)
+        text, is_near = describe(found)
+        return Miss(rule_text(rule), text, progress + is_near / (2 * len(found.parts)))
+
+    def _nested(self, rule: SomeRow, found: Found, part: Atom) -> Miss | None:
+        sites = sorted((row[part.rule_id] for row in found.reached() if part.rule_id in row), key=value_text)
+        judge = Judge(self._walker)
+        for site in sites[:1]:
+            for rule_id, concept in rule.nested:
+                subject = nested_subject(concept, site, rule_id)
+                if rule_id == part.rule_id and judge.verdict(concept.rule, subject) is False:
+                    first, *others = self.misses(concept.rule, subject, judge, True)
+                    outer = [each for each in found.parts if not isinstance(each, Atom) or each.expression]
+                    needs = " and ".join([*map(condition_text, outer), f"{rule_id} with {first.needs}"])
+                    more = f" (and {len(others)} more)" if others else ""
+                    return replace(first, needs=needs + more, progress=found.index / len(found.parts))
+        return None
+
+    def _present(self, rule: SomeRow, subject: Subject, judge: Judge) -> Miss:
+        needs, found = rule_text(rule), self.witness(rule, subject, judge)
+        return Miss(needs, "it" if found == needs else found, verb="must not have")
+
+    def witness(self, rule: SomeRow, subject: Subject, judge: Judge) -> str:
+        """The values in a row that satisfies the rule."""
+        table = _table(self._stages_of(rule)[-1][1], judge.sites(rule.tree, subject))
+        key = (rule, -1, table)
+        if key not in self._misses:
+            rows = _meeting(table, [rule.condition], judge.uniqueness(rule))
+            parts = [part for part, _ in self._stages_of(rule)]
+            self._misses[key] = Miss("", min((values_of(parts, row) for row in rows), default=""))
+        return self._misses[key].found
+
+
+def _table(rows: Rows, sites: Sequence[Site]) -> Table:
+    return rows.at(sites[0]) if len(sites) == 1 else frozenset().union(*map(rows.at, sites))
+
+
+def _meeting(table: Table, parts: Sequence[Condition], is_unique: IsUnique) -> list[dict[str, Site]]:
+    return [row for row in map(as_mapping, table) if all(holds(part, row, is_unique) for part in parts)]

@@ -1,0 +1,137 @@
+"""The distinct rows of a Tree, cut down to a few RuleIDs.
+
+This is the general evaluator. It serves explanations, extraction, and the rules that `masks` cannot take. Values that
+the caller cannot tell apart count as one, so that the rows stay few where a cross product would be vast.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+
+from mvd.engine.conditions import Atom, Condition, Pair, leaves, names_in
+from mvd.engine.defects import NotEvaluable
+from mvd.engine.sites import Site
+from mvd.engine.tree import Branch, Step
+from mvd.model.protocol import Instance
+
+
+class Binding:
+    """A RuleID and one site that stands for all with the same key."""
+
+    __slots__ = ("rule_id", "site")
+
+    def __init__(self, rule_id: str, site: Site) -> None:
+        self.rule_id = rule_id
+        self.site = site
+
+
+Row = frozenset[Binding]
+Table = frozenset[Row]
+Key = Callable[[str, Site], Hashable]
+_Part = tuple[frozenset[str], Table]
+
+NOTHING_BOUND: Table = frozenset({frozenset()})
+
+
+def as_mapping(row: Row) -> dict[str, Site]:
+    return {binding.rule_id: binding.site for binding in row}
+
+
+def by_value(rule_id: str, site: Site) -> Hashable:
+    """Tell sites apart by all that a term can see of them."""
+    value = site.value
+    if isinstance(value, str) and not (site.peers and site.peers.is_collection):
+        return site.type, value
+    return site.type, value, site.identity(), site.size(rule_id)
+
+
+def by_outcome(condition: Condition) -> Key:
+    """Tell sites apart only as far as `condition` does."""
+    atoms: dict[str, list[Atom]] = {name: [] for name in names_in(condition)}
+    compared: set[str] = set()
+    for leaf in leaves(condition):
+        if isinstance(leaf, Atom):
+            atoms[leaf.rule_id].append(leaf)
+        else:
+            compared.update((leaf.left, leaf.right) if isinstance(leaf, Pair) else (leaf.rule_id,))
+
+    def key(rule_id: str, site: Site) -> Hashable:
+        outcomes = tuple([atom.holds(site) for atom in atoms[rule_id]])
+        return (outcomes, by_value(rule_id, site)) if rule_id in compared else outcomes
+
+    return key
+
+
+class Rows:
+    """Builds rows over `names`. If the Tree `is_local`, what lies below an instance is built once."""
+
+    def __init__(self, names: frozenset[str], key: Key, limit: int, *, is_local: bool) -> None:
+        self._names = names
+        self._key = key
+        self._limit = limit
+        self._is_local = is_local
+        self._bound: dict[tuple[str, Hashable], Table] = {}
+        self._built: dict[tuple[Branch, Instance], _Part] = {}
+
+    def at(self, site: Site) -> Table:
+        """The rows at and below a site."""
+        names = self._names
+        parts = [(frozenset({name}), self._bind(name, site)) for name in site.rule_ids() if name in names]
+        if site.instance is not None and not names.isdisjoint(site.branch.below):
+            parts.append(self._below(site, site.instance))
+        return self._join(parts)
+
+    def _bind(self, rule_id: str, site: Site) -> Table:
+        key = (rule_id, self._key(rule_id, site))
+        if key not in self._bound:
+            self._bound[key] = frozenset({frozenset({Binding(rule_id, site)})})
+        return self._bound[key]
+
+    def _below(self, site: Site, instance: Instance) -> _Part:
+        part = self._built.get((site.branch, instance))
+        if part is None:
+            if site.branch.deepest and all(above.instance != instance for above in site.trail()):
+                message = f"the model nests {site.type} deeper than the recursive template is followed"
+                raise NotEvaluable("too-deep", message)
+            parts = [(scope, self._step(step, site)) for step in site.steps() if (scope := step.scope & self._names)]
+            part = (frozenset[str]().union(*(scope for scope, _ in parts)), self._join(parts))
+            if self._is_local:
+                self._built[site.branch, instance] = part
+        return part
+
+    def _step(self, step: Step, owner: Site) -> Table:
+        tables = [self.at(member) for member in owner.walker.members(step, owner)]
+        if len(tables) == 1:
+            return tables[0]
+        return frozenset[Row]().union(*tables) if tables else NOTHING_BOUND
+
+    def _join(self, parts: list[_Part]) -> Table:
+        """Combine siblings freely, but read the RuleIDs that several share from one of them at a time."""
+        if len(parts) < 2:
+            return parts[0][1] if parts else NOTHING_BOUND
+        counts = Counter(name for scope, _ in parts for name in scope)
+        shared = {name for name, count in counts.items() if count > 1}
+        if not shared:
+            return self._product(table for _, table in parts)
+        silent = [frozenset(row for row in table if shared.isdisjoint(as_mapping(row))) for _, table in parts]
+        rows = self._product(silent)
+        for index, (scope, table) in enumerate(parts):
+            if leading := table - silent[index]:
+                others = [_without(part, scope) for other, part in enumerate(parts) if other != index]
+                rows |= self._product([leading, self._join([part for part in others if part[0]])])
+        return rows
+
+    def _product(self, tables: Iterable[Table]) -> Table:
+        rows = NOTHING_BOUND
+        for table in tables:
+            if len(rows) * len(table) > self._limit:
+                message = f"one instance has more than {self._limit:,} distinct rows (the limit rows)"
+                raise NotEvaluable("too-many-rows", message)
+            rows = table if rows is NOTHING_BOUND else frozenset([row | other for row in rows for other in table])
+        return rows
+
+
+def _without(part: _Part, names: frozenset[str]) -> _Part:
+    scope, table = part
+    return scope - names, frozenset(frozenset(each for each in row if each.rule_id not in names) for row in table)

@@ -1,0 +1,118 @@
+"""A Site: one member of an attribute, at one place in a Tree."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING
+
+from mvd.engine.tree import BRANCH_MEMBER, Branch, Step
+from mvd.model.protocol import Instance, Typed, Unreadable, Value
+
+if TYPE_CHECKING:
+    from mvd.engine.walker import Walker
+
+Member = bool | int | float | str | Unreadable | Instance
+
+
+def flatten(value: Value, declared: str) -> Iterator[tuple[Member, str]]:
+    """Yield the members of an attribute's value, each with its type."""
+    if isinstance(value, list):
+        for member in value:
+            yield from flatten(member, declared)
+    elif isinstance(value, Typed):
+        yield from flatten(value.value, value.type)
+    elif isinstance(value, (str, int, float, Unreadable)):
+        yield value, declared
+    elif value is not None:
+        yield value, value.entity.name
+
+
+class Site:
+    """A member, the Branch that it follows, and the way back to the root."""
+
+    __slots__ = ("branch", "instance", "owner", "parent", "peers", "position", "step", "type", "value", "walker")
+
+    def __init__(
+        self,
+        walker: Walker,
+        value: Member,
+        type_name: str,
+        branch: Branch,
+        step: Step | None = None,
+        owner: Instance | None = None,
+    ) -> None:
+        self.walker = walker
+        self.value = value
+        self.instance = None if isinstance(value, (str, int, float, Unreadable)) else value
+        self.type = type_name
+        self.branch = branch
+        self.step = step
+        self.owner = owner
+        self.parent: Site | None = None
+        self.peers: Peers | None = None
+        self.position = 0
+
+    def steps(self) -> tuple[Step, ...]:
+        return () if self.instance is None else self.branch.steps_for(self.instance.entity)
+
+    def trail(self) -> Iterator[Site]:
+        """Yield the sites above this one, nearest first."""
+        site = self.parent
+        while site is not None:
+            yield site
+            site = site.parent
+
+    def rule_ids(self) -> frozenset[str]:
+        return self.branch.rule_ids | self.step.rule_ids if self.step else self.branch.rule_ids
+
+    def fellows(self, rule_id: str) -> list[Site]:
+        """The owner's members that `rule_id` binds, this one among them."""
+        if self.peers is None:
+            return [self]
+        on_branch = rule_id == BRANCH_MEMBER or rule_id in self.branch.rule_ids
+        return self.peers.members(self.branch if on_branch else None)
+
+    def size(self, rule_id: str) -> int:
+        """The ``[Size]`` metric."""
+        if self.peers is not None and self.peers.is_collection:
+            return self.peers.outer_length or len(self.fellows(rule_id))
+        return len(self.value) if isinstance(self.value, str) else 1
+
+    def number(self, *, compared: bool = True) -> int | float | None:
+        """The value in the view's units, if it is a number."""
+        value, units = self.value, self.walker.units
+        if isinstance(value, bool) or not isinstance(value, (int, float)):
+            return None
+        if units is None or self.step is None or self.owner is None:
+            return value
+        return units.convert(value, self.type, self.owner, self.step.attribute, warn=compared)
+
+    def identity(self) -> Hashable:
+        """What two sites share if they hold the same value."""
+        number = self.number(compared=False)
+        return (isinstance(self.value, bool), self.value if number is None else number)
+
+
+class Peers:
+    """The members of one attribute of one owner that pass the EntityRules."""
+
+    __slots__ = ("_members", "is_collection", "outer_length", "sites", "verdicts")
+
+    def __init__(self, sites: list[Site], value: Value) -> None:
+        inner = value.value if isinstance(value, Typed) else value
+        self.sites = sites
+        self.is_collection = isinstance(inner, list)
+        self.outer_length = len(inner) if isinstance(inner, list) and inner and isinstance(inner[0], list) else 0
+        """The size of a list of lists, whose innermost values are the members."""
+        self.verdicts: dict[object, bool] = {}
+        """Those of nested concepts, which are the same for every member."""
+        self._members: dict[Branch | None, list[Site]] = {}
+        for site in sites:
+            site.peers = self
+
+    def members(self, branch: Branch | None) -> list[Site]:
+        """One site for each member, or for each that follows `branch`."""
+        if branch not in self._members:
+            chosen = {site.position: site for site in self.sites if branch in (None, site.branch)}
+            self._members[branch] = list(chosen.values())
+        return self._members[branch]

@@ -1,0 +1,156 @@
+"""The whole rule tree for one instance, with each verdict and the values behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from mvd.engine.defects import NotEvaluable
+from mvd.engine.plan import Check, Selection
+from mvd.engine.rules import ForEvery, Group, Matches, Rule, SomeRow, TableRow, Verdict
+from mvd.engine.run import NEGATIVE_LEVELS, Run
+from mvd.engine.verdicts import Judge, Subject
+from mvd.engine.wording import count_text, rule_text, scope_text, value_text
+from mvd.model.protocol import Instance, finding_on
+from mvd.results import ERROR_LEVELS, ConceptStatus
+
+_GROUPS = {
+    "and": "all of",
+    "or": "any of",
+    "nor": "none of",
+    "not": "none of",
+    "nand": "not all of",
+    "xor": "exactly one of",
+    "nxor": "not just one of",
+}
+
+
+@dataclass(frozen=True)
+class RuleTrace:
+    """A rule, whether it holds (None if it does not apply), and what was found."""
+
+    text: str
+    verdict: Verdict
+    found: str = ""
+    line: int | None = None
+    children: tuple[RuleTrace, ...] = ()
+
+
+@dataclass(frozen=True)
+class ConceptTrace:
+    """One concept at one level, for one instance."""
+
+    uuid: str
+    name: str
+    root: str
+    requirement: str | None
+    of_entity: bool
+    """Whether the instance is of the root's entity."""
+    status: ConceptStatus
+    reason: str = ""
+    """Why it does not apply, is skipped, or is not evaluable."""
+    applicability: RuleTrace | None = None
+    rules: RuleTrace | None = None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One instance, and how each concept of a view bears on it."""
+
+    entity: str
+    global_id: str | None
+    id: str | None
+    name: str | None
+    line: int | None
+    concepts: tuple[ConceptTrace, ...]
+
+
+def explain_instance(run: Run, instance: Instance) -> Explanation:
+    about = finding_on(instance, "concept", "", "warning", "")
+    concepts = tuple(_concepts(run, instance))
+    return Explanation(instance.entity.name, about.global_id, about.id, about.name, about.line, concepts)
+
+
+def _concepts(run: Run, instance: Instance) -> Iterator[ConceptTrace]:
+    for check in run.plan.checks:
+        if not isinstance(check, Check):
+            continue
+        root = check.use.root
+        entity = run.plan.types.release.entity(root.applicable_root_entity)
+        is_of_entity = entity is not None and entity.name in instance.entity.lineage
+        for level in check.levels:
+            head = (check.use.concept.uuid, check.use.concept.name, root.label, level.requirement, is_of_entity)
+            if not is_of_entity and root.applicable_root_entity:
+                yield ConceptTrace(*head, "not-applicable", f"it is no {root.applicable_root_entity}")
+            elif level.skipped:
+                yield ConceptTrace(*head, "skipped", level.skipped)
+            elif defect := check.defect:
+                yield ConceptTrace(*head, "not-evaluable", f"{defect.path}:{defect.line}: {defect.message}")
+            else:
+                try:
+                    yield ConceptTrace(*head, *_Tracer(run, instance).concept(check, level.requirement))
+                except NotEvaluable as error:
+                    yield ConceptTrace(*head, "not-evaluable", error.diagnostic.message)
+
+
+class _Tracer:
+    def __init__(self, run: Run, instance: Instance) -> None:
+        self._run = run
+        self._subject = Subject((instance,))
+
+    def concept(self, check: Check, level: str | None) -> tuple[ConceptStatus, str, RuleTrace | None, RuleTrace | None]:
+        run = self._run
+        applicability = self._applicability(check.selection)
+        if applicability and not applicability.verdict:
+            return "not-applicable", "the root's Applicability does not hold", applicability, None
+        for other in check.overridden_by:
+            if self._subject.instances[0] in run.selected(other).members():
+                return "not-applicable", f"the root {other.root.label!r} overrides it", applicability, None
+        assert check.decision.rule is not None
+        judge = Judge(run.walker, lambda: run.applicable(check).members())
+        rules = self._rule(check.decision.rule, self._subject, judge)
+        if rules.verdict is None:
+            return "not-applicable", "none of its rules applies", applicability, rules
+        if rules.verdict != (level in NEGATIVE_LEVELS):
+            return "pass", "", applicability, rules
+        return "fail" if level in ERROR_LEVELS else "warning", "", applicability, rules
+
+    def _applicability(self, selection: Selection) -> RuleTrace | None:
+        rule = selection.decision.rule
+        return self._rule(rule, self._subject, self._run.judge_of_root(selection)) if rule else None
+
+    def _rule(self, rule: Rule, subject: Subject, judge: Judge) -> RuleTrace:
+        verdict, explainer = judge.verdict(rule, subject), self._run.explainer
+        if isinstance(rule, (SomeRow, Matches)):
+            line = rule.source.line if isinstance(rule, SomeRow) else None
+            if not verdict:
+                miss = explainer.misses(rule, subject, judge, True)[0]
+                return RuleTrace(rule_text(rule) if line else miss.needs, verdict, miss.found, line)
+            found = explainer.witness(rule, subject, judge) if isinstance(rule, SomeRow) else ""
+            return RuleTrace(rule_text(rule), verdict, found, line)
+        if isinstance(rule, Group):
+            children = tuple(self._rule(each, subject, judge) for each in rule.rules)
+            if len(children) == 1 and rule.connective in ("and", "or"):
+                return children[0]
+            return RuleTrace(_GROUPS[rule.connective], verdict, "", rule.source.line if rule.source else None, children)
+        if isinstance(rule, TableRow):
+            shown = self._rule(rule.selector if verdict is None else rule.rule, subject, judge)
+            return RuleTrace(f"table row: {rule_text(rule)}", verdict, shown.found, shown.line)
+        return self._for_every(rule, subject, judge, verdict)
+
+    def _for_every(self, rule: ForEvery, subject: Subject, judge: Judge, verdict: Verdict) -> RuleTrace:
+        selected, bounds = judge.selected(rule, subject), rule.source
+        children = []
+        if not rule.stops and rule.condition:
+            children.append(self._rule(rule.condition, subject, judge))
+        for each in selected if rule.rule else ():
+            assert rule.rule is not None
+            inner = self._rule(rule.rule, each, judge)
+            if rule.stops and each.occurrence:
+                inner = RuleTrace(value_text(each.occurrence), inner.verdict, children=(inner,))
+            children.append(inner)
+        is_counted = bounds.min_occurrence or bounds.max_occurrence is not None
+        text = count_text(rule) + ", and for each" if is_counted else scope_text(rule)
+        return RuleTrace(
+            text, verdict, str(len(selected) or "none") if rule.stops else "", bounds.line, tuple(children)
+        )

@@ -1,0 +1,169 @@
+"""A ConceptTemplate with its references inlined: a tree of Steps (AttributeRules) and Branches (EntityRules)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from mvd.schema import Entity
+from mvd.view import Constraint
+from mvd.view.expression import SELF
+
+if TYPE_CHECKING:
+    from mvd.engine.conditions import Condition
+
+Bounds = tuple[int, int | None]
+
+# What a Constraint calls the member that it is on. No RuleID can be written like this.
+STEP_MEMBER = "[member]"
+BRANCH_MEMBER = "[instance]"
+
+
+@dataclass(frozen=True, eq=False)
+class Guard:
+    """A compiled Constraint."""
+
+    source: Constraint
+    condition: Condition
+    below: frozenset[str]
+    """The RuleIDs that it names under its own member."""
+    elsewhere: frozenset[str]
+    """The RuleIDs that it names in other parts of the template."""
+    path: str
+
+
+@dataclass(eq=False)
+class Step:
+    """An AttributeRule. One without EntityRules has a single Branch that accepts anything."""
+
+    attribute: str
+    owner: str | None
+    rule_ids: frozenset[str]
+    branches: tuple[Branch, ...]
+    guards: tuple[Guard, ...] = ()
+    bounds: Bounds | None = None
+
+    def __post_init__(self) -> None:
+        branches = self.branches
+        self.parts: tuple[Step | Branch, ...] = (self, *branches)
+        self.scope: frozenset[str] = self.rule_ids.union(*(branch.scope for branch in branches))
+        self.constrained = bool(self.guards) or any(branch.guards for branch in branches)
+        self.rejects_owner: bool = self.constrained or any(each.bounds for each in self.parts)
+        self.filters: bool = self.constrained or any(branch.filters for branch in branches)
+        self.guarded: bool = self.rejects_owner or any(step.guarded for branch in branches for step in branch.all_steps)
+
+
+@dataclass(frozen=True, eq=False)
+class Inlined:
+    """A referenced template and its SubTemplates, of which an instance follows one."""
+
+    entities: tuple[str, ...]
+    steps: tuple[Step, ...]
+    variants: tuple[Inlined, ...] = ()
+
+    def walk(self) -> Iterator[Inlined]:
+        yield self
+        for variant in self.variants:
+            yield from variant.walk()
+
+    def choose(self, entity: Entity) -> tuple[int, Inlined]:
+        """The most specific template for `entity`, after the number of supertypes between the two."""
+        lineage = entity.lineage
+        own = min((lineage.index(name) for name in self.entities if name in lineage), default=len(lineage))
+        choices = [variant.choose(entity) for variant in self.variants]
+        nearest = min((distance for distance, _ in choices), default=own)
+        if nearest >= own:
+            return own, self
+        tied = [choice for distance, choice in choices if distance == nearest]
+        return nearest, (self if len(tied) > 1 and self.steps else tied[0])
+
+
+@dataclass(eq=False)
+class Branch:
+    """An EntityRule, or the root of a template."""
+
+    entity: str | None = None
+    accepts: frozenset[str] | None = None
+    rule_ids: frozenset[str] = frozenset()
+    steps: tuple[Step, ...] = ()
+    inlined: tuple[Inlined, ...] = ()
+    guards: tuple[Guard, ...] = ()
+    bounds: Bounds | None = None
+    deepest: bool = False
+    """Whether it holds the last copy of a recursive reference, past which nothing is read."""
+
+    def __post_init__(self) -> None:
+        self.all_steps: tuple[Step, ...] = self.steps + tuple(
+            step for inlined in self.inlined for variant in inlined.walk() for step in variant.steps
+        )
+        self.below = frozenset[str]().union(*(step.scope for step in self.all_steps))
+        self.scope: frozenset[str] = self.rule_ids | self.below
+        self.filters: bool = bool(self.guards) or any(step.rejects_owner for step in self.all_steps)
+        self._chosen: dict[Entity, tuple[Step, ...]] = {}
+
+    def takes(self, type_name: str) -> bool:
+        return self.accepts is None or type_name in self.accepts
+
+    def steps_for(self, entity: Entity) -> tuple[Step, ...]:
+        """Its own steps, and those of the templates that `entity` follows."""
+        if entity not in self._chosen:
+            chosen = (step for inlined in self.inlined for step in inlined.choose(entity)[1].steps)
+            self._chosen[entity] = (*self.steps, *chosen)
+        return self._chosen[entity]
+
+    @cached_property
+    def rivals(self) -> list[list[Step]]:
+        """Its steps, grouped so that those which can bind one RuleID in the same row stand together."""
+        places = {
+            step: (inlined, variant) for inlined in self.inlined for variant in inlined.walk() for step in variant.steps
+        }
+        groups = {step: [step] for step in self.all_steps if step.scope}
+        for one, other in combinations(list(groups), 2):
+            if groups[one] is groups[other] or one.scope.isdisjoint(other.scope):
+                continue
+            here, there = places.get(one), places.get(other)
+            if not (here and there and here[0] is there[0] and here[1] is not there[1]):
+                merged = groups[one] + groups[other]
+                groups.update(dict.fromkeys(merged, merged))
+        return list({id(group): group for group in groups.values()}.values())
+
+    def descend(self) -> Iterator[Step]:
+        """Yield every step at any depth."""
+        for step in self.all_steps:
+            yield step
+            for branch in step.branches:
+                yield from branch.descend()
+
+
+@dataclass(eq=False)
+class Tree:
+    """The templates of one concept, as one tree."""
+
+    name: str
+    root: Branch
+
+    def __post_init__(self) -> None:
+        self.guards = [guard for step in self.root.descend() for part in step.parts for guard in part.guards]
+        self.is_local = not any(guard.elsewhere for guard in self.guards)
+        """Whether what an instance binds is the same however it was reached."""
+        self.names: dict[str | None, str] = {None: SELF, **{name: name for name in self.root.scope}}
+        """The RuleID for each name that a TemplateRule may use."""
+        self._depths: dict[str, int] = {}
+
+    def depth(self, rule_id: str) -> int:
+        """The fewest steps from the root to a RuleID."""
+        if rule_id not in self._depths:
+            self._depths[rule_id] = _depth(self.root, rule_id)
+        return self._depths[rule_id]
+
+
+def _depth(branch: Branch, rule_id: str) -> int:
+    if rule_id not in branch.below:
+        return 0
+    steps = [step for step in branch.all_steps if rule_id in step.scope]
+    return 1 + min(
+        _depth(below, rule_id) for step in steps for below in step.branches if rule_id in step.rule_ids | below.scope
+    )

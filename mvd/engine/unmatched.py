@@ -1,0 +1,73 @@
+"""Says why a template does not match an instance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from mvd.engine.sites import Site, flatten
+from mvd.engine.tree import Step, Tree
+from mvd.engine.walker import Walker
+from mvd.engine.wording import condition_text, count_range, value_text
+from mvd.model.protocol import Instance
+from mvd.text import listing
+from mvd.view import RuleMessage
+
+
+class _Fault(NamedTuple):
+    depth: int
+    needs: str
+    found: str
+    messages: tuple[RuleMessage, ...] = ()
+
+
+def unmatched(tree: Tree, instances: Sequence[Instance], walker: Walker) -> tuple[str, str, tuple[RuleMessage, ...]]:
+    """What the template needs, what was found where a row got furthest, and that Constraint's messages."""
+    roots = [walker.site(tree.root, instance) for instance in instances]
+    faults = [fault for root in roots for fault in _faults(root, 0)]
+    if faults:
+        deepest = max(faults, key=lambda fault: fault.depth)
+        found = listing(sorted({fault.found for fault in faults if fault.needs == deepest.needs}))
+        return deepest.needs, found, deepest.messages
+    steps = [(step, root) for root in roots for step in root.steps()]
+    if not steps:
+        return f"a match of the template '{tree.name}'", "that it has no rules" if roots else "nothing to match", ()
+    wanted = list(dict.fromkeys(_wanted(step) for step, _ in steps))
+    others = sorted({name for step, root in steps for name in _types_present(step, root)})
+    needs = wanted[0] if len(wanted) == 1 else f"one of {listing(wanted)}"
+    return needs, f"only {listing(others)}" if others else "none", ()
+
+
+def _faults(site: Site, depth: int) -> Iterator[_Fault]:
+    walker = site.walker
+    for step in site.steps():
+        members = walker.members(step, site) if step.guarded else []
+        if not step.guarded or (walker.satisfies(step, site) and walker.leads_to_guards(step, members)):
+            continue
+        candidates = walker.candidates(step, site)
+        for each in step.parts:
+            count = len({member.position for member in members if each is step or each is member.branch})
+            if each.bounds and not walker.satisfies(step, site):
+                yield _Fault(depth, f"{count_range(*each.bounds)} of {step.attribute}", str(count or "none"))
+        if not candidates:
+            others = _types_present(step, site)
+            yield _Fault(depth, _wanted(step), f"only {listing(others)}" if others else "none")
+        for candidate in candidates:
+            if guard := walker.broken_guard(candidate):
+                needs = condition_text(guard.condition).replace("a value", step.attribute, 1)
+                yield _Fault(depth + 1, needs, value_text(candidate), guard.source.messages)
+            else:
+                yield from _faults(candidate, depth + 1)
+
+
+def _wanted(step: Step) -> str:
+    """The attribute and, if they are entities, what its members have to be."""
+    entities = [branch.entity for branch in step.branches if branch.entity and branch.all_steps]
+    return f"{step.attribute} ({listing(entities, 3)})" if entities else step.attribute
+
+
+def _types_present(step: Step, owner: Site) -> list[str]:
+    reader = owner.instance and owner.walker.reader(owner.instance.entity, step.attribute)
+    if not reader or owner.instance is None:
+        return []
+    return sorted({type_name for _, type_name in flatten(reader[0](owner.instance), reader[1])})

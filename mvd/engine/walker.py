@@ -1,0 +1,152 @@
+"""Reads the members of attributes from a model, and applies the filters of a Tree: EntityRules and Constraints."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable
+from itertools import product
+
+from mvd.engine.conditions import holds
+from mvd.engine.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_outcome
+from mvd.engine.sites import Peers, Site, flatten
+from mvd.engine.tree import BRANCH_MEMBER, STEP_MEMBER, Bounds, Branch, Guard, Step, Tree
+from mvd.engine.types import Types, attribute_of, declared_type
+from mvd.limits import Limits
+from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.units import Converter
+from mvd.schema import Entity
+
+
+class Walker:
+    """One model, as the Trees of one view see it."""
+
+    def __init__(self, model: Model, types: Types, units: Converter | None, limits: Limits) -> None:
+        self.model = model
+        self.types = types
+        self.units = units
+        self.limits = limits
+        self._readers: dict[tuple[Entity, str], tuple[Getter, str] | None] = {}
+        self._counts: dict[tuple[str, str], Counter[Hashable]] = {}
+        self._looking_elsewhere = False
+
+    def reader(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
+        """The getter and declared type of an attribute; None if the entity lacks it."""
+        key = (entity, name)
+        if key not in self._readers:
+            attribute = attribute_of(entity, name)
+            self._readers[key] = (self.model.getter(entity, name), declared_type(attribute)) if attribute else None
+        return self._readers[key]
+
+    def site(self, branch: Branch, instance: Instance) -> Site:
+        return Site(self, instance, instance.entity.name, branch)
+
+    def root(self, tree: Tree, instance: Instance) -> Site | None:
+        """Where the rows of an instance start; None if a Constraint skips it."""
+        site = self.site(tree.root, instance)
+        return site if self._admits(site) else None
+
+    def candidates(self, step: Step, owner: Site) -> list[Site]:
+        """The members that pass the EntityRules, before any Constraint."""
+        return self._read(step, owner)[0]
+
+    def members(self, step: Step, owner: Site) -> list[Site]:
+        """One site for each member and each Branch that it follows."""
+        sites, value = self._read(step, owner)
+        if step.filters:
+            sites = [site for site in sites if self._admits(site)]
+            Peers(sites, value)
+        return sites
+
+    def _read(self, step: Step, owner: Site) -> tuple[list[Site], Value]:
+        instance = owner.instance
+        if instance is None or (reader := self.reader(instance.entity, step.attribute)) is None:
+            return [], None
+        value, sites = reader[0](instance), []
+        for position, (member, type_name) in enumerate(flatten(value, reader[1])):
+            for branch in step.branches:
+                if branch.accepts is None or type_name in branch.accepts:
+                    site = Site(self, member, type_name, branch, step, instance)
+                    site.parent, site.position = owner, position
+                    sites.append(site)
+        if isinstance(value, (list, tuple)):
+            Peers(sites, value)
+        return sites, value
+
+    def _admits(self, site: Site) -> bool:
+        if self.broken_guard(site) is not None:
+            return False
+        return not site.branch.filters or all(self.satisfies(step, site) for step in site.steps() if step.rejects_owner)
+
+    def broken_guard(self, site: Site) -> Guard | None:
+        """The first Constraint on this member that it does not meet."""
+        guards = (*site.step.guards, *site.branch.guards) if site.step else ()
+        return next((guard for guard in guards if not self._meets(guard, site)), None)
+
+    def satisfies(self, step: Step, owner: Site) -> bool:
+        """Whether a constrained attribute lets its owner stay."""
+        members = self.members(step, owner)
+        if not _within(step.bounds, len({site.position for site in members})):
+            return False
+        if not all(_within(each.bounds, sum(site.branch is each for site in members)) for each in step.branches):
+            return False
+        if members or not step.constrained:
+            return True
+        # `[Exists]=FALSE` and `[Size]<3` are met by an attribute that had no member to begin with.
+        guards = (*step.guards, *(guard for branch in step.branches for guard in branch.guards))
+        is_empty = not self.candidates(step, owner)
+        return is_empty and all(holds(guard.condition, {}, self._is_unique) for guard in guards)
+
+    def _meets(self, guard: Guard, site: Site) -> bool:
+        if guard.elsewhere and self._looking_elsewhere:
+            return True
+        own = {STEP_MEMBER: site, BRANCH_MEMBER: site}
+        below = self._rows(guard, guard.below, site) if guard.below else NOTHING_BOUND
+        elsewhere = self._elsewhere(guard, site) if guard.elsewhere else NOTHING_BOUND
+        rows = (own | as_mapping(one | other) for one, other in product(below, elsewhere))
+        return any(holds(guard.condition, row, self._is_unique) for row in rows)
+
+    def _rows(self, guard: Guard, names: frozenset[str], site: Site) -> Table:
+        return Rows(names, by_outcome(guard.condition), self.limits.rows, is_local=False).at(site)
+
+    def _elsewhere(self, guard: Guard, site: Site) -> Table:
+        """The rows of the nearest instance above that has the RuleIDs, read without such Constraints."""
+        above = next((each for each in site.trail() if guard.elsewhere <= each.branch.below | each.rule_ids()), None)
+        self._looking_elsewhere = True
+        try:
+            return NOTHING_BOUND if above is None else self._rows(guard, guard.elsewhere, above)
+        finally:
+            self._looking_elsewhere = False
+
+    def _is_unique(self, _rule_id: str, site: Site) -> bool:
+        """``[Unique]`` in a Constraint: no other instance of the owning entity has this value in the attribute."""
+        if site.step is None or site.owner is None:
+            return True
+        declared = site.step.owner and self.types.release.entity(site.step.owner)
+        entity = declared if declared and declared.name in site.owner.entity.lineage else site.owner.entity
+        key = (entity.name, site.step.attribute)
+        if key not in self._counts:
+            any_member = Step(site.step.attribute, None, frozenset(), (Branch(),))
+            owners = (self.site(Branch(), instance) for instance in self.model.instances(entity.name))
+            self._counts[key] = Counter(
+                value for owner in owners for value in {each.identity() for each in self.candidates(any_member, owner)}
+            )
+        return self._counts[key][site.identity()] <= 1
+
+    def matches(self, root: Site) -> bool:
+        """Whether the template matches: a row meets every Constraint or, without any, an attribute has a member."""
+        steps = root.steps()
+        if any(step.guarded for step in steps):
+            return self._reaches_guards(root)
+        return any(self.members(step, root) for step in steps)
+
+    def _reaches_guards(self, site: Site) -> bool:
+        return all(self.leads_to_guards(step, self.members(step, site)) for step in site.steps() if step.guarded)
+
+    def leads_to_guards(self, step: Step, members: list[Site]) -> bool:
+        """Whether a row through one of these members gets to the Constraints further down, if there are any."""
+        has_guards = any(below.guarded for branch in step.branches for below in branch.all_steps)
+        return not has_guards or any(map(self._reaches_guards, members))
+
+
+def _within(bounds: Bounds | None, count: int) -> bool:
+    return bounds is None or (bounds[0] <= count and (bounds[1] is None or count <= bounds[1]))
