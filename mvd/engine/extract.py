@@ -13,7 +13,7 @@ from mvd.engine.rules import Matches, outermost, template_rules
 from mvd.engine.run import Run
 from mvd.engine.sites import Site
 from mvd.engine.tree import Tree
-from mvd.errors import UsageError, ViewError
+from mvd.errors import ModelError, UsageError, ViewError
 from mvd.model.protocol import Instance, Unreadable
 from mvd.text import did_you_mean
 from mvd.view.expression import SELF
@@ -52,6 +52,12 @@ def extract_rows(run: Run, rule_ids: Sequence[str] = ()) -> Iterator[BoundRow]:
         except NotEvaluable as error:
             cause = f"{check.use.concept.name}: {error.diagnostic.message}; name fewer RuleIDs"
             raise ViewError(cause, check.use.document.path, check.use.concept.line) from None
+    model = run.walker.model
+    for finding in model.findings():
+        if finding.severity == "error":
+            raise ModelError(
+                f"rows may be missing, as the model is damaged: {finding.message}", model.name, finding.line
+            )
 
 
 def _refuse_unknown(plan: Plan, checks: Sequence[Check], rule_ids: Sequence[str]) -> None:

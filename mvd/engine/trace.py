@@ -12,7 +12,7 @@ from mvd.engine.run import NEGATIVE_LEVELS, Run
 from mvd.engine.verdicts import Judge, Subject
 from mvd.engine.wording import count_text, rule_text, scope_text, value_text
 from mvd.model.protocol import Instance, finding_on
-from mvd.results import ERROR_LEVELS, ConceptStatus
+from mvd.results import ERROR_LEVELS, ConceptStatus, Finding
 
 _GROUPS = {
     "and": "all of",
@@ -63,12 +63,15 @@ class Explanation:
     name: str | None
     line: int | None
     concepts: tuple[ConceptTrace, ...]
+    findings: tuple[Finding, ...]
+    """The faults met while reading the model, which may bear on any verdict."""
 
 
 def explain_instance(run: Run, instance: Instance) -> Explanation:
     about = finding_on(instance, "concept", "", "warning", "")
     concepts = tuple(_concepts(run, instance))
-    return Explanation(instance.entity.name, about.global_id, about.id, about.name, about.line, concepts)
+    findings = (*run.walker.model.findings(), *(run.units.findings() if run.units else ()))
+    return Explanation(instance.entity.name, about.global_id, about.id, about.name, about.line, concepts, findings)
 
 
 def _concepts(run: Run, instance: Instance) -> Iterator[ConceptTrace]:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import chain
 
 from mvd.report.outline import Outline
 from mvd.report.table import columns, rows
@@ -16,17 +19,18 @@ _FORMULA = re.compile(r'(^\s*|;"*)([=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 def render(outline: Outline) -> bytes:
     """UTF-8 with a byte-order mark, by which Excel knows it. An apostrophe disarms what would start a formula."""
+    return csv_bytes(columns(outline), rows(outline))
+
+
+def csv_bytes(headings: Sequence[str], body: Iterable[Sequence[str | float | None]]) -> bytes:
+    """Any table in the form that `render` describes."""
     stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(columns(outline))
-    cells = _Cells()
-    writer.writerows(map(cells.__getitem__, row) for row in rows(outline))
+    safe = cache(_disarmed)
+    csv.writer(stream).writerows(
+        [safe(cell) if isinstance(cell, str) else cell for cell in row] for row in chain([headings], body)
+    )
     return stream.getvalue().encode("utf-8-sig")
 
 
-class _Cells(dict[str | int | None, str | int | None]):
-    """Each distinct value is made safe once."""
-
-    def __missing__(self, value: str | int | None) -> str | int | None:
-        self[value] = _FORMULA.sub(r"\1'\2", printable(value)) if isinstance(value, str) else value
-        return self[value]
+def _disarmed(text: str) -> str:
+    return _FORMULA.sub(r"\1'\2", printable(text))

@@ -11,6 +11,7 @@ from mvd.text import plural, printable
 
 _VERDICTS = {True: "yes", False: "no ", None: "n/a"}
 _MOST_CHILDREN = 50
+_MOST_FINDINGS = 5
 
 
 def explanation_json(explanation: Explanation) -> str:
@@ -22,6 +23,12 @@ def explanation_text(explanation: Explanation, *, everything: bool = False) -> s
     name = f'"{explanation.name}"' if explanation.name else None
     line = f"(line {explanation.line})" if explanation.line else None
     lines = [" ".join(filter(None, (explanation.entity, explanation.global_id or explanation.id, name, line)))]
+    lines += [
+        f"{finding.severity} in the model{f', line {finding.line}' if finding.line else ''}: {finding.message}"
+        for finding in explanation.findings[:_MOST_FINDINGS]
+    ]
+    if len(explanation.findings) > _MOST_FINDINGS:
+        lines.append(f"and {len(explanation.findings) - _MOST_FINDINGS:,} more, which `mvd check` lists")
     shown = [each for each in explanation.concepts if everything or each.of_entity]
     for concept in shown:
         lines += ["", *_concept(concept)]
@@ -32,7 +39,9 @@ def explanation_text(explanation: Explanation, *, everything: bool = False) -> s
 
 def _concept(concept: ConceptTrace) -> Iterator[str]:
     level = f" ({concept.requirement})" if concept.requirement else ""
-    yield f"{concept.status}  {concept.root} / {concept.name}{level}" + (f": {concept.reason}" if concept.reason else "")
+    yield f"{concept.status}  {concept.root} / {concept.name}{level}" + (
+        f": {concept.reason}" if concept.reason else ""
+    )
     for heading, rule in (("applies if", concept.applicability), ("rules", concept.rules)):
         if rule is not None:
             yield f"  {heading}"

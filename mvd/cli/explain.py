@@ -1,0 +1,35 @@
+"""`mvd explain`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from mvd.api import explain
+from mvd.cli.options import release_option, view_options
+from mvd.report.trace import explanation_json, explanation_text
+
+
+@click.command("explain")
+@click.argument("view")
+@click.argument("model")
+@click.argument("global_id", metavar="GLOBALID")
+@view_options
+@release_option
+@click.option("--format", type=click.Choice(["text", "json"]), default="text", show_default=True)
+@click.option("--all", "everything", is_flag=True, help="Also list the concepts of other entities.")
+def command(view: str, model: str, global_id: str, format: str, everything: bool, **options: Any) -> None:
+    """Show why each concept applied to one instance or not, and held or not.
+
+    GLOBALID may also be the instance's name in the file, such as '#12'. Put a GlobalId in single quotes, since it
+    may hold a $. The exit status is 0 whatever the verdicts are.
+
+    \b
+    Example:
+      mvd explain handover model.ifcxml '2O2Fr$t4X7Zf8NOew3FLOH'
+    """
+    explanation = explain(view, model, global_id, **options)
+    click.echo(
+        explanation_json(explanation) if format == "json" else explanation_text(explanation, everything=everything)
+    )

@@ -1,0 +1,56 @@
+"""Install the project outside the checkout, in a clean environment, and check a model with it.
+
+python -m tools.try_install wheel    from a wheel that is built from the sdist
+python -m tools.try_install git      from the checkout's last commit, by a git URL
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+def _wheel(folder: Path) -> str:
+    command = [sys.executable, "-m", "build", "--no-isolation", "--outdir", str(folder), str(CHECKOUT)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return str(next(folder.glob("*.whl")))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("source", choices=["wheel", "git"])
+    source = parser.parse_args().source
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        requirement = _wheel(folder / "dist") if source == "wheel" else f"git+{CHECKOUT.as_uri()}"
+        venv.create(folder / "env", with_pip=True)
+        scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+        install = [str(scripts / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        subprocess.run([*install, "--no-compile", requirement], check=True)
+        shutil.copy(CHECKOUT / "examples" / "house.ifcxml", folder)
+        environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "MVD_XSD_DIR")}
+        output = subprocess.run(
+            [str(scripts / "mvd"), "check", "handover", "house.ifcxml", "--format", "json", "-o", "report.html"],
+            cwd=folder,
+            env={**environment, "MVD_DATA_DIR": str(folder / "data")},
+            check=True,
+            stdout=subprocess.PIPE,
+        ).stdout
+    (file,) = json.loads(output)["files"]
+    passed = sum(concept["passed"] for concept in file["concepts"])
+    if file["xsd"] != {"status": "valid", "source": "built-in"} or not passed:
+        sys.exit(f"installed from {source}, the check gave XSD {file['xsd']} and {passed} passes")
+    print(f"Installed from {source}: valid by the built-in XSD, and {passed} checks passed.")
+
+
+if __name__ == "__main__":
+    main()
