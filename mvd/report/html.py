@@ -35,6 +35,7 @@ def render(outline: Outline) -> str:
     passed, applicable = (sum(topic.total(count) for topic in outline.topics) for count in ("passed", "applicable"))
     return environment.from_string(_read("report.html")).render(
         outline=outline,
+        title=Path(outline.report.view or "IFC validation").name,
         facts=dict(outline.facts()),
         verdicts=Counter(file.verdict for file in outline.files),
         passed=passed,
@@ -128,7 +129,7 @@ def _file(file: FileOutline) -> dict[str, Any]:
 
 def _heading(concept: ConceptResult | None, check: str) -> dict[str, Any]:
     if concept is None:
-        return {"name": CHECK_TITLES[check], "root": "", "level": "", "exchanges": "", "description": ""}
+        return {"name": CHECK_TITLES[check], "isCheck": True}
     return {
         "name": printable(concept.name or concept.uuid),
         "root": printable(concept.root),

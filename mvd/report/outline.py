@@ -97,7 +97,7 @@ class FileOutline:
         file = self.result
         if file.release is None:
             return ""
-        release = f"{file.release} ({file.release_source})" if file.release_source else file.release
+        release = f"{file.release} (by {file.release_source})" if file.release_source else file.release
         return f"{release}; {self.xsd}"
 
     @property

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from mvd.report.baseline import Gone
 from mvd.report.outline import NOTHING_APPLIED, Outline, Topic, concept_title, place, severities, subject
-from mvd.results import ConceptResult, Finding
+from mvd.results import ConceptResult, Diagnostic, Finding
 from mvd.text import plural, printable
 
 _T = TypeVar("_T")
@@ -32,7 +34,7 @@ def render(outline: Outline, *, everything: bool = False, colour: bool = False) 
     page = _Page(everything, colour)
     _summary(page, outline)
     _gaps(page, outline)
-    _diagnostics(page, outline)
+    _view(page, outline)
     if len(outline.files) > 1:
         _files(page, outline)
     if outline.comparison is None:
@@ -104,33 +106,35 @@ def _gaps(page: _Page, outline: Outline) -> None:
     if idle := [file for file in outline.files if file.nothing_applied]:
         where = idle[0].result.path if len(idle) == 1 else plural(len(idle), "file")
         page.add(page.paint(f"{where}: {NOTHING_APPLIED}", _YELLOW))
+
+
+def _view(page: _Page, outline: Outline) -> None:
+    """The concepts that are not evaluable, then the diagnostics that say something else."""
+    page.gap()
+    view = outline.report.view or ""
     broken = dict.fromkeys(
-        (gap.concept.line, concept_title(gap.concept), gap.message)
-        for file in outline.files
-        for gap in file.gaps()
-        if gap.concept is not None
+        _defect(view, gap.concept, gap.message) for file in outline.files for gap in file.gaps() if gap.concept
     )
-    page.gap()
-    for line, title, reason in page.some(list(broken), _NOTES, lambda rest: f"{len(rest):,} more not evaluable"):
-        where = place(outline.report.view or "", line)
-        page.add(page.paint(where), page.paint("not evaluable", _RED), page.paint(f"{title}: {reason}"))
-
-
-def _diagnostics(page: _Page, outline: Outline) -> None:
-    page.gap()
-    order = ("error", "warning", "info")
-    diagnostics = sorted(outline.remarks, key=lambda each: order.index(each.severity))
-    if not page.everything:
-        # One of each kind first, so that a repeated remark does not hide the others.
-        seen: Counter[str] = Counter()
-        ranks = []
-        for index, each in enumerate(diagnostics):
-            ranks.append((seen[each.code], index))
-            seen[each.code] += 1
-        diagnostics = [diagnostics[index] for _, index in sorted(ranks)]
-    for each in page.some(diagnostics, _NOTES, lambda rest: f"{len(rest):,} more remarks on the view"):
-        where = place(each.path or outline.report.view or "", each.line)
+    for where, message in page.some(list(broken), _NOTES, lambda rest: f"{len(rest):,} more not evaluable"):
+        page.add(page.paint(where), page.paint("not evaluable", _RED), page.paint(message))
+    remarks = [each for each in outline.remarks if (place(each.path or view, each.line), each.message) not in broken]
+    for each in page.some(_varied(remarks), _NOTES, lambda rest: f"{len(rest):,} more remarks on the view"):
+        where = place(each.path or view, each.line)
         page.add(page.paint(where), page.paint(each.severity, _COLOURS[each.severity]), page.paint(each.message))
+
+
+def _defect(view: str, concept: ConceptResult, reason: str) -> tuple[str, str]:
+    """Where and why. A reason that starts with the rule's place is more exact than the concept's line."""
+    located = re.fullmatch(rf"({re.escape(view)}:\d+): (.*)", reason, re.DOTALL)
+    where, cause = located.groups() if located else (place(view, concept.line), reason)
+    return where, f"{concept_title(concept)}: {cause}"
+
+
+def _varied(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """The gravest first, and one of each kind before any repeat, so that a frequent remark hides no other."""
+    counters: defaultdict[str, Iterator[int]] = defaultdict(itertools.count)
+    order = ("error", "warning", "info")
+    return sorted(diagnostics, key=lambda each: (next(counters[each.code]), order.index(each.severity)))
 
 
 def _files(page: _Page, outline: Outline) -> None:

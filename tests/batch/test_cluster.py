@@ -11,9 +11,12 @@ import distributed
 import psutil
 import pytest
 
-from mvd.batch import check_batch, cluster
+from mvd.api import make_checker
+from mvd.batch import check_batch, cluster, find_models
 from mvd.errors import Cancelled, UsageError
-from tests.batch.checkers import Scripted, causes, is_gone, scripts, wait_until
+from mvd.report import render
+from tests.batch.checkers import Killed, Scripted, causes, is_gone, scripts, wait_until
+from tests.batch.delivery import VIEW, ifcxml, write_model
 
 # Even without a dashboard, each process serves HTTP, by default on every interface.
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -49,6 +52,36 @@ def scheduler(tmp_path_factory):
 def workers_of(address):
     with distributed.Client(address, set_as_default=False) as client:
         return client.run(os.getpid)
+
+
+def test_200_mixed_files_give_the_same_report_on_one_core_on_two_and_on_dask(scheduler, tmp_path):
+    for index in range(200):
+        extension = ("ifcxml", "ifc", "ifczip", "ifczip", "ifc", "ifc")[index % 6]
+        write_model(tmp_path / f"{index:03}.{extension}", "good", *["bad"] * (index % 4))
+    (tmp_path / "030.ifcxml").write_text(ifcxml("good")[:-20])
+    (tmp_path / "061.ifc").write_text("")
+    checker = Killed(make_checker(VIEW.encode()), victim="100.ifc")
+    one, two, dask = (
+        check_batch(checker, find_models([tmp_path]), **where)
+        for where in ({"jobs": 1}, {"jobs": 2}, {"scheduler": scheduler})
+    )
+    assert render(one, "json") == render(two, "json") == render(dask, "json")
+    assert [Path(file.path).stem for file in one.files] == [f"{index:03}" for index in range(200)]
+    errors = {index: cause for index, cause in enumerate(causes(one.files)) if cause}
+    assert list(errors) == [30, 61, 100]
+    assert "XML" in errors[30]
+    assert errors[61] == "is empty"
+    assert errors[100].startswith("the process that checked it")
+    outcomes = [(concept.passed, concept.failed) for file in one.files for concept in file.concepts]
+    assert outcomes == [(1, index % 4) for index in range(200) if index not in errors]
+
+
+def test_check_many_takes_the_executor_of_a_dask_client(scheduler):
+    with distributed.Client(scheduler, set_as_default=False) as client, client.get_executor() as executor:
+        reports = make_checker(VIEW.encode(), xsd="off").check_many(
+            [ifcxml("good").encode(), ifcxml("bad").encode(), b"junk"], executor
+        )
+        assert [report.exit_status for report in reports] == [0, 1, 2]
 
 
 def test_a_crash_or_a_timeout_costs_one_file_and_no_dask_worker(scheduler, tmp_path):

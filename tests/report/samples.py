@@ -37,7 +37,7 @@ def concept(name, findings=(), passed=0, **fields):
 
 
 def file(path, *concepts, **fields):
-    defaults = {"release": "IFC4_ADD2_TC1", "release_source": "from the header", "checks": ("concept",)}
+    defaults = {"release": "IFC4_ADD2_TC1", "release_source": "header", "checks": ("concept",)}
     return FileResult(**{**defaults, "path": path, "concepts": concepts, **fields})
 
 

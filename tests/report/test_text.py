@@ -16,7 +16,7 @@ def test_the_summary_comes_first_and_a_finding_says_where_what_and_why():
     assert lines(report(model)) == [
         "FAIL  1 error, 0 warnings in 1 file",
         "View:     walls.mvdxml",
-        "Model:    m.ifcxml: IFC4_ADD2_TC1 (from the header); valid by the built-in XSD",
+        "Model:    m.ifcxml: IFC4_ADD2_TC1 (by header); valid by the built-in XSD",
         "Concepts: 1 failed",
         "",
         'm.ifcxml:212  error  IfcMechanicalFastener 2O2Fr$t4X7Zf8NOew3FLOH "M16"',

@@ -8,9 +8,9 @@ const [STATUS, FINDINGS, APPLICABLE, PASSED, REASON] = Array(5).keys();
 // Worst first.
 const STATUSES = {
   fail: { mark: "✕", word: "failed" },
-  "not-evaluable": { mark: "?", word: "not evaluable" },
   error: { mark: "?", word: "not checked" },
   warning: { mark: "!", word: "warnings" },
+  "not-evaluable": { mark: "?", word: "not evaluable" },
   pass: { mark: "✓", word: "passed" },
   nothing: { mark: "–", word: "nothing applied" },
   "not-applicable": { mark: "–", word: "not applicable" },
@@ -57,6 +57,12 @@ function passRate(cells) {
   const title = `${number(parts.pass)} of ${number(applicable)} passed`;
   const percent = span("percent", `${Math.floor((100 * parts.pass) / applicable)}%`);
   return el("span", { className: "rate", title }, bar(parts), percent);
+}
+
+// A concept's rate is that of its elements. A check has none, so its rate is that of the files.
+function topicRate(topic, cells) {
+  const asFile = ([status]) => [status, 0, Number(status !== "skipped"), Number(status === "pass")];
+  return passRate(topic.isCheck ? cells.map(asFile) : cells);
 }
 
 function table(className, headings, body) {
@@ -107,6 +113,9 @@ topics.forEach((topic, index) => {
   topic.status = RANKS.find((status) => cells.some((cell) => cell[STATUS] === status));
   topic.count = sum(cells, (cell) => cell[FINDINGS]);
 });
+const titles = new Map();
+for (const topic of topics) titles.set(topic.title, (titles.get(topic.title) ?? 0) + 1);
+for (const topic of topics) topic.note = [topic.root, titles.get(topic.title) > 1 && topic.level].filter(Boolean).join(", ");
 const rankedFiles = [...files].sort(
   (a, b) => RANKS.indexOf(a.verdict) - RANKS.indexOf(b.verdict) || b.errors - a.errors || b.warnings - a.warnings,
 );

@@ -34,12 +34,12 @@ function matchingGroups({ search, severity, topic, file, state }) {
 function findingRow(row) {
   const text = (column) => strings[row[column]];
   const severity = text(STATE) === "fixed" ? badge("pass", "fixed") : badge(text(SEVERITY) === "error" ? "fail" : "warning", text(SEVERITY));
-  const where = [files[row[FILE]].short, row[LINE] ? `:${row[LINE]}` : ""].join("");
+  const where = [row[LINE] && `line ${row[LINE]}`, text(ID)].filter(Boolean).join(", ");
   return el("tr", {},
     el("td", {}, severity, ["new", "remaining"].includes(text(STATE)) && el("div", { className: `state ${text(STATE)}` }, text(STATE))),
     el("td", {}, text(NAME) && el("div", {}, text(NAME)), span("muted small", text(ENTITY))),
-    el("td", {}, el("code", { className: "id" }, text(GLOBAL_ID) || text(ID))),
-    el("td", { className: "small" }, where, text(GLOBAL_ID) && span("muted", " ", text(ID))),
+    el("td", {}, el("code", { className: "id" }, text(GLOBAL_ID))),
+    el("td", { className: "small" }, files[row[FILE]].short, el("div", { className: "muted" }, where)),
     el("td", {}, text(MESSAGE), text(CODE) && el("div", {}, el("code", { className: "muted" }, text(CODE)))));
 }
 
@@ -53,7 +53,7 @@ function groupBody({ topic, rows }, file, onPaper) {
     return [requirement, list, paged(list, lines, (line) => el("li", {}, line), { step: 10, onPaper, noun: "file" })];
   }
   const body = el("tbody");
-  const more = paged(body, rows, findingRow, { step: 20, onPaper, noun: "finding" });
+  const more = paged(body, rows, findingRow, { step: 10, onPaper, noun: "finding" });
   const list = table("findings", ["Severity", "Element", "GlobalId", "File and line", "What was found"], body);
   return [requirement, el("div", { className: "scroll" }, list), more];
 }
@@ -66,8 +66,8 @@ function groupElement(group, file, open, onPaper) {
     rows.length > errors && badge("warning", plural(rows.length - errors, "warning")),
   ];
   const cells = file ? [topic.cells[file]].filter(Boolean) : Object.values(topic.cells);
-  const title = span("title", topic.name, topic.root && span("muted", " ", topic.root));
-  const summary = el("summary", { onclick: () => opened.set(topic, !node.open) }, title, counts, passRate(cells));
+  const title = span("title", topic.name, topic.note && span("muted", " ", topic.note));
+  const summary = el("summary", { onclick: () => opened.set(topic, !node.open) }, title, counts, topicRate(topic, cells));
   const node = el("details", { className: "group", open }, summary);
   const fill = () => {
     if (node.open && node.children.length === 1) node.append(...groupBody(group, file, onPaper).filter(Boolean));

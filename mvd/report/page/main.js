@@ -26,7 +26,7 @@ function preparePrinting() {
     onScreen = boxes.map((box) => [...box.children]);
     printing = true;
     showAll();
-    for (const details of document.querySelectorAll("#gaps details")) details.open = true;
+    for (const details of document.querySelectorAll("#gaps details, #diagnostics")) details.open = true;
   });
   addEventListener("afterprint", () => {
     if (printing) boxes.forEach((box, index) => box.replaceChildren(...onScreen[index]));
@@ -43,7 +43,7 @@ function connectFilters() {
     clearTimeout(timer);
     timer = setTimeout(() => {
       showFindings();
-      byId("findings").scrollIntoView();
+      if (byId("findings").getBoundingClientRect().top < 0) byId("findings").scrollIntoView();
     }, event.target.type === "search" ? 120 : 0);
   });
   form.querySelector("[type=reset]").addEventListener("click", () => {
@@ -55,6 +55,7 @@ function connectFilters() {
     if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.matches("input")) return;
     event.preventDefault();
     form.elements.search.focus();
+    byId("findings").scrollIntoView();
   });
 }
 

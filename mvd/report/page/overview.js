@@ -5,12 +5,19 @@ const COLUMNS_ON_PAPER = 12;
 const FILES_ON_PAPER = 60;
 const WIDE = 4;
 
+function outcome(cell) {
+  if (!cell[FINDINGS]) return cell[STATUS] === "pass" && cell[PASSED] ? `${number(cell[PASSED])} passed` : STATUSES[cell[STATUS]].word;
+  if (!cell[APPLICABLE]) return plural(cell[FINDINGS], "finding") + (cell[STATUS] === "skipped" ? ", skipped" : "");
+  return `${plural(cell[FINDINGS], cell[STATUS] === "warning" ? "warning" : "error")} in ${number(cell[APPLICABLE])}`;
+}
+
 function describe(cell, file) {
   if (!cell) return file.error || "This was not run on this file.";
-  const counts = cell[APPLICABLE] ? `${number(cell[PASSED])} of ${number(cell[APPLICABLE])} passed` : "";
-  const found = cell[FINDINGS] ? plural(cell[FINDINGS], "finding") : "";
-  return [STATUSES[cell[STATUS]].word, counts || found, strings[cell[REASON]]].filter(Boolean).join(": ");
+  return [outcome(cell), strings[cell[REASON]]].filter(Boolean).join(": ");
 }
+
+// The files of a delivery often differ only at the end of their names.
+const abbreviate = (text, most) => (text.length > most ? `${text.slice(0, most / 2 - 3)}…${text.slice(-most / 2 - 2)}` : text);
 
 function matrixCell(topic, file) {
   const cell = topic.cells[file.index];
@@ -18,7 +25,7 @@ function matrixCell(topic, file) {
   const count = cell && ["fail", "warning"].includes(status) ? cell[FINDINGS] : 0;
   const compact = count > 999 ? `${Math.floor(count / 1000)}k` : count;
   const mark = count ? `${status === "warning" ? "!" : ""}${compact}` : STATUSES[status].mark;
-  const text = files.length <= WIDE ? (cell ? describe([...cell.slice(0, REASON), 0]) : STATUSES[status].word) : mark;
+  const text = files.length <= WIDE ? (cell ? outcome(cell) : STATUSES[status].word) : mark;
   const node = button(`cell ${status}`, () => drillDown(topic, file), text);
   node.title = node.ariaLabel = `${topic.title}, ${file.short}: ${describe(cell, file)}`;
   node.tabIndex = -1;
@@ -26,9 +33,9 @@ function matrixCell(topic, file) {
 }
 
 function matrixRow(topic, columns) {
-  const name = button("link", () => drillDown(topic), topic.name, topic.root && span("muted", " ", topic.root));
+  const name = button("link", () => drillDown(topic), topic.name, topic.note && span("muted", " ", topic.note));
   Object.assign(name, { tabIndex: -1, title: [topic.title, topic.level].filter(Boolean).join(", ") });
-  const rate = passRate(Object.values(topic.cells));
+  const rate = topicRate(topic, Object.values(topic.cells));
   const cells = columns.map((file) => matrixCell(topic, file));
   return el("tr", {}, el("th", { scope: "row" }, name), el("td", {}, rate), cells, el("td", { className: "fill" }));
 }
@@ -62,7 +69,8 @@ function matrix(columns, step) {
     stop = event.target;
     stop.tabIndex = 0;
   });
-  const heads = columns.map((file) => el("th", { scope: "col", className: "file", title: file.path }, span("", file.short)));
+  const label = (file) => span("", abbreviate(file.short, files.length <= WIDE ? 48 : 26));
+  const heads = columns.map((file) => el("th", { scope: "col", className: "file", title: file.path }, label(file)));
   const headings = ["Concept or check", "Pass rate", ...heads, el("td", { className: "fill" })];
   const grid = table(`matrix ${files.length <= WIDE ? "wide" : "narrow"}`, headings, body);
   return el("div", { className: "panel" }, el("div", { className: "scroll" }, grid), more);
@@ -88,7 +96,7 @@ function fileRow(file) {
   const word = file.verdict === "error" && file.release ? "checked in part" : undefined;
   const name = Object.assign(button("link", () => drillDown(null, file), file.short), { title: file.path });
   const count = (value, status) => el("td", { className: `number ${value ? status : "muted"}` }, file.release && number(value));
-  const basis = [file.release, file.how && span("muted", ` (${file.how})`), file.xsd && el("div", {}, file.xsd)];
+  const basis = [file.release, file.how && span("muted", ` (by ${file.how})`), file.xsd && el("div", {}, file.xsd)];
   return el("tr", {},
     el("th", { scope: "row" }, name),
     el("td", {}, badge(file.verdict, word)),
