@@ -15,10 +15,7 @@ MODEL_CHECKS: tuple[Check, ...] = ("schema", "where", "psets")
 
 def run_check(name: Check, model: Model, tick: Callable[[], None]) -> Iterator[Finding]:
     """Yield the findings of one of `MODEL_CHECKS`. `tick` is called now and then, and may raise to stop the work."""
-    check: Callable[[Model], Iterator[Finding]] = getattr(import_module(f"mvd.validation.{name}"), f"check_{name}")
-    for finding in check(model):
-        tick()
-        yield finding
+    yield from getattr(import_module(f"mvd.validation.{name}"), f"check_{name}")(model, tick)
 
 
 class XsdJob:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 from mvd.model.protocol import Instance, Model, Value, finding_on
@@ -26,14 +26,18 @@ _HOLDERS = {
 }
 
 
-def check_psets(model: Model) -> Iterator[Finding]:
-    """Yield what departs from the standard sets, on each object that has the set, or on a set that no object has."""
+def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
+    """Yield what departs from the standard sets, on each object that has the set, or on a set that no object has.
+
+    `tick` is called for each set, and may raise to stop the work.
+    """
     release = model.release
     source = template_release(release)
     note = "" if source == release.name else f" (by the templates of {source})"
     owners, names = _Owners(model), _Names(release)
     for holder, attribute in _HOLDERS.items():
         for each in model.instances(holder) if release.entity(holder) else ():
+            tick()
             name = each.get("Name")
             if not isinstance(name, str):
                 continue

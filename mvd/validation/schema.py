@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
 from mvd.results import Finding
@@ -18,11 +18,15 @@ _GLOBAL_ID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
 _Plan = list[tuple[Attribute, Getter, TypeCheck]]
 
 
-def check_schema(model: Model) -> Iterator[Finding]:
-    """Yield what breaks the declarations of the model's release: attributes in file order, then inverses."""
+def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
+    """Yield what breaks the declarations of the model's release: attributes in file order, then inverses.
+
+    `tick` is called for each instance, and may raise to stop the work.
+    """
     types = TypeChecks(model.release)
     plans: dict[Entity, _Plan] = {}
     for instance in model.instances():
+        tick()
         entity = instance.entity
         plan = plans.get(entity)
         if plan is None:

@@ -242,11 +242,7 @@ def test_no_rule_raises_on_unset_attributes_and_each_has_a_message(release):
 
 
 def test_all_plain_words_belong_to_a_rule():
-    codes = set()
-    for release in map(load_release, ("IFC2X3", "IFC4", "IFC4X3")):
-        book = rule_book(release)
-        codes |= {rule.code for rule in book.global_rules()}
-        codes |= {rule.code for entity in release.entities() for rule in book.entity_rules(entity)}
+    codes = {code for name in ("IFC2X3", "IFC4", "IFC4X3") for code in rule_book(load_release(name)).codes()}
     assert BY_CODE.keys() <= codes
 
 

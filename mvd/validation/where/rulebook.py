@@ -52,6 +52,10 @@ class RuleBook:
         if "IfcProduct" not in self._declared:
             raise SchemaError(f"the installed IfcOpenShell keeps its rules for {release.name} in an unknown form")
 
+    def codes(self) -> set[str]:
+        """The code of every rule. Nothing is compiled for it."""
+        return {f"{owner}.{name}" for rules in self._declared.values() for _, owner, name in rules}
+
     def global_rules(self) -> list[Rule]:
         """The rules about the whole model."""
         return self._rules_of(None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from mvd.errors import MvdError
@@ -26,8 +26,11 @@ class _Plan(NamedTuple):
     attributes: list[tuple[str, Getter, Finder]]
 
 
-def check_where(model: Model) -> Iterator[Finding]:
-    """Yield an error, with the code ``Entity.RuleName``, for each rule that is broken or cannot be evaluated."""
+def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
+    """Yield an error, with the code ``Entity.RuleName``, for each rule that is broken or cannot be evaluated.
+
+    `tick` is called for each instance, and may raise to stop the work.
+    """
     book = rule_book(model.release)
     population, types = Population(model, book.derivation), TypeRules(book)
     for rule in book.global_rules():
@@ -35,6 +38,7 @@ def check_where(model: Model) -> Iterator[Finding]:
             yield Finding("where", rule.code, "error", problem or global_message(rule, model))
     plans: dict[Entity, _Plan] = {}
     for instance in model.instances():
+        tick()
         plan = plans.get(instance.entity)
         if plan is None:
             plan = plans[instance.entity] = _plan(model, instance.entity, book, types)
