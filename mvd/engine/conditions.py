@@ -36,6 +36,8 @@ class Atom:
     """If it is nothing but "equal to one of these", the strings that satisfy it."""
     needs_fellows: bool = False
     """Whether it looks at the other members of the attribute."""
+    by_type: bool = False
+    """Whether all readable values of one type give the same result, blank strings aside."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,7 @@ def fuse(connective: str, atoms: Sequence[Atom], expression: Expression | None =
         lambda site: decide(sum([test(site) for test in tests]), len(tests)),
         expression,
         needs_fellows=any(atom.needs_fellows for atom in atoms),
+        by_type=all(atom.by_type for atom in atoms),
     )
 
 
@@ -176,7 +179,7 @@ class Conditions:
         if key not in self._atoms:
             texts = frozenset({right.text}) if is_equality(term) and not setting.values_name_types else None
             holds = compile_term(rule_id, metric, term.comparator, right, setting)
-            self._atoms[key] = Atom(rule_id, holds, term, texts, needs_fellows=metric == "Size")
+            self._atoms[key] = Atom(rule_id, holds, term, texts, metric == "Size", metric in ("Type", "Exists"))
         return self._atoms[key]
 
 

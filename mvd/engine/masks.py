@@ -8,6 +8,7 @@ already decided, and the cost hardly depends on how many clauses there are.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from mvd.engine.clauses import TreeClauses, union
 from mvd.engine.compare import Test
@@ -15,11 +16,13 @@ from mvd.engine.sites import Site, flatten
 from mvd.engine.tree import Branch, Step, Tree
 from mvd.engine.types import attribute_of
 from mvd.engine.walker import Walker
-from mvd.model.protocol import Getter, Instance
+from mvd.model.protocol import Getter, Instance, Typed, Value
 from mvd.schema import Entity
 
 Walk = Callable[[Instance, int], int]
 _Check = Callable[[Site, int], int]
+_Read = Callable[[Instance, Value, int], int]
+_SIMPLE = (str, float, int, bool)
 
 
 class Masks:
@@ -146,14 +149,13 @@ class Masks:
                 walker.members(step, walker.site(owner, instance)), asked, unbound
             )
         get, declared = reader
-        general = self._values(step, get, declared, unbound)
+        general = self._values(step, declared, unbound)
         if not atoms:
             return self._instances(step, get, general, unbound)
         named = [name for name in step.scope if self._clauses.naming([name])]
-        is_text = not self._walker.types.ignores_case(declared) and any(each.takes(declared) for each in step.branches)
-        if is_text and named == list(step.rule_ids) and all(atom.texts for atom in atoms):
-            return _looked_up(get, self._clauses.texts[named[0]], general)
-        return general
+        if named == list(step.rule_ids):
+            return self._simple(step, get, declared, general)
+        return lambda instance, asked: general(instance, get(instance), asked)
 
     def _some(self, sites: Iterable[Site], asked: int, unbound: int) -> int:
         met = None
@@ -163,14 +165,14 @@ class Masks:
                 break
         return asked & unbound if met is None else met
 
-    def _values(self, step: Step, get: Getter, declared: str, unbound: int) -> Walk:
+    def _values(self, step: Step, declared: str, unbound: int) -> _Read:
         """The walk over an attribute without Constraints, whatever its members are."""
         walker, some = self._walker, self._some
 
-        def walk(instance: Instance, asked: int) -> int:
+        def walk(instance: Instance, value: Value, asked: int) -> int:
             sites = [
                 Site(walker, member, type_name, branch, step, instance)
-                for member, type_name in flatten(get(instance), declared)
+                for member, type_name in flatten(value, declared)
                 for branch in step.branches
                 if branch.accepts is None or type_name in branch.accepts
             ]
@@ -178,7 +180,45 @@ class Masks:
 
         return walk
 
-    def _instances(self, step: Step, get: Getter, general: Walk, unbound: int) -> Walk:
+    def _simple(self, step: Step, get: Getter, declared: str, general: _Read) -> Walk:
+        """The same for an attribute with one RuleID, where a simple value mostly needs no more than a lookup."""
+        (rule_id,) = step.rule_ids
+        atoms, naming = self._clauses.atoms[rule_id], self._clauses.naming([rule_id])
+        # For each type: the clauses that all its values meet, those met by each string, and those left to test.
+        by_type: dict[tuple[str, type], tuple[int, dict[Any, int], int]] = {}
+
+        def learn(instance: Instance, whole: Value, type_name: str, kind: type) -> tuple[int, dict[Any, int], int]:
+            is_text = kind is str and not self._walker.types.ignores_case(type_name)
+            is_text = is_text and any(branch.takes(type_name) for branch in step.branches)
+            varying = union(bits for atom, bits in atoms.items() if not atom.by_type)
+            looked_up = union(bits for atom, bits in atoms.items() if atom.texts and is_text)
+            met = general(instance, whole, naming & ~varying)
+            by_type[type_name, kind] = (met, self._clauses.texts[rule_id] if is_text else {}, varying & ~looked_up)
+            return by_type[type_name, kind]
+
+        def walk(instance: Instance, asked: int) -> int:
+            whole = get(instance)
+            type_name, value = whole if type(whole) is Typed else (declared, whole)
+            kind = type(value)
+            if kind not in _SIMPLE or (type(value) is str and not value.strip()):
+                return general(instance, whole, asked)
+            met, texts, tested = by_type.get((type_name, kind)) or learn(instance, whole, type_name, kind)
+            if asked & tested:
+                return general(instance, whole, asked)
+            return asked & (met | texts.get(value, 0))
+
+        is_text = not self._walker.types.ignores_case(declared) and any(each.takes(declared) for each in step.branches)
+        if not (is_text and all(atom.texts for atom in atoms)):
+            return walk
+        texts = self._clauses.texts[rule_id]
+
+        def look_up(instance: Instance, asked: int) -> int:
+            value = get(instance)
+            return asked & texts.get(value, 0) if type(value) is str else walk(instance, asked)
+
+        return look_up
+
+    def _instances(self, step: Step, get: Getter, general: _Read, unbound: int) -> Walk:
         """The same for an attribute that only leads on to other instances, which needs no Sites."""
         by_entity: dict[Entity, list[Walk]] = {}
 
@@ -201,7 +241,7 @@ class Masks:
                 try:
                     walks = by_entity[member.entity]  # type: ignore[union-attr]
                 except AttributeError:
-                    return general(instance, asked)
+                    return general(instance, value, asked)
                 except KeyError:
                     walks = walks_for(member)  # type: ignore[arg-type]
                 for below in walks:
@@ -212,16 +252,6 @@ class Masks:
             return asked ^ remaining if has_member else asked & unbound
 
         return walk
-
-
-def _looked_up(get: Getter, texts: dict[str, int], general: Walk) -> Walk:
-    """The walk over a string attribute that is only compared for equality."""
-
-    def walk(instance: Instance, asked: int) -> int:
-        value = get(instance)
-        return asked & texts.get(value, 0) if type(value) is str else general(instance, asked)
-
-    return walk
 
 
 def _remembered(walk: Walk) -> Walk:

@@ -172,7 +172,7 @@ class Explainer:
                 break
         # The next part shows whether what is missing here is present elsewhere.
         following = parts[index + 1] if index + 1 < len(parts) else None
-        if isinstance(following, Atom) and following.texts:
+        if isinstance(following, Atom) and following.texts and _is_deeper(rule.tree, following, parts[index]):
             table = _table(stages[index + 1][1], sites)
         key = (rule, index, table)
         if key not in self._misses:
@@ -213,6 +213,10 @@ class Explainer:
             parts = [part for part, _ in self._stages_of(rule)]
             self._misses[key] = Miss("", min((values_of(parts, row) for row in rows), default=""))
         return self._misses[key].found
+
+
+def _is_deeper(tree: Tree, part: Atom, other: Condition) -> bool:
+    return tree.depth(part.rule_id) > max(map(tree.depth, names_in(other)))
 
 
 def _table(rows: Rows, sites: Sequence[Site]) -> Table:

@@ -6,7 +6,6 @@ the caller cannot tell apart count as one, so that the rows stay few where a cro
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 
 from mvd.engine.conditions import Atom, Condition, Pair, leaves, names_in
@@ -30,8 +29,11 @@ Row = frozenset[Binding]
 Table = frozenset[Row]
 Key = Callable[[str, Site], Hashable]
 _Part = tuple[frozenset[str], Table]
+# For one type on one Branch: its own RuleIDs, the RuleIDs and rows of each attribute, and whether to keep the result.
+_Shape = tuple[list[str], list[tuple[frozenset[str], Callable[[Site], Table]]], bool]
 
 NOTHING_BOUND: Table = frozenset({frozenset()})
+_NO_ROWS: Table = frozenset()
 
 
 def as_mapping(row: Row) -> dict[str, Site]:
@@ -72,15 +74,40 @@ class Rows:
         self._limit = limit
         self._is_local = is_local
         self._bound: dict[tuple[str, Hashable], Table] = {}
-        self._built: dict[tuple[Branch, Instance], _Part] = {}
+        self._built: dict[tuple[Branch, Instance], Table] = {}
+        self._shapes: dict[tuple[Branch, str], _Shape] = {}
 
     def at(self, site: Site) -> Table:
         """The rows at and below a site."""
-        names = self._names
-        parts = [(frozenset({name}), self._bind(name, site)) for name in site.rule_ids() if name in names]
-        if site.instance is not None and not names.isdisjoint(site.branch.below):
-            parts.append(self._below(site, site.instance))
-        return self._join(parts)
+        own, steps, is_kept = self._shapes.get((site.branch, site.type)) or self._shape(site)
+        parts = [(frozenset({name}), self._bind(name, site)) for name in own] if own else []
+        if site.instance is None or not steps:
+            return self._join(parts)
+        table = self._built.get((site.branch, site.instance)) if is_kept else None
+        if table is None:
+            if site.branch.deepest and all(above.instance != site.instance for above in site.trail()):
+                message = f"the model nests {site.type} deeper than the recursive template is followed"
+                raise NotEvaluable("too-deep", message)
+            table = steps[0][1](site) if len(steps) == 1 else self._join([(ids, rows(site)) for ids, rows in steps])
+            if is_kept:
+                self._built[site.branch, site.instance] = table
+        if not parts:
+            return table
+        return self._join([*parts, (frozenset[str]().union(*(ids for ids, _ in steps)), table)])
+
+    def _shape(self, site: Site) -> _Shape:
+        names, types = self._names, site.walker.types
+        named = [step for step in site.steps() if not names.isdisjoint(step.scope)]
+        steps = [(step.scope & names, self._step(step, site)) for step in named]
+        is_kept = self._is_local and any(
+            step.scope - step.rule_ids or types.is_many(site.type, step.attribute) for step in named
+        )
+        shape = self._shapes[site.branch, site.type] = (
+            [name for name in site.rule_ids() if name in names],
+            steps,
+            is_kept,
+        )
+        return shape
 
     def _bind(self, rule_id: str, site: Site) -> Table:
         key = (rule_id, self._key(rule_id, site))
@@ -88,30 +115,43 @@ class Rows:
             self._bound[key] = frozenset({frozenset({Binding(rule_id, site)})})
         return self._bound[key]
 
-    def _below(self, site: Site, instance: Instance) -> _Part:
-        part = self._built.get((site.branch, instance))
-        if part is None:
-            if site.branch.deepest and all(above.instance != instance for above in site.trail()):
-                message = f"the model nests {site.type} deeper than the recursive template is followed"
-                raise NotEvaluable("too-deep", message)
-            parts = [(scope, self._step(step, site)) for step in site.steps() if (scope := step.scope & self._names)]
-            part = (frozenset[str]().union(*(scope for scope, _ in parts)), self._join(parts))
-            if self._is_local:
-                self._built[site.branch, instance] = part
-        return part
+    def _step(self, step: Step, example: Site) -> Callable[[Site], Table]:
+        """What gives the rows of one attribute, for owners of the example's entity."""
+        members, at = example.walker.members, self.at
 
-    def _step(self, step: Step, owner: Site) -> Table:
-        tables = [self.at(member) for member in owner.walker.members(step, owner)]
-        if len(tables) == 1:
-            return tables[0]
-        return frozenset[Row]().union(*tables) if tables else NOTHING_BOUND
+        def rows(owner: Site) -> Table:
+            tables = list(map(at, members(step, owner)))
+            if len(tables) == 1:
+                return tables[0]
+            return _NO_ROWS.union(*tables) if tables else NOTHING_BOUND
+
+        reader = example.walker.reader(example.instance.entity, step.attribute) if example.instance else None
+        if reader is None or step.filters or step.scope - step.rule_ids:
+            return rows
+        get = reader[0]
+        known: dict[str, Table] = {}
+
+        def rows_of_text(owner: Site) -> Table:
+            """Names repeat all over a model, and equal strings give equal rows."""
+            assert owner.instance is not None
+            value = get(owner.instance)
+            if type(value) is not str:
+                return rows(owner)
+            if value not in known:
+                known[value] = rows(owner)
+            return known[value]
+
+        return rows_of_text
 
     def _join(self, parts: list[_Part]) -> Table:
         """Combine siblings freely, but read the RuleIDs that several share from one of them at a time."""
         if len(parts) < 2:
             return parts[0][1] if parts else NOTHING_BOUND
-        counts = Counter(name for scope, _ in parts for name in scope)
-        shared = {name for name, count in counts.items() if count > 1}
+        seen: frozenset[str] = frozenset()
+        shared: frozenset[str] = frozenset()
+        for scope, _ in parts:
+            shared |= seen & scope
+            seen |= scope
         if not shared:
             return self._product(table for _, table in parts)
         silent = [frozenset(row for row in table if shared.isdisjoint(as_mapping(row))) for _, table in parts]

@@ -12,13 +12,18 @@ if TYPE_CHECKING:
     from mvd.engine.walker import Walker
 
 Member = bool | int | float | str | Unreadable | Instance
+# Asking whether a value is an Instance is slow, as that class is abstract.
+_NO_INSTANCE = (list, str, int, float, Typed, Unreadable)
 
 
 def flatten(value: Value, declared: str) -> Iterator[tuple[Member, str]]:
     """Yield the members of an attribute's value, each with its type."""
     if isinstance(value, list):
         for member in value:
-            yield from flatten(member, declared)
+            if isinstance(member, _NO_INSTANCE):
+                yield from flatten(member, declared)
+            elif member is not None:
+                yield member, member.entity.name
     elif isinstance(value, Typed):
         yield from flatten(value.value, value.type)
     elif isinstance(value, (str, int, float, Unreadable)):

@@ -1,0 +1,76 @@
+"""Times whole processes, in turns, and checks what each of them found."""
+
+from __future__ import annotations
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Failures = dict[str, list[str]]
+
+
+@dataclass
+class Command:
+    """One side of a comparison. `expected` gives the failures that it has to report, by concept."""
+
+    label: str
+    arguments: Sequence[str]
+    expected: Failures | None = None
+    seconds: list[float] = field(default_factory=list)
+    megabytes: list[float] = field(default_factory=list)
+
+    @property
+    def time(self) -> float:
+        return statistics.median(self.seconds)
+
+    @property
+    def memory(self) -> float:
+        return statistics.median(self.megabytes)
+
+    def run(self) -> None:
+        with tempfile.TemporaryFile() as output:
+            started = time.perf_counter()
+            process = subprocess.Popen([sys.executable, *self.arguments], stdout=output)
+            _, status, usage = os.wait4(process.pid, 0)
+            self.seconds.append(time.perf_counter() - started)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            self.megabytes.append(usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024))
+            output.seek(0)
+            if self.expected is not None:
+                for found in _failures(json.load(output)):
+                    if _sets(found) != _sets(self.expected):
+                        sys.exit(f"{self.label} reports other failures than the workload has")
+            elif process.returncode not in (0, 1, 2) or (process.returncode and "mvd" not in self.arguments):
+                sys.exit(f"{self.label} ended with status {process.returncode}")
+
+
+def _failures(output: Any) -> list[Failures]:
+    """The failures in a peer's output, or in each file of a report."""
+    if "files" not in output:
+        return [output]
+    results = []
+    for file in output["files"]:
+        if file["error"] or file["xsd"]["status"] not in ("valid", "skipped"):
+            sys.exit(f"{file['path']} was not fully checked: {file['error'] or file['xsd']}")
+        found = {each["name"]: [one["global_id"] for one in each["findings"]] for each in file["concepts"]}
+        results.append({**found, "flagged": [each["id"] for each in file["findings"] if each["severity"] == "error"]})
+    return results
+
+
+def _sets(failures: Failures) -> dict[str, set[str]]:
+    return {name: set(ids) for name, ids in failures.items() if ids}
+
+
+def interleave(commands: Sequence[Command], rounds: int) -> None:
+    """Run each command once per round, so that a change in the machine's speed meets them all alike."""
+    for number in range(1, rounds + 1):
+        for command in commands:
+            command.run()
+            print(f"round {number}: {command.label}: {command.seconds[-1]:.2f} s", file=sys.stderr, flush=True)

@@ -1,0 +1,217 @@
+"""Measure `mvd` and its peers as whole processes, and print the figures as Markdown.
+
+    python -m benchmarks.run [--rounds 3] [--only step,xml] [--folder DIR]
+
+The comparisons `small`, `real` and part of `shapes` need the reference material, at ../shared or MVD_REFERENCE.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from benchmarks.measure import Command, Failures, interleave
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+REFERENCE = Path(os.environ.get("MVD_REFERENCE") or CHECKOUT.parent / "shared")
+ELEMENTS = 10_000
+FORMATS = {"STEP": "model.ifc", "ifcXML": "model.ifcxml"}
+
+
+@dataclass
+class Ratio:
+    """The time or memory of `top` over that of `bottom`, with its target."""
+
+    label: str
+    top: Command
+    bottom: Command
+    least: float | None = None
+    most: float | None = None
+    of: str = "time"
+
+    def row(self) -> str:
+        value = getattr(self.top, self.of) / getattr(self.bottom, self.of)
+        if self.least is None and self.most is None:
+            return f"| {self.label} | {value:.2f} | | |"
+        target = f"at least {self.least:g}" if self.least else f"at most {self.most:g}"
+        is_met = (self.least or 0) <= value <= (self.most or value)
+        return f"| {self.label} | {value:.2f} | {target} | {'met' if is_met else 'missed'} |"
+
+
+@dataclass
+class Bench:
+    """The workloads and commands of one run. Each is made once, however many comparisons use it."""
+
+    folder: Path
+    commands: dict[str, Command] = field(default_factory=dict)
+
+    def workload(self, elements: int = ELEMENTS, concepts: int = 40, shape: str = "main", *more: str) -> Path:
+        folder = self.folder / f"{shape}-{elements}-{concepts}-{len(more)}"
+        if not (folder / "expected.json").exists():
+            options = ["--elements", str(elements), "--concepts", str(concepts), "--shape", shape, *more]
+            subprocess.run([sys.executable, "-m", "benchmarks.generate", str(folder), *options], check=True)
+        return folder
+
+    def add(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
+        return self.commands.setdefault(label, Command(label, list(map(str, arguments)), expected))
+
+    def peer(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
+        return self.add(label, "-m", "benchmarks.peers", *arguments, expected=expected)
+
+    def mvd(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
+        return self.add(label, "-m", "mvd", *arguments, "--format", "json", expected=expected)
+
+    def check(self, format: str, elements: int = ELEMENTS, concepts: int = 40, shape: str = "main") -> Command:
+        folder = self.workload(elements, concepts, shape)
+        label = f"mvd, {format}, {elements:,} elements" + f", {concepts} concepts" * (concepts != 40)
+        label += f", {shape}" * (shape != "main")
+        return self.mvd(label, "check", folder / "view.mvdxml", folder / FORMATS[format], expected=_expected(folder))
+
+
+def _expected(folder: Path) -> Failures:
+    failures: Failures = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    return failures
+
+
+def step(bench: Bench) -> list[Ratio]:
+    folder, ours = bench.workload(), bench.check("STEP")
+    model, expected = folder / "model.ifc", _expected(folder)
+    theirs = bench.peer("ifcopenshell.mvd", "ifcopenshell_mvd", folder / "view.mvdxml", model, expected=expected)
+    tester = bench.peer("ifctester", "ifctester", folder / "view.ids", model, expected=expected)
+    bench.peer("ifcopenshell.open alone", "ifcopenshell_open", model)
+    return [
+        Ratio("STEP: ifcopenshell.mvd over mvd", theirs, ours, least=20),
+        Ratio("STEP: ifctester over mvd", tester, ours, least=5),
+    ]
+
+
+def xml(bench: Bench) -> list[Ratio]:
+    ours = bench.check("ifcXML")
+    parse = bench.peer("lxml.etree.parse alone", "lxml_parse", bench.workload() / "model.ifcxml")
+    return [
+        Ratio("ifcXML with XSD over the bare parse, time", ours, parse, most=4.5),
+        Ratio("ifcXML with XSD over the bare parse, memory", ours, parse, most=1.3, of="memory"),
+    ]
+
+
+def elements(bench: Bench) -> list[Ratio]:
+    return [
+        Ratio(
+            f"Ten times the elements, {name}, {of}", bench.check(name, 10 * ELEMENTS), bench.check(name), None, 12, of
+        )
+        for name in FORMATS
+        for of in ("time", "memory")
+    ]
+
+
+def concepts(bench: Bench) -> list[Ratio]:
+    return [
+        Ratio(f"Ten times the concepts, {name}", bench.check(name, concepts=400), bench.check(name), most=2)
+        for name in FORMATS
+    ]
+
+
+def shapes(bench: Bench) -> list[Ratio]:
+    sizes = {"shared-set": ELEMENTS, "shared-type": ELEMENTS, "wide-set": ELEMENTS // 5}
+    ratios = [
+        Ratio(
+            f"Ten times the elements, {shape}, {name}",
+            bench.check(name, size, shape=shape),
+            bench.check(name, size // 10, shape=shape),
+            most=12,
+        )
+        for shape, size in sizes.items()
+        for name in FORMATS
+    ]
+    return [*ratios, _uniclass(bench)] if REFERENCE.is_dir() else ratios
+
+
+def _uniclass(bench: Bench) -> Ratio:
+    from lxml import etree
+
+    view, codes = REFERENCE / "corpus/views/cafm_uniclass.mvdxml", bench.folder / "codes.txt"
+    rules = [each.get("Parameters", "") for each in etree.parse(str(view)).iter("{*}TemplateRule")]
+    codes.write_text("\n".join(each.split("'")[1] for each in rules if "Identification" in each), encoding="utf-8")
+    runs = []
+    for size in (ELEMENTS, ELEMENTS // 10):
+        model = bench.workload(size, 40, "classified", "--codes", str(codes)) / "model.ifc"
+        runs.append(bench.mvd(f"mvd, cafm_uniclass.mvdxml, STEP, {size:,} elements", "check", view, model))
+    return Ratio("Ten times the elements, cafm_uniclass.mvdxml", runs[0], runs[1], most=12)
+
+
+def small(bench: Bench) -> list[Ratio]:
+    views, models = REFERENCE / "corpus/views", REFERENCE / "corpus/models"
+    ours = bench.mvd("mvd, fasteners.ifcxml", "check", views / "fastener_root.mvdxml", models / "fasteners.ifcxml")
+    whole = bench.peer("lxml compiling the whole XSD", "lxml_compile", REFERENCE / "standards/xsd/IFC4_ADD2_TC1.xsd")
+    bench.add("mvd --help", "-m", "mvd", "--help")
+    return [Ratio("Compiling the whole XSD over checking a small file", whole, ours, least=20)]
+
+
+def validate(bench: Bench) -> list[Ratio]:
+    model = bench.workload(ELEMENTS // 10) / "model.ifc"
+    peer = [sys.executable, "-m", "benchmarks.peers", "ifcopenshell_validate", str(model)]
+    flagged = json.loads(subprocess.run(peer, check=True, stdout=subprocess.PIPE).stdout)
+    ours = bench.mvd("mvd validate, 1,000 elements", "validate", model, "--only", "schema,where", expected=flagged)
+    theirs = bench.peer("ifcopenshell.validate, 1,000 elements", "ifcopenshell_validate", model, expected=flagged)
+    return [Ratio("ifcopenshell.validate over mvd validate", theirs, ours, least=3)]
+
+
+def batch(bench: Bench) -> list[Ratio]:
+    folder, copies = bench.workload(ELEMENTS // 10), bench.folder / "batch"
+    copies.mkdir(exist_ok=True)
+    for number in range(40):
+        shutil.copy(folder / "model.ifc", copies / f"{number}.ifc")
+    arguments, expected = ("check", folder / "view.mvdxml", copies), _expected(folder)
+    one, two = (
+        bench.mvd(f"mvd, 40 STEP files of 1,000 elements, --jobs {jobs}", *arguments, "--jobs", jobs, expected=expected)
+        for jobs in "12"
+    )
+    return [Ratio("A batch on one core over two", one, two, least=1.7)]
+
+
+def real(bench: Bench) -> list[Ratio]:
+    view, model = "views/ReferenceView_V1-2.mvdxml", "models/xbim_samplehouse_ifc4.ifc"
+    corpus = REFERENCE / "corpus"
+    bench.mvd("mvd, ReferenceView_V1-2.mvdxml on xbim_samplehouse_ifc4.ifc", "check", corpus / view, corpus / model)
+    return []
+
+
+COMPARISONS: dict[str, Callable[[Bench], list[Ratio]]] = {
+    each.__name__: each for each in (step, xml, elements, concepts, shapes, small, validate, batch, real)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", default=",".join(COMPARISONS), help="from: %(default)s")
+    parser.add_argument("--folder", type=Path, help="keep the workloads here (1.6 GB), to use them again")
+    options = parser.parse_args()
+    names = options.only.split(",")
+    if unknown := set(names) - set(COMPARISONS):
+        parser.error(f"no comparison is called {', '.join(sorted(unknown))}")
+    if not REFERENCE.is_dir():
+        print(f"Left out, for want of {REFERENCE}: small, real and cafm_uniclass.mvdxml.\n")
+        names = [name for name in names if name not in ("small", "real")]
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(options.folder or Path(scratch))
+        bench.folder.mkdir(parents=True, exist_ok=True)
+        ratios = [ratio for name in names for ratio in COMPARISONS[name](bench)]
+        interleave(list(bench.commands.values()), options.rounds)
+    print("| Ratio | Measured | Target | |\n|---|--:|---|---|", *(ratio.row() for ratio in ratios), sep="\n")
+    print("\n| Process | Median | Range | Peak memory |\n|---|--:|--:|--:|")
+    for each in bench.commands.values():
+        spread = f"{min(each.seconds):.2f} to {max(each.seconds):.2f} s"
+        print(f"| {each.label} | {each.time:.2f} s | {spread} | {each.memory:,.0f} MB |")
+
+
+if __name__ == "__main__":
+    main()
