@@ -1,0 +1,1 @@
+"""Whole-process benchmarks of `mvd` and its peers."""
