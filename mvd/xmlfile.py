@@ -83,11 +83,17 @@ class XmlDocument:
         offset = len(text) - len(text.split(b"<", before + 1)[-1]) - 1
         return self._line_ends[block] + offset - before + 1
 
+    def lines(self) -> Iterator[int]:
+        """The line of every element, in document order: quicker than asking for each."""
+        return islice(accumulate(map(len, self._outline.split(b"<")[:-1]), initial=1), 1, None)
+
     def first_deeper_than(self, depth: int) -> Element | None:
         """The first element that has `depth` ancestors."""
-        # An element is less than a stride deeper than the milestone before it.
-        near = max(depth - _STRIDE, 0)
-        if all(next(islice(each.iterancestors(), near, None), None) is None for each in self._milestones):
+        # An element cannot be deeper than an earlier one by more than the number of elements between them.
+        every = max(depth // 2 // _STRIDE, 1)
+        near = depth - every * _STRIDE
+        samples = self._stops[::every]
+        if near > 0 and all(next(islice(each.iterancestors(), near, None), None) is None for each in samples):
             return None
         level = 0
         element: Element

@@ -1,4 +1,4 @@
-"""Write views/templates.mvdxml from the outline in tools/templates.txt, whose head explains its notation."""
+"""Write views/templates.mvdxml, and its table in docs/templates.md, from the outline in tools/templates.txt."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mvd.authoring.template_facts import template_facts
 from mvd.files import replacing
 from mvd.view import (
     AttributeRule,
@@ -21,9 +22,11 @@ from mvd.view import (
     write_view,
 )
 from mvd.view.grammar import statement
-from mvd.view.library import LIBRARY
+from mvd.view.library import LIBRARY, TemplateIndex
 
 OUTLINE = Path(__file__).with_name("templates.txt")
+PAGE = Path(__file__).parents[1] / "docs" / "templates.md"
+_HEAD = "| Template and uuid | Applies to | RuleIDs |\n|---|---|---|\n"
 _FAMILIES = ("IFC2X3", "IFC4", "IFC4X3")
 _WORD = re.compile(r"(\w+)(?:=(\w+))?(?:'(\w*)'|(!))?")
 
@@ -43,6 +46,27 @@ def library() -> View:
     uuids = {fields[1].replace(" ", ""): fields[0] for fields in (block[0].split(" | ") for block in blocks)}
     templates = tuple(_template(block, macros, uuids) for block in blocks)
     return View(uuid="5d0f7c1e-6b0a-4f5b-9d6e-3c1a8e2b7f40", name="mvd template library", templates=templates)
+
+
+def reference_table(view: View) -> str:
+    """The templates as a Markdown table."""
+    index, rows = TemplateIndex(view), []
+    for template in view.templates:
+        facts = template_facts([Reference(ref=template.uuid)], index)
+        rule_ids = ", ".join(dict.fromkeys(f"`{fact.rule_id}`" for fact in facts if fact.rule_id))
+        schemas = "" if template.applicable_schema == _FAMILIES else f" ({', '.join(template.applicable_schema)})"
+        entities = ", ".join(template.applicable_entity) + schemas
+        rows.append(f"| {template.name}<br>`{template.uuid}` | {entities} | {rule_ids} |\n")
+    return _HEAD + "".join(rows)
+
+
+def main() -> None:
+    """The table is the last thing on its page."""
+    view = library()
+    page = PAGE.read_text(encoding="utf-8").partition(_HEAD)[0] + reference_table(view)
+    for path, data in ((LIBRARY, write_view(view, "1.1")), (PAGE, page.encode())):
+        with replacing(path) as scratch:
+            scratch.write_bytes(data)
 
 
 def _template(block: list[str], macros: dict[str, list[str]], uuids: dict[str, str]) -> ConceptTemplate:
@@ -113,5 +137,4 @@ def _entity_rule(word: _Word, uuids: dict[str, str]) -> EntityRule:
 
 
 if __name__ == "__main__":
-    with replacing(LIBRARY) as scratch:
-        scratch.write_bytes(write_view(library(), "1.1"))
+    main()

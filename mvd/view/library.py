@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from mvd.errors import ViewError
@@ -10,10 +10,11 @@ from mvd.limits import DEFAULT_LIMITS
 from mvd.resources import VIEWS
 from mvd.source import read_source
 from mvd.view.elements import ConceptTemplate, View
+from mvd.view.node import Node
 from mvd.view.read_templates import read_template
 from mvd.view.reader import read_view
-from mvd.view.scanner import Node, Scanner
-from mvd.xmlfile import XmlDocument, parse_xml
+from mvd.view.scanner import Scanner
+from mvd.xmlfile import Element, parse_xml
 
 LIBRARY = VIEWS / "templates.mvdxml"
 
@@ -45,16 +46,17 @@ class TemplateIndex:
 
 
 @cache
-def _library() -> tuple[XmlDocument, list[str]]:
-    """The library's document, and the uuid of each of its templates, none of which has SubTemplates."""
+def _library() -> tuple[Scanner, Mapping[str, Element]]:
+    """The library's scanner, and its templates by uuid. None has SubTemplates."""
     data = read_source(LIBRARY, str(LIBRARY), ViewError, DEFAULT_LIMITS.view_bytes)
     document = parse_xml(data, str(LIBRARY), ViewError)
-    return document, [template.get("uuid", "") for template in document.root[0]]
+    return Scanner(document, "1.1", DEFAULT_LIMITS), {
+        template.get("uuid", ""): template for template in document.root[0]
+    }
 
 
 @cache
 def _builtin(uuid: str) -> ConceptTemplate:
     """One template of the library. A check needs few, and reading them all would slow its start."""
-    document, uuids = _library()
-    element = document.root[0][uuids.index(uuid)]
-    return read_template(Node(Scanner(document, "1.1", DEFAULT_LIMITS), element, "ConceptTemplate"))
+    scanner, elements = _library()
+    return read_template(Node(scanner.fork(), elements[uuid], "ConceptTemplate"))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mvd.view.elements import Body, Definition, Link, Reference, RuleMessage
-from mvd.view.scanner import Node, plain_uuid
+from mvd.view.node import Node, plain_uuid
 from mvd.view.vocabulary import IDENTITY
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")

@@ -20,8 +20,9 @@ from mvd.view.elements import (
     TemplateRules,
 )
 from mvd.view.grammar import statement
+from mvd.view.node import Node
 from mvd.view.read_common import definitions, identity, messages, template_references
-from mvd.view.scanner import Fault, Node, Scanner
+from mvd.view.scanner import Fault, Scanner
 from mvd.xmlfile import Element, local_name
 
 _OLDER_LEVELS = {"optional": "recommended", "not relevant": "not-relevant", "not recommended": "not-recommended"}
@@ -103,6 +104,7 @@ def _requirements(parent: Node) -> tuple[Requirement, ...]:
 
 
 def _requirement(node: Node) -> Requirement:
+    node.required("requirement")
     level = node.keyword("requirement") or ""
     if level in _OLDER_LEVELS:
         node.note("view-older-level", f'"{level}" as {_OLDER_LEVELS[level]}')
@@ -134,7 +136,7 @@ def _rules(node: Node, depth: int) -> tuple[Rule, ...]:
 def _rule(scanner: Scanner, element: Element, depth: int) -> Rule:
     if depth > scanner.limits.expression_depth:
         cause = f"TemplateRules are nested deeper than the limit of {scanner.limits.expression_depth:,}"
-        raise LimitError(cause, line=scanner.document.line(element))
+        raise LimitError(cause, line=scanner.lines[element])
     with scanner.scope() as faults:
         if _is_group(scanner, element):
             group = _group(Node(scanner, element, "TemplateRules"), depth + 1)

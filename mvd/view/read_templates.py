@@ -9,8 +9,8 @@ from typing import Any
 
 from mvd.view.elements import AttributeRule, ConceptTemplate, Constraint, EntityRule
 from mvd.view.grammar import statement
+from mvd.view.node import Node
 from mvd.view.read_common import identity, messages, template_references
-from mvd.view.scanner import Node
 
 
 def read_template(node: Node) -> ConceptTemplate:

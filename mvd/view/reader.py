@@ -10,10 +10,11 @@ from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.results import Diagnostic
 from mvd.source import Source, name_of, read_source, wide_encoding
 from mvd.view.elements import DefaultSettings, ExchangeRequirement, ModelView, Unit, View
+from mvd.view.node import Node
 from mvd.view.read_common import identity, reference
 from mvd.view.read_concepts import read_root
 from mvd.view.read_templates import read_template
-from mvd.view.scanner import Node, Scanner
+from mvd.view.scanner import Scanner
 from mvd.view.vocabulary import DIAGNOSTICS, NAMESPACES
 from mvd.xmlfile import Element, XmlDocument, local_name, parse_xml
 

@@ -1,0 +1,163 @@
+"""A concept's rules in one spelling, so that order, dialect and version make no difference to a comparison."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from mvd.authoring.template_facts import precision_text, statement_text
+from mvd.engine.inheritance import has_content
+from mvd.engine.wording import count_range
+from mvd.view import Applicability, Concept, Reference, Rule, TemplateRule, Unit
+from mvd.view.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.grammar import format_expression
+
+OPERATORS = {
+    "and": "all of",
+    "or": "any of",
+    "xor": "exactly one of",
+    "nand": "not all of",
+    "nor": "none of",
+    "not": "none of",
+    "nxor": "not exactly one of",
+}
+_OF_ONE = {"xor": "or", "nand": "nor", "nxor": "nor"}
+
+Usage = tuple[tuple[Reference, ...], frozenset[str] | None]
+"""Templates, with the RuleIDs that rules read from them; None if the template only has to match."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """A rule, or a heading over other lines whose order does not matter."""
+
+    text: str
+    members: tuple[Line, ...] = ()
+    meaning: str = field(default="", compare=False)
+    """What to compare, if not the text."""
+
+    @property
+    def heading(self) -> str:
+        return self.meaning or self.text
+
+    @cached_property
+    def key(self) -> str:
+        return f"{self.heading}({','.join(sorted(each.key for each in self.members))})"
+
+    def __str__(self) -> str:
+        return f"{self.text} ({'; '.join(map(str, self.members))})" if self.members else self.text
+
+
+def outline(rule: Rule | None) -> tuple[Line, ...]:
+    """The lines that all have to hold."""
+    if rule is None or not has_content(rule):
+        return ()
+    line = _line(rule)
+    return line.members if line.text == OPERATORS["and"] else (line,)
+
+
+def applicability_outline(applicability: Applicability | None) -> tuple[Line, ...]:
+    """Its condition, and how many have to meet it."""
+    if applicability is None:
+        return ()
+    least, most = applicability.min_occurrence, applicability.max_occurrence
+    bounds = (Line(f"occurrences: {count_range(least, most)}"),) if least or most is not None else ()
+    return (*outline(applicability.rules), *bounds)
+
+
+def changed_lines(old: Sequence[Line], new: Sequence[Line]) -> tuple[list[str], list[str]]:
+    """The lines that went and those that came. Where one group changed, only its changed members."""
+    removed, added = _without(old, new), _without(new, old)
+    if len(removed) == len(added) == 1 and removed[0].members and removed[0].heading == added[0].heading:
+        went, came = changed_lines(removed[0].members, added[0].members)
+        return [f"{added[0].text}: {each}" for each in went], [f"{added[0].text}: {each}" for each in came]
+    return list(map(str, removed)), list(map(str, added))
+
+
+def usages(owner: Concept | Applicability, inherited: tuple[Reference, ...] = ()) -> Iterator[Usage]:
+    """Yield the templates that a concept or an applicability depends on, nested ones too."""
+    references = owner.templates or inherited
+    if not has_content(owner.rules):
+        if isinstance(owner, Concept):
+            yield references, None
+        return
+    names = {each.applicable_entity_rule_id or "" for each in references}
+    for rule in _walk(owner.rules):
+        if rule.applicability is not None:
+            yield from usages(rule.applicability, references)
+        if isinstance(rule, TemplateRule):
+            names.update(_names(rule))
+            for concept in rule.concepts:
+                yield from usages(concept)
+    yield references, frozenset(names)
+
+
+def unit_text(unit: Unit) -> str:
+    """A unit of the DefaultSettings on one line."""
+    parts = [f"{name}={value}" for name, value in unit.attributes] + [f"({unit_text(each)})" for each in unit.children]
+    return " ".join(filter(None, [unit.tag, *parts, unit.text]))
+
+
+def _walk(rule: Rule | None) -> Iterator[Rule]:
+    if rule is not None:
+        yield rule
+        for member in () if isinstance(rule, TemplateRule) else rule.rules:
+            yield from _walk(member)
+
+
+def _names(rule: TemplateRule) -> Iterator[str]:
+    yield from (concept.name for concept in rule.concepts)
+    for term in terms(rule.expression) if rule.expression else ():
+        for side in (term.left, term.right):
+            if isinstance(side, Parameter):
+                yield side.rule_id or ""
+            elif side.kind == "word":
+                yield side.text
+
+
+def _without(lines: Sequence[Line], others: Sequence[Line]) -> list[Line]:
+    left = Counter(line.key for line in others)
+    kept = []
+    for line in lines:
+        left[line.key] -= 1
+        if left[line.key] < 0:
+            kept.append(line)
+    return kept
+
+
+def _line(rule: Rule) -> Line:
+    if rule.applicability is not None:
+        guarded = Line("then", outline(replace(rule, applicability=None)))
+        return Line("for each occurrence", (Line("where", applicability_outline(rule.applicability)), guarded))
+    if isinstance(rule, TemplateRule):
+        return Line(OPERATORS["nor"], (_leaf(rule),)) if rule.negation else _leaf(rule)
+    members = [_line(member) for member in rule.rules if has_content(member)]
+    if rule.operator not in ("xor", "nxor"):
+        members = list({member.key: member for member in members}.values())
+    operator = _OF_ONE.get(rule.operator, rule.operator) if len(members) == 1 else rule.operator
+    return Line(OPERATORS.get(operator, f"the unknown operator {operator!r} of"), tuple(members))
+
+
+def _leaf(rule: TemplateRule) -> Line:
+    nested = tuple(Line(f"its {concept.name}", outline(concept.rules)) for concept in rule.concepts)
+    if rule.expression is None:
+        return Line(statement_text(rule) or "any row", nested)
+    # After the trailing semicolon of mvdXML 1.0, an unquoted word is a value even if it is also a RuleID.
+    meaning = _meaning(rule.expression, words_are_values=rule.text.rstrip().endswith(";"))
+    return Line(statement_text(rule), nested, meaning + precision_text(rule))
+
+
+def _meaning(expression: Expression, *, words_are_values: bool) -> str:
+    if isinstance(expression, Not):
+        return f"not({_meaning(expression.operand, words_are_values=words_are_values)})"
+    if isinstance(expression, Logical):
+        operands = sorted(_meaning(each, words_are_values=words_are_values) for each in expression.operands)
+        return f"{expression.connective}({','.join(operands)})"
+    right = expression.right
+    if isinstance(right, Literal) and expression.left.metric in ("Exists", "Unique"):
+        right = Literal(right.text.upper())
+    elif isinstance(right, Literal) and right.kind == "word" and words_are_values:
+        right = Literal(right.text)
+    return format_expression(Term(expression.left, expression.comparator, right))

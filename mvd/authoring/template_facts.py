@@ -1,0 +1,123 @@
+"""What templates bind and demand, as plain text, with their references followed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from mvd.errors import LimitError
+from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.view import AttributeRule, ConceptTemplate, EntityRule, Reference, Statement
+from mvd.view.grammar import format_expression
+from mvd.view.library import TemplateIndex
+
+_DEPTH = 200
+
+
+class Fact(NamedTuple):
+    """A RuleID with its path, a top-level attribute, or something that filters rows whatever the rules ask."""
+
+    kind: Literal["binding", "attribute", "filter"]
+    text: str
+    rule_id: str = ""
+
+
+class _Place(NamedTuple):
+    path: str = ""
+    prefix: str = ""
+    inlining: tuple[str, ...] = ()
+    depth: int = 0
+
+
+def template_facts(
+    references: Sequence[Reference], index: TemplateIndex, limits: Limits = DEFAULT_LIMITS
+) -> list[Fact]:
+    """The distinct facts of a concept's templates, in their order."""
+    expansion = _Expansion(index, limits)
+    facts: list[Fact] = []
+    for reference in references:
+        anchor = reference.applicable_entity_rule_id
+        facts += expansion.reference(reference, _Place(f"<{anchor}>" if anchor else ""))
+    return list(dict.fromkeys(facts))
+
+
+def statement_text(statement: Statement) -> str:
+    """An expression in the specification's spelling, with its precision; a broken one as it was written."""
+    if statement.expression is None:
+        return f"{statement.text} (not evaluable: {statement.error})" if statement.error else ""
+    return format_expression(statement.expression) + precision_text(statement)
+
+
+def precision_text(statement: Statement) -> str:
+    """`` (absolute precision 0.1)``, or nothing for the default."""
+    kind = "absolute" if statement.relative_precision is False else "relative"
+    if statement.precision is None:
+        return " (absolute precision)" if kind == "absolute" else ""
+    return f" ({kind} precision {statement.precision})"
+
+
+class _Expansion:
+    def __init__(self, index: TemplateIndex, limits: Limits) -> None:
+        self._index = index
+        self._limit = limits.template_rules
+        self._rules = 0
+
+    def reference(self, reference: Reference, place: _Place) -> Iterator[Fact]:
+        template = self._index.get(reference.ref)
+        if template is None:
+            yield Fact("filter", f"{place.path} uses the missing template {reference.ref or reference.href}".strip())
+        elif reference.ref in place.inlining:
+            yield Fact("filter", f"{place.path} repeats {template.name}, with the IdPrefix '{reference.id_prefix}'")
+        else:
+            inner = place._replace(prefix=place.prefix + reference.id_prefix, inlining=(*place.inlining, reference.ref))
+            yield from self._template(template, inner, is_variant=bool(template.sub_templates))
+
+    def _template(self, template: ConceptTemplate, place: _Place, *, is_variant: bool) -> Iterator[Fact]:
+        own = place
+        if is_variant:
+            own = place._replace(path=f"{place.path}(for {' '.join(template.applicable_entity) or 'any entity'})")
+            yield Fact("filter", f"{own.path} has a template of its own")
+        yield from self._attributes(template.rules, own)
+        for each in template.sub_templates:
+            yield from self._template(each, place, is_variant=True)
+
+    def _attributes(self, rules: Sequence[AttributeRule], place: _Place) -> Iterator[Fact]:
+        seen = Counter[str]()
+        for rule in rules:
+            here = self._enter(place, "." if place.path else "", rule.attribute_name, seen)
+            entities = "|".join(sorted(each.entity_name for each in rule.entity_rules))
+            whole = f"{here.path}:{entities}" if entities else here.path
+            if place.depth == 0:
+                yield Fact("attribute", whole)
+            yield from _own_facts(rule, whole, place.prefix)
+            yield from self._entities(rule.entity_rules, here)
+
+    def _entities(self, rules: Sequence[EntityRule], place: _Place) -> Iterator[Fact]:
+        seen = Counter[str]()
+        for rule in rules:
+            here = self._enter(place, ":", rule.entity_name, seen)
+            yield from _own_facts(rule, here.path, place.prefix)
+            for reference in rule.references:
+                yield from self.reference(reference, here)
+            yield from self._attributes(rule.attribute_rules, here)
+            yield from self._entities(rule.entity_rules, here)
+
+    def _enter(self, place: _Place, mark: str, name: str, seen: Counter[str]) -> _Place:
+        """A repeated sibling is numbered, since its members combine freely with those of the first."""
+        self._rules += 1
+        if self._rules > self._limit or place.depth > _DEPTH:
+            raise LimitError(f"a template expands to more than {self._limit:,} rules or {_DEPTH} levels")
+        seen[name] += 1
+        number = f"#{seen[name]}" if seen[name] > 1 else ""
+        return place._replace(path=f"{place.path}{mark}{name}{number}", depth=place.depth + 1)
+
+
+def _own_facts(rule: AttributeRule | EntityRule, path: str, prefix: str) -> Iterator[Fact]:
+    if rule.rule_id:
+        yield Fact("binding", f"{prefix}{rule.rule_id} is {path}", prefix + rule.rule_id)
+    if rule.cardinality not in (None, "_asSchema"):
+        yield Fact("filter", f"{path} has the Cardinality {rule.cardinality}")
+    for constraint in rule.constraints:
+        if text := statement_text(constraint):
+            yield Fact("filter", f"{path} has the Constraint {text}")

@@ -1,0 +1,30 @@
+"""`mvd doc`."""
+
+from __future__ import annotations
+
+import click
+
+from mvd.api import load_view
+from mvd.authoring.documentation import document, save
+from mvd.cli.options import templates_option
+from mvd.text import printable
+
+
+@click.command("doc")
+@click.argument("view")
+@click.option("-o", "--output", metavar="FILE", help="The file to write; - for standard output. [default: VIEW.html]")
+@templates_option
+def command(view: str, output: str | None, templates: tuple[str, ...]) -> None:
+    """Write a view's documentation as one self-contained HTML file.
+
+    It has the exchange matrix, each root with its own and inherited concepts, and a diagram of each template.
+
+    \b
+    Example:
+      mvd doc handover.mvdxml -o handover.html
+    """
+    loaded, others = load_view(view), [load_view(each) for each in templates]
+    if output == "-":
+        click.echo(document(loaded, others).encode())
+    else:
+        click.echo(printable(f"wrote {save(loaded, output, others)}"))
