@@ -28,6 +28,7 @@ def _row(release: Release, declaration: XmlDeclaration) -> str:
         return "type\t" + format_member(declaration)
     entity = release.entity(declaration.name)
     keeps = "*" if declaration.keeps is None else " ".join(declaration.keeps) or "-"
+    keeps = "=" + keeps if declaration.restricts else keeps
     members = (
         each.name if each == default_member(release, entity, each.name) else format_member(each)
         for each in declaration.members
@@ -42,7 +43,7 @@ def borrow_binding(release: Release, neighbour: Binding) -> dict[str, XmlDeclara
         ours, theirs = declarations[entity.name], neighbour.find(entity.name)
         if isinstance(ours, XmlEntity) and isinstance(theirs, XmlEntity):
             members = _borrow_members(release, entity, ours, neighbour, theirs)
-            declarations[entity.name] = ours._replace(members=members, keeps=theirs.keeps)
+            declarations[entity.name] = ours._replace(members=members, keeps=theirs.keeps, restricts=theirs.restricts)
     return declarations
 
 

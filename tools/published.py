@@ -69,7 +69,8 @@ def _entity(name: str, types: dict[str, Element]) -> XmlEntity:
         *(_element(each, types) for each in select(element, "xs:complexContent/xs:extension/xs:sequence/xs:element")),
         *map(_attribute, select(element, "xs:complexContent/xs:extension/xs:attribute")),
     )
-    return XmlEntity(name, element.get("abstract") == "true", None if parent == "Entity" else parent, members, keeps)
+    abstract, restricts = element.get("abstract") == "true", keeps is not None and first is element
+    return XmlEntity(name, abstract, None if parent == "Entity" else parent, members, keeps, restricts)
 
 
 def _attribute(element: Element) -> Member:

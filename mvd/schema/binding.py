@@ -8,9 +8,9 @@ between the fields:
     IfcBinary   type      IfcBinary attribute xs:hexBinary 0:? optional
     IfcOffsetCurve  absent
 
-An entity's fields are its parent, the inherited elements that it keeps (``*`` for all, ``-`` for none), and its members
-in order. A bare name is a member with its default binding. Otherwise it is spelled out: name, form, item, bounds, flags
-and container.
+An entity's fields are its parent, the inherited elements that it keeps (``*`` for all, ``-`` for none, after ``=`` if
+it `restricts`), and its members in order. A bare name is a member with its default binding. Otherwise it is spelled
+out: name, form, item, bounds, flags and container.
 """
 
 from __future__ import annotations
@@ -79,10 +79,20 @@ class Binding:
             self._members[entity] = members | {member.name: member for member in declaration.members}
         return self._members[entity]
 
+    def wrappers(self) -> set[str]:
+        """The names of the wrapper elements that a select or a list can hold."""
+        rows = {**self.release.rows, **self._rows}
+        selects = (self.find(name) for name, row in rows.items() if row.startswith("select"))
+        choices = (name for each in selects if isinstance(each, Select) for name in each.members)
+        return {name for name in (*choices, *(each.item for each in self._spelled_out())) if name.endswith(WRAPPER)}
+
     def rows_of(self, item: str) -> Member | None:
         """The member that is written as rows of `item`, if there is one."""
-        spelled = (field for row in self._rows.values() if " rows " in row for field in row.split("\t"))
-        return next((_parse_member(field) for field in spelled if f" rows {item} " in field), None)
+        return next((each for each in self._spelled_out() if (each.form, each.item) == ("rows", item)), None)
+
+    def _spelled_out(self) -> list[Member]:
+        entities = (row.split("\t")[3:] for row in self._rows.values() if row.startswith(tables.ENTITY_KINDS))
+        return [_parse_member(field) for fields in entities for field in fields if " " in field]
 
     @cached_property
     def hierarchy(self) -> Mapping[str, tuple[str | None, bool]]:
@@ -110,8 +120,9 @@ class Binding:
         members = (
             _parse_member(each) if " " in each else default_member(self.release, entity, each) for each in fields
         )
-        kept = None if keeps == "*" else tuple(keeps.strip("-").split())
-        return XmlEntity(name, abstract, None if parent == "-" else parent, tuple(filter(None, members)), kept)
+        kept = None if keeps == "*" else tuple(keeps.strip("=-").split())
+        own = tuple(filter(None, members))
+        return XmlEntity(name, abstract, None if parent == "-" else parent, own, kept, keeps.startswith("="))
 
 
 def default_member(release: Release, entity: Entity | None, name: str) -> Member | None:

@@ -78,6 +78,8 @@ class XmlEntity(NamedTuple):
     """Its own, with the elements in document order."""
     keeps: tuple[str, ...] | None = None
     """The inherited elements that remain, if it redeclares some as derived; else None."""
+    restricts: bool = False
+    """Whether its own type is the restriction to those, and not an extension of an abstract ``-temp`` type that is."""
 
 
 XmlDeclaration = XmlEntity | Member | Enumeration | Select

@@ -37,9 +37,7 @@ class BuiltInXsd:
         return {name: _qualified(name) for name in heads}
 
     def element_names(self) -> list[str]:
-        entities = self._binding.hierarchy
-        wrappers = (name + WRAPPER for name in self._binding.names() if name not in entities)
-        return [*entities, *wrappers, "double" + WRAPPER]
+        return [*self._binding.hierarchy, *sorted(self._binding.wrappers())]
 
     def component_names(self) -> list[str]:
         names = self._binding.names()
@@ -61,7 +59,7 @@ class BuiltInXsd:
     def component(self, name: str) -> str:
         found = self._binding.find(name)
         if isinstance(found, XmlEntity):
-            return _entity(found)
+            return self._restriction(found, name, found.abstract) if found.restricts else _entity(found)
         if isinstance(found, Enumeration):
             return _enumeration(name, "xs:string", " ".join(found.items).lower())
         if isinstance(found, Select):
@@ -82,14 +80,17 @@ class BuiltInXsd:
         extension = _xs("extension", _xs("attributeGroup", ref="ifc:instanceAttributes"), base=base)
         return _xs("element", _xs("complexType", _xs(content, extension)), name=name + WRAPPER, nillable=True)
 
+    def _restriction(self, entity: XmlEntity, name: str, abstract: bool) -> str:
+        inherited = self._binding.members(entity.parent or "")
+        sequence = _xs("sequence", *(_local_element(inherited[each]) for each in entity.keeps or ()))
+        restriction = _xs("restriction", sequence, base=_qualified(entity.parent or "Entity"))
+        return _xs("complexType", _xs("complexContent", restriction), name=name, abstract=abstract)
+
     def _helper(self, name: str) -> str:
         """The types that stand for no declaration of the schema, but serve one."""
         entity = self._binding.find(name.removesuffix(_TEMP))
-        if isinstance(entity, XmlEntity) and entity.keeps is not None:
-            inherited = self._binding.members(entity.parent or "")
-            sequence = _xs("sequence", *(_local_element(inherited[each]) for each in entity.keeps))
-            restriction = _xs("restriction", sequence, base=_qualified(entity.parent or "Entity"))
-            return _xs("complexType", _xs("complexContent", restriction), name=name, abstract=True)
+        if isinstance(entity, XmlEntity) and entity.keeps is not None and not entity.restricts:
+            return self._restriction(entity, name, abstract=True)
         listed = self._binding.find(name.removeprefix("List-"))
         if isinstance(listed, Member) and listed.form == "list":
             return _list_type(listed.item, listed.lower, listed.upper, name)

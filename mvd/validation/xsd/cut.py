@@ -79,9 +79,10 @@ def cut(xsd: Xsd, elements: Iterable[str], components: Iterable[str]) -> str:
 
 
 def whole(xsd: Xsd) -> str:
-    """Every declaration."""
+    """The text of an XSD that imports nothing, such as a built-in one, with every declaration."""
     elements, components = map(xsd.element, xsd.element_names()), map(xsd.component, xsd.component_names())
-    return "".join((*elements, *components))
+    with xsd.opening() as opening:
+        return "".join((opening, *elements, *components, "</xs:schema>"))
 
 
 @lru_cache(maxsize=8)

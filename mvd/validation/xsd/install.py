@@ -108,7 +108,7 @@ class _Stage:
             self._origins[namespace] = origin
         else:
             raise SchemaError("has no targetNamespace, so no document would use it", origin)
-        for link in dependencies(root):
+        for link in () if namespace and _is_for_views(namespace) else dependencies(root):
             name = linked_name(link)
             if imported := link.get("namespace"):
                 self._imports.append((origin, imported, _beside(origin, name)))
@@ -135,7 +135,8 @@ class _Stage:
         name = _file_name(namespace)
         try:
             xsd = PublishedXsd(self.folder / name, (self._target,))
-            compile_declarations(xsd, cut(xsd, (), xsd.component_names()))
+            if not _is_for_views(namespace):
+                compile_declarations(xsd, cut(xsd, (), xsd.component_names()))
         except SchemaError as error:
             raise SchemaError(error.cause, origin) from None
         return Installed(origin, self._target / name, namespace, xsd.repairs)
@@ -153,6 +154,11 @@ def _file_name(namespace: str) -> str:
         return f"{entry.name}.xsd"
     words = re.findall("[A-Za-z0-9]+", namespace)[-3:]
     return "-".join([*(word[:20] for word in words), f"{zlib.crc32(namespace.encode()):08x}.xsd"])
+
+
+def _is_for_views(namespace: str) -> bool:
+    """An mvdXML XSD is stored as it is. That of 1.2 imports all of IFC4, which libxml2 is never asked to compile."""
+    return "/mvd/" in namespace.lower()
 
 
 def _is_url(source: str) -> bool:

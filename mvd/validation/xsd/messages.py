@@ -82,7 +82,7 @@ class Wording:
         rule = violation.kind.removeprefix("SCHEMAV_")
         code = next((code for start, code in _CODES.items() if rule.startswith(start)), "xsd-value")
         if detail.startswith("Missing child"):
-            return "xsd-missing", f"<{tag}> is incomplete: it needs {self._expected(element, detail)}"
+            return "xsd-missing", f"<{tag}> is incomplete{self._expected(element, detail)}"
         if detail.startswith("This element is not expected"):
             return code, self._unexpected(element, detail)
         if code == "xsd-attribute" and attribute:
@@ -97,13 +97,19 @@ class Wording:
         if parent is None:
             return f"<{tag}> is not allowed as the root"
         where = f"<{local_name(parent.tag)}>"
-        message = f"<{tag}> is not allowed here in {where}; expected {self._expected(parent, detail)}"
-        namespace = element.tag.removesuffix(tag)
-        if namespace not in "".join(_EXPECTED.findall(detail)) + parent.tag or not namespace:
-            message += f"; its namespace is {namespace[1:-1] or 'missing'}"
-        elif tag.startswith("Ifc") and tag not in self._element_names:
-            message += self._did_you_mean(tag, self._element_names)
+        message = f"<{tag}> is not allowed here in {where}{self._why_not(element, parent, detail)}"
         return message if element.getnext() is None else f"{message} (the rest of {where} is not validated)"
+
+    def _why_not(self, element: Element, parent: Element, detail: str) -> str:
+        tag = local_name(element.tag)
+        namespace = element.tag.removesuffix(tag)
+        if not namespace or namespace not in "".join(_EXPECTED.findall(detail)) + parent.tag:
+            return f": its namespace is {namespace[1:-1] or 'missing'}"
+        if tag.startswith("Ifc") and tag not in self._element_names:
+            return f": the XSD has no such element{self._did_you_mean(tag, self._element_names)}"
+        if (entity := self._model.release.entity(tag)) and entity.abstract:
+            return ": it is abstract"
+        return self._expected(parent, detail)
 
     @cached_property
     def _element_names(self) -> frozenset[str]:
@@ -114,15 +120,15 @@ class Wording:
         names = [name for each in _EXPECTED.findall(detail) for name in _NAMESPACE.sub("", each).split(", ")]
         names = [name for name in names if not name.startswith(STAND_IN)]
         if not names:
-            return "nothing more"
+            return ""
         if "Entity" in names:
-            return "an entity"
+            return "; expected an entity"
         if not names[0].startswith("Ifc"):
-            return " or ".join(f"<{name}>" for name in dict.fromkeys(names))
+            return "; expected " + " or ".join(f"<{name}>" for name in dict.fromkeys(names))
         owner, member = self._model.instance_around(parent), local_name(parent.tag)
         attribute = owner.entity.attributes.get(member) if owner else None
         declared = self._model.release.find(attribute.type.name) if attribute else None
-        return f"an {declared.name if isinstance(declared, Select) else names[0]}"
+        return f"; expected an {declared.name if isinstance(declared, Select) else names[0]}"
 
     def _unknown_attribute(self, element: Element, attribute: str) -> str:
         message = f"<{local_name(element.tag)}> cannot have the attribute {attribute}"

@@ -19,7 +19,12 @@ _SIMPLE_CONTENT = {
 def repair(schema: Element) -> list[str]:
     """Make `schema` compile, and say what was wrong with it. A sound XSD is left as it is."""
     types = {each.get("name", ""): each for each in select(schema, "xs:complexType")}
-    return [*_unbounded(schema), *_complex_as_simple(schema, types), *_restrictions(schema, types)]
+    return [
+        *_unbounded(schema),
+        *_complex_as_simple(schema, types),
+        *_restrictions(schema, types),
+        *_missing_elements(schema),
+    ]
 
 
 def select(element: Element, path: str) -> list[Element]:
@@ -66,7 +71,18 @@ def _restrictions(schema: Element, types: dict[str, Element]) -> Iterator[str]:
             inherited[name].set("minOccurs", "0")
         for name in kept.keys() & inherited.keys():
             select(kept[name], "..")[0].replace(kept[name], deepcopy(inherited[name]))
-        yield f"{_place(restriction)}: leaves out the required {' and '.join(dropped)}, which is read as optional"
+        yield f"{_place(restriction)}: leaves out the required {' and '.join(dropped)}, read as optional"
+
+
+def _missing_elements(schema: Element) -> Iterator[str]:
+    """An entity whose type is a restriction has no element, so that its instances could not stand in a list."""
+    for type in select(schema, "xs:complexType[not(@abstract)][xs:complexContent/xs:restriction]"):
+        name, base = type.get("name", ""), select(type, "xs:complexContent/xs:restriction")[0].get("base", "")
+        if name.startswith("Ifc") and not any(each.get("name") == name for each in select(schema, "xs:element")):
+            own = base.removesuffix(unprefixed(base)) + name
+            declaration = {"name": name, "type": own, "substitutionGroup": base, "nillable": "true"}
+            schema.append(schema.makeelement(f"{{{XS}}}element", declaration))
+            yield f"{name}: has a type but no element, which is added"
 
 
 def _elements(types: dict[str, Element], reference: str) -> dict[str, Element]:
