@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import itertools
 import logging
 import multiprocessing
 import os
@@ -27,7 +26,8 @@ TICK = 0.1
 
 _PR_SET_PDEATHSIG = 1
 _YOUNG_OBJECTS = 1_000_000
-_FULL_COLLECTION = 50
+_FULL_COLLECTION = 1.0
+"""Seconds of checking between two full garbage collections."""
 
 
 class Checks(Protocol):
@@ -184,15 +184,19 @@ def _serve(checker: Checks, connection: Connection[Any, Any], method: str, idle:
         os.dup2(2, 1)  # what a C library prints must not end up inside a report
     # A model is millions of objects that live until it is checked: collecting among them finds nothing.
     gc.freeze()
-    gc.set_threshold(_YOUNG_OBJECTS)
+    gc.set_threshold(_YOUNG_OBJECTS, _YOUNG_OBJECTS)
+    spent = 0.0
     with suppress(EOFError, OSError):
-        for count in itertools.count():
-            if not connection.poll(idle):
-                break
+        while connection.poll(idle):
             job = connection.recv()
-            gc.collect(0 if count % _FULL_COLLECTION else 2)
+            # The last model is freed only now, so the last of all never is. A full collection would double the
+            # time of a small model, and waits until there has been enough work to pay for it.
+            full = spent > _FULL_COLLECTION
+            gc.collect(2 if full else 1)
             connection.send(None)  # starts the clock
+            began = time.monotonic()
             connection.send(run(checker, job.source, job.name))
+            spent = (0 if full else spent) + time.monotonic() - began
     os._exit(0)
 
 

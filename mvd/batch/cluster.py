@@ -15,6 +15,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Generator, Mapping
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
@@ -33,6 +34,7 @@ _log = logging.getLogger(__name__)
 _PATIENCE = 60
 """Seconds for which a cluster may be without any worker, and a child process without any model."""
 _CONNECT = 10
+_LOST = "was not checked: the Dask scheduler was lost, or cancelled the task"
 _Stamp = tuple[int, int]
 
 
@@ -42,7 +44,7 @@ class _Station(distributed.WorkerPlugin):  # type: ignore[misc]
     def __init__(self, checker: Checks, timeout: float | None) -> None:
         self.checker = checker
         self.timeout = timeout
-        self.children: dict[int, Worker] = {}
+        self.resting: dict[int, Worker] = {}
         self.closed = False
 
     def setup(self, worker: Any) -> None:
@@ -51,17 +53,18 @@ class _Station(distributed.WorkerPlugin):  # type: ignore[misc]
 
     def teardown(self, worker: Any) -> None:
         self.closed = True
-        for child in list(self.children.values()):
-            child.kill()
+        while self.resting:
+            self.resting.popitem()[1].close()
 
     def check(self, job: Job) -> Report:
         thread = threading.get_ident()
-        child = self.children.setdefault(thread, Worker(self.checker, self.timeout, idle=_PATIENCE))
+        child = self.resting.pop(thread, None) or Worker(self.checker, self.timeout, idle=_PATIENCE)
         child.submit(job)
         while (report := child.poll(TICK)) is None:
             if self.closed:
                 child.close()
                 return self.checker.failure(job.name, "the run was stopped")
+        self.resting[thread] = child
         return report
 
 
@@ -140,7 +143,7 @@ class _Run:
                 self._threads = sum(self._client.nthreads().values())
             except Exception:
                 _log.debug("asking the scheduler failed", exc_info=True)
-                return "the connection to the Dask scheduler was lost"
+                return _LOST
             self._counted = now
         if self._threads:
             self._staffed = now
@@ -159,6 +162,8 @@ class _Run:
         job = self._jobs[key]
         try:
             report: Report | None = future.result()
+        except CancelledError:
+            report = self._checker.failure(job.name, _LOST)
         except Exception as error:
             report = self._checker.failure(job.name, f"was not checked on the cluster: {type(error).__name__}: {error}")
         if report is not None:

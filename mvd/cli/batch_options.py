@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn, TextIO, TypeVar
 
 import click
 
@@ -79,7 +80,7 @@ class Run:
             raise UsageError("only one input can come from standard input")
         outputs = {path: format_of(path, self.format) for path in self.outputs if path != "-"}
         check_outputs(outputs, inputs)
-        if self.format in BINARY and sys.stdout.isatty() and not outputs:
+        if self.format in BINARY and _is_terminal(sys.stdout) and not outputs:
             raise UsageError(f"a terminal cannot show {self.format}; use -o report.{self.format}")
         baseline = None if self.baseline is None else read_report(self.baseline)
         checker = make_checker()
@@ -92,6 +93,7 @@ class Run:
             result = report if baseline is None else compare(report, baseline)
             written = [self._write(result, path, format) for path, format in outputs.items()]
             self._show(result, report)
+        atexit.register(gc.freeze)  # spares the collections of a process that is about to end
         click.get_current_context().exit(result.exit_status if all(written) else 2)
 
     def _write(self, result: Report | Comparison, path: str, format: str) -> bool:
@@ -111,7 +113,7 @@ class Run:
             for file in report.files:
                 if file.error is not None:
                     click.echo(f"mvd: {printable(file.error)}", err=True)
-            if not (self.format in BINARY and sys.stdout.isatty()):
+            if not (self.format in BINARY and _is_terminal(sys.stdout)):
                 content = render(result, self.format or "text")
         try:
             click.echo(content, nl=False, color=True)
@@ -122,14 +124,19 @@ class Run:
                 raise UsageError(f"cannot be written: {error.strerror}", "standard output") from error
 
 
-def _colour(stream: Any) -> bool:
+def _is_terminal(stream: TextIO | None) -> bool:
+    """A stream that the caller closed is None."""
+    return stream is not None and stream.isatty()
+
+
+def _colour(stream: TextIO | None) -> bool:
     if os.environ.get("NO_COLOR"):
         return False
     if os.environ.get("FORCE_COLOR", "0") not in ("", "0"):
         return True
     # Of Windows' consoles, only these are sure to understand escape sequences.
     capable = sys.platform != "win32" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ
-    return capable and stream.isatty() and os.environ.get("TERM") != "dumb"
+    return capable and _is_terminal(stream) and os.environ.get("TERM") != "dumb"
 
 
 @contextmanager
@@ -144,7 +151,7 @@ def _collector_paused() -> Iterator[None]:
 
 @contextmanager
 def _progress_bar(total: int) -> Iterator[Progress | None]:
-    if not sys.stderr.isatty():
+    if not _is_terminal(sys.stderr):
         yield None
         return
     from mvd.cli.progress import ProgressBar

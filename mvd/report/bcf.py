@@ -6,7 +6,7 @@ import re
 import tempfile
 import uuid
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
@@ -38,8 +38,12 @@ def render(outline: Outline) -> bytes:
     """Other checks get a topic for each code, and so does whatever was not checked."""
     document = BcfXml.create_new(printable(outline.report.view or "mvd validate"))
     issues = [*_gaps(outline), *(issue for topic in outline.topics for issue in _failures(topic))]
+    # A topic keeps its GUID from run to run, so that importing a later report can update it. The files' names are
+    # part of it, lest the report on one model overwrite the topics of another.
+    names = _names([outline.report.view or "", *(file.path for file in outline.report.files)])
+    delivery = uuid.uuid5(_NAMESPACE, ascii(names))
     for index, issue in enumerate(issues):
-        handler = _topic(issue, index, outline.report.view)
+        handler = _topic(issue, index, uuid.uuid5(delivery, ascii(issue.identity)))
         document.topics[handler.guid] = handler
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "report.bcf")
@@ -90,11 +94,11 @@ def _failures(topic: Topic) -> Iterator[_Issue]:
         )
 
 
-def _topic(issue: _Issue, index: int, view: str | None) -> TopicHandler:
-    # The same topic has the same GUID in every run, so that importing a later report updates it. The files are part
-    # of it, lest the report on one model overwrite the topics of another.
-    names = sorted({PurePath(path).name for path in issue.paths})
-    guid = uuid.uuid5(_NAMESPACE, ascii((PurePath(view or "").name, issue.identity, names)))
+def _names(paths: Iterable[str]) -> list[str]:
+    return sorted({PurePath(path).name for path in paths})
+
+
+def _topic(issue: _Issue, index: int, guid: uuid.UUID) -> TopicHandler:
     description = "\n".join(map(printable, issue.lines))
     draft = TopicHandler.create_new(printable(issue.title)[:_TITLE], description, "mvd", issue.kind, "Open")
     handler = TopicHandler(Path(str(guid)))
@@ -102,7 +106,7 @@ def _topic(issue: _Issue, index: int, view: str | None) -> TopicHandler:
     handler.topic.guid = str(guid)
     handler.topic.index = index
     handler.topic.labels = list(map(printable, issue.labels))
-    handler.header = model.Header(file=[model.HeaderFile(filename=printable(name)) for name in names])
+    handler.header = model.Header(file=[model.HeaderFile(filename=printable(name)) for name in _names(issue.paths)])
     if issue.global_ids:
         view_guid = str(uuid.uuid5(guid, " ".join(issue.global_ids)))
         info = model.VisualizationInfo(guid=view_guid, components=build_components(*issue.global_ids))

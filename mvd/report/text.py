@@ -34,7 +34,8 @@ def render(outline: Outline, *, everything: bool = False, colour: bool = False) 
     page = _Page(everything, colour)
     _summary(page, outline)
     _gaps(page, outline)
-    _view(page, outline)
+    if any(file.sections for file in outline.files):
+        _view(page, outline)
     if len(outline.files) > 1:
         _files(page, outline)
     if outline.comparison is None:
