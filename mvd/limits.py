@@ -25,6 +25,8 @@ class Limits:
     """Depth of XML elements in a model."""
     view_nesting: int = 200
     """Depth of XML elements in a view."""
+    yaml_items: int = 200_000
+    """Keys and values in a YAML file, once its aliases are expanded."""
     template_rules: int = 100_000
     """Rules in one ConceptTemplate, once its references are inlined."""
     rows: int = 1_000_000

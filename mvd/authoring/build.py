@@ -1,0 +1,131 @@
+"""Turn any view into an mvdXML document that needs no other file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from mvd.authoring.conformance import conforming, departures
+from mvd.authoring.traversal import parts_of, rebuilt
+from mvd.errors import UsageError, ViewError
+from mvd.files import replacing
+from mvd.source import STDIN
+from mvd.view import Applicability, Element, Reference, Statement, TemplateRule, View, write_view
+from mvd.view.expression import Expression, Logical, Not
+from mvd.view.library import TemplateIndex
+
+_ADVICE = "; write it as 1.2"
+
+
+@dataclass(frozen=True)
+class Built:
+    """An mvdXML document."""
+
+    data: bytes
+    version: str
+    notes: tuple[str, ...] = ()
+    """Why it is not in 1.1, and where it still departs from the XSD."""
+
+
+def build_file(
+    source: str, output: str | None, version: str | None, *, release: str | None = None, templates: Sequence[str] = ()
+) -> tuple[Built, str | None]:
+    """Build the view at `source` into `output`, by default beside it. The path is None if `output` is ``-``."""
+    from mvd.api import load_view
+
+    view = load_view(source)
+    if release is not None:
+        if view.derive is None:
+            raise UsageError("--release is for the built-in views that are derived from a release's tables", view.path)
+        view = view.derive(release)
+    target = output or (STDIN if source == STDIN else f"{os.path.splitext(source)[0]}.mvdxml")
+    for each in (source, *templates):
+        if os.path.isfile(each) and os.path.isfile(target) and os.path.samefile(each, target):
+            raise UsageError("building would overwrite it; name another file with -o", each)
+    if target.lower().endswith((".yaml", ".yml")):
+        raise UsageError("the output is mvdXML, not YAML; give it another name", target)
+    built = build_mvdxml(view, version, templates=[load_view(each) for each in templates])
+    if target == STDIN:
+        return built, None
+    with replacing(target) as scratch:
+        scratch.write_bytes(built.data)
+    return built, target
+
+
+def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[View] = ()) -> Built:
+    """`view` as mvdXML with all the templates that it uses, in `version`, else in 1.1 if that can hold it.
+
+    Raises `ViewError` for a missing template, and names what version 1.1 cannot hold.
+    """
+    view, notes = self_contained(_with_base_views(view, templates), templates), []
+    if version in (None, "1.1"):
+        try:
+            older = conforming(view, "1.1")
+            return Built(_write_1_1(older), "1.1", tuple(departures(older)))
+        except ViewError as error:
+            if version or not error.cause.endswith(_ADVICE):
+                raise
+            notes.append(f"written as mvdXML 1.2, since {error.cause.removesuffix(_ADVICE).removeprefix('mvdXML ')}")
+    view = conforming(view, "1.2")
+    return Built(write_view(view, version or "1.2"), "1.2", (*notes, *departures(view)))
+
+
+def _write_1_1(view: View) -> bytes:
+    data = write_view(view, "1.1")
+    for part in parts_of(view):
+        if isinstance(part, Statement) and _has_not(part.expression):
+            raise ViewError(f"mvdXML 1.1 cannot hold NOT inside a rule{_ADVICE}", view.path, part.line)
+    return data
+
+
+def _has_not(expression: Expression | None) -> bool:
+    return any(map(_has_not, expression.operands)) if isinstance(expression, Logical) else isinstance(expression, Not)
+
+
+def _with_base_views(view: View, others: Sequence[View]) -> View:
+    known = {each.uuid: each for other in reversed(others) for each in other.iter_model_views()}
+    model_views = list(view.model_views)
+    for model_view in (each for outer in model_views for each in outer.walk()):  # grows as bases are found
+        base = model_view.base_view
+        if base and base.ref in known and all(each.uuid != base.ref for outer in model_views for each in outer.walk()):
+            model_views.append(known[base.ref])
+    return replace(view, model_views=tuple(model_views))
+
+
+def self_contained(view: View, others: Sequence[View] = ()) -> View:
+    """`view` with the templates that it takes from `others` and from the built-in library."""
+    index = TemplateIndex(view, others)
+    view = rebuilt(view, _without_idle_template)
+    present = {each.uuid for each in view.iter_templates()}
+    templates, wanted = list(view.templates), list(_references(view))
+    for reference in wanted:  # grows as templates refer to others
+        if reference.ref in present:
+            continue
+        template = index.get(reference.ref)
+        if template is None:
+            name = reference.ref or reference.href or "without a ref"
+            cause = f"template {name} is not in the view or the built-in library; name its file with --templates"
+            raise ViewError(cause, view.path, reference.line)
+        inner = {each.uuid for each in template.walk()}
+        templates = [each for each in templates if each.uuid not in inner]
+        # Their lines are those of another file.
+        templates.append(rebuilt(template, lambda part: replace(part, line=None)))
+        present |= inner
+        wanted += _references(templates[-1])
+    return replace(view, templates=tuple(templates))
+
+
+def _without_idle_template(part: Element) -> Element:
+    """An Applicability without rules selects everything, and IfcDoc gives it a template that does not exist."""
+    if isinstance(part, Applicability) and part.templates:
+        rules = (each for each in parts_of(part) if isinstance(each, TemplateRule))
+        if not any(each.text.strip() or each.concepts for each in rules):
+            return replace(part, templates=(), rules=None)
+    return part
+
+
+def _references(element: Element) -> Iterator[Reference]:
+    for part in parts_of(element):
+        members = (*getattr(part, "templates", ()), *getattr(part, "references", ()))
+        yield from (each for each in members if isinstance(each, Reference))

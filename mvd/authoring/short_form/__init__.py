@@ -1,0 +1,27 @@
+"""The short form of a view, in YAML or as plain Python data. It compiles to an ordinary View."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from mvd.authoring.document import from_data, read_document
+from mvd.authoring.short_form.outline import compile_view
+from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.resources import VIEWS
+from mvd.view import View
+
+SCHEMA = VIEWS / "mvd-view.schema.json"
+"""The JSON Schema of the short form, for editors."""
+
+
+def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS) -> View:
+    """The view that the YAML in `data` describes. Raises `ViewError` with the line, or `LimitError`."""
+    return compile_view(read_document(data, name, limits), limits)
+
+
+def build_view(data: Mapping[str, object], *, name: str = "<view>", limits: Limits = DEFAULT_LIMITS) -> View:
+    """The view that plain dicts and lists describe, with the keys of the YAML form. Reports call it `name`.
+
+    Raises `ViewError` with the way to the value at fault, such as ``roots[0].entity``, or `LimitError`.
+    """
+    return compile_view(from_data(data, name, limits), limits)

@@ -1,0 +1,41 @@
+"""`mvd build`."""
+
+from __future__ import annotations
+
+import click
+
+from mvd.authoring.build import build_file
+from mvd.cli.options import templates_option
+from mvd.text import printable
+
+
+@click.command("build")
+@click.argument("view")
+@click.option("-o", "--output", metavar="FILE", help="Write here; - is standard output. [default: NAME.mvdxml]")
+@click.option(
+    "--mvdxml",
+    "version",
+    type=click.Choice(["1.1", "1.2"]),
+    help="Write this version or fail. [default: 1.1, or 1.2 if the view needs it]",
+)
+@click.option("--release", metavar="NAME", help="Derive a built-in view for this IFC release, such as IFC4X3_ADD2.")
+@templates_option
+def command(
+    view: str, output: str | None, version: str | None, release: str | None, templates: tuple[str, ...]
+) -> None:
+    """Write VIEW as one mvdXML file that holds every template it uses.
+
+    VIEW is a YAML file, an mvdXML file or the name of a built-in view. Building it again gives the same bytes.
+
+    \b
+    Example:
+      mvd build walls.yaml
+      mvd build general-usage --release IFC4X3 -o usage.mvdxml
+    """
+    built, target = build_file(view, output, version, release=release, templates=templates)
+    for note in built.notes:
+        click.echo(f"note: {printable(note)}", err=True)
+    if target is None:
+        click.echo(built.data, nl=False)
+    else:
+        click.echo(f"wrote {printable(target)} (mvdXML {built.version})")
