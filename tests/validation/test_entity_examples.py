@@ -66,3 +66,27 @@ def test_a_check_that_finds_nothing_can_be_cancelled(check):
 
     with pytest.raises(Cancelled):
         list(run_check(check, open_model(FOLDER / "mooring-device-sound.ifcxml"), tick))
+
+
+@pytest.fixture(scope="module")
+def components():
+    return mvd.Checker(mvd.load_view("element-components"), xsd="off")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_concept_passes_and_fails(components, name):
+    (sound,) = components.check(FOLDER / f"{name}-sound.ifcxml").files
+    (faulty,) = components.check(FOLDER / f"{name}-faulty.ifcxml").files
+    if name == "discrete-accessory-type":
+        expected = {"Property Sets for Types": ["bare"], "Type Predefined Type": ["unexplained"]}
+    else:
+        expected = {
+            "Spatial Containment": ["loose"],
+            "Object Typing": ["mistyped"],
+            "Object Predefined Type": ["unexplained"],
+        }
+    assert list(sound.iter_findings()) == []
+    assert expected.keys() <= {each.name for each in sound.concepts if each.status == "pass"}
+    failed = {each.name: each.findings for each in faulty.concepts if each.findings}
+    assert {concept: [each.id for each in failed[concept]] for concept in expected} == expected
+    assert {each.code for concept in expected for each in failed[concept]} == {"not-met"}
