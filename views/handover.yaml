@@ -75,7 +75,7 @@ roots:
         description: The energy certificate needs the U-value of every external wall.
         level: {Handover: recommended}
         where: &external {property: Pset_WallCommon.IsExternal, equals: true}
-        require: {property: Pset_WallCommon.ThermalTransmittance, above: 0}
+        require: {property: Pset_WallCommon.ThermalTransmittance}
 
   - entity: IfcDoor
     name: Doors
@@ -120,4 +120,4 @@ roots:
       - name: Bolt size
         description: A bolt that is replaced has to have the same thread.
         level: {Handover: recommended}
-        require: {property: Pset_MechanicalFastenerBolt.ThreadDiameter, above: 0}
+        require: {property: Pset_MechanicalFastenerBolt.ThreadDiameter}

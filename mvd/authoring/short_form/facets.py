@@ -12,8 +12,9 @@ from mvd.authoring.short_form.names import Names
 from mvd.authoring.short_form.values import Test
 from mvd.view.expression import Expression, Literal
 
-_COMPARED = {"NominalValue": "Value", "EnumerationValues": "EnumValue", "ListValues": "ListValue"}
+# The values of the rarer kinds of property. Only the first can be compared; the others count as a value.
 _OTHER_VALUES = {
+    "ListValues": "ListValue",
     "LowerBoundValue": "LowerBound",
     "UpperBoundValue": "UpperBound",
     "DefinedValues": "TableValue",
@@ -121,31 +122,38 @@ class Facets:
             meeting: list[Formula] = []
             present: list[Formula] = []
             for node in place._sets(entity):
-                label, values = (place._quantity if entity == "IfcElementQuantity" else place._property)(node, test)
+                kinds = (place._quantities if entity == "IfcElementQuantity" else place._properties)(node, test)
                 holder = place._set_name(node)
-                naming = [[(set_name, holder)], [(name, label)]] if set_name else [[(name, label)]]
-                meeting.append(_row(*naming, [(test, each) for each in values]))
-                present.append(_row(*naming))
+                inside = [[(set_name, holder)]] if set_name else []
+                meeting += [_row(*inside, [(name, label)], [(test, each) for each in nodes]) for label, nodes in kinds]
+                present.append(_row(*inside, [(name, kinds[-1][0])]))
             return meeting, present
 
         return self._with_override(lookup)
 
-    def _property(self, holder: Node, test: Test) -> tuple[Node, list[Node]]:
-        node = holder.to(
-            "HasProperties" if holder.entity == "IfcPropertySet" else "Properties", "IfcProperty", many=True
-        )
-        values = {
-            attribute: self._leaf(node, attribute, "IfcValue", name, many=attribute.endswith("Values"))
-            for attribute, name in (_COMPARED | _OTHER_VALUES).items()
-        }
-        label = self._leaf(node, "Name", "IfcIdentifier", "PropertyName")
-        return label, [each for attribute, each in values.items() if attribute in _COMPARED or not test.parts]
+    def _properties(self, holder: Node, test: Test) -> list[tuple[Node, list[Node]]]:
+        """The name and the values of each kind of property. The last name is that of any kind.
 
-    def _quantity(self, holder: Node, test: Test) -> tuple[Node, list[Node]]:
+        The usual kinds have rules of their own, so that a failure can be told in terms of the kind that was found.
+        """
+        attribute = "HasProperties" if holder.entity == "IfcPropertySet" else "Properties"
+
+        def kind(entity: str, label: str, values: dict[str, str]) -> tuple[Node, list[Node]]:
+            node = holder.to(attribute, entity, many=True)
+            leaves = [self._leaf(node, key, "IfcValue", values[key], many=key.endswith("Values")) for key in values]
+            return self._leaf(node, "Name", "IfcIdentifier", label), leaves[:1] if test.parts else leaves
+
+        return [
+            kind("IfcPropertySingleValue", "PropertyName", {"NominalValue": "Value"}),
+            kind("IfcPropertyEnumeratedValue", "EnumName", {"EnumerationValues": "EnumValue"}),
+            kind("IfcProperty", "AnyName", _OTHER_VALUES),
+        ]
+
+    def _quantities(self, holder: Node, test: Test) -> list[tuple[Node, list[Node]]]:
         node = holder.to("Quantities", "IfcPhysicalQuantity", many=True)
         values = {kind: self._leaf(node, f"{name}Value", kind, name) for kind, name in QUANTITIES.items()}
         label = self._leaf(node, "Name", "IfcLabel", "QuantityName")
-        return label, [values[test.kind.measure]] if test.kind else list(values.values())
+        return [(label, [values[test.kind.measure]] if test.kind else list(values.values()))]
 
     def predefined_type(self, test: Test) -> Formula:
         """Its own predefined type meets the test or, if that is unset or NOTDEFINED, its type's does."""

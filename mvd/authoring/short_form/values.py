@@ -27,8 +27,8 @@ _NUMERIC = frozenset({"REAL", "INTEGER", "NUMBER"})
 _LOGICAL = frozenset({"BOOLEAN", "LOGICAL"})
 _GRAMMAR_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[+-][1-9][0-9]*)?")
 _WITH_UNIT = re.compile(r"(-?[0-9.]+) *([^\d\s.,_]\S*)")
-# mvdXML orders text alphabetically, so that 'n/a' would count as at least 8.
-_TEXT_TYPES = "Ifc(Label|Text|Identifier|Descriptive.*|Date.*|Time|Duration|URI.*|Binary)"
+# mvdXML orders text alphabetically, so 'n/a' would count as at least 8. [^v] leaves out IfcDescriptiveMeasure, a text.
+_NUMBER_TYPES = ".*([^v].Measure|Real|Integer)"
 
 Comparison = tuple[Metric, Comparator, Literal]
 
@@ -156,9 +156,11 @@ class Values:
             test.phrases.append(f"is an {name}")
         if wanted and not (holds and holds.types <= self._names.subtypes(wanted) and not item):
             test.add("Type", ">=", [Literal(wanted)])
-        is_ordered = not symbol and not fields.keys().isdisjoint(_BOUNDS)
-        if is_ordered and (holds is None or "STRING" in holds.bases):
-            test.add("Type", "!=", [Literal(_TEXT_TYPES, "regex")])
+        is_ordered = not fields.keys().isdisjoint(_BOUNDS)
+        if is_ordered and item and wanted and not self._names.holds_at(Node.root(wanted)).bases <= _NUMERIC:
+            item.fail(f"a range compares numbers, and an {wanted} is none")
+        if is_ordered and not wanted and (holds is None or "STRING" in holds.bases):
+            test.add("Type", "=", [Literal(_NUMBER_TYPES, "regex")])
 
     def _literal(self, item: Item, fields: Mapping[str, Item], holds: Holds | None, symbol: Symbol | None) -> Literal:
         value = self._units.convert(item.number(), symbol) if symbol else item.scalar()
