@@ -130,7 +130,7 @@ class FileModel(Model):
             index = {}
             for source in self.instances(entity):
                 row = source.row
-                for key in referenced_keys(source.get(attribute)):
+                for key in referenced_keys(self.getter(source.entity, attribute)(source)):
                     rows = index.setdefault(key, [])
                     if not rows or rows[-1] is not row:
                         rows.append(row)
@@ -164,7 +164,13 @@ def referenced_keys(value: Value) -> list[Any]:
     if type(value) is FileInstance:
         return [value.key]
     if type(value) is list:
-        return [key for member in value for key in referenced_keys(member)]
+        keys = []
+        for member in value:
+            if type(member) is FileInstance:
+                keys.append(member.key)
+            else:
+                keys += referenced_keys(member)
+        return keys
     return referenced_keys(value.value) if type(value) is Typed else []
 
 

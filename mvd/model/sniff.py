@@ -26,7 +26,7 @@ def sniff(data: bytes) -> Literal["zip", "xml", "step"] | None:
     """The format that `data` starts like."""
     if data.startswith((b"PK\3\4", b"PK\5\6")):
         return "zip"
-    text = data[:HEAD].decode(wide_encoding(data) or "utf-8-sig", "replace")
+    text = _head(data)
     if text.lstrip().startswith("<"):
         return "xml"
     return "step" if _STEP.match(text) else None
@@ -34,7 +34,11 @@ def sniff(data: bytes) -> Literal["zip", "xml", "step"] | None:
 
 def describe(data: bytes) -> str:
     """Why `data`, which is neither XML nor STEP, is not a model."""
-    if not data.strip():
+    if len(data) <= HEAD and not _head(data).strip():
         return "is empty"
     known = next((what for start, what in _OTHERS if data.startswith(start)), None)
     return f"is not an IFC model: it is {known or 'not XML, STEP (ISO-10303-21) or zip'}"
+
+
+def _head(data: bytes) -> str:
+    return data[:HEAD].decode(wide_encoding(data) or "utf-8-sig", "replace")

@@ -84,10 +84,8 @@ def _nearest_first(name: str, root: Element) -> tuple[str, ...]:
     """`name`, the rest of its family, then the other families; in each family the newest comes first."""
     first = catalogue.require(name)
     families = list(dict.fromkeys(entry.family for entry in catalogue.entries()))
-    rest = sorted(
-        catalogue.entries()[::-1],
-        key=lambda entry: (entry.family != first.family, families.index(entry.family)),
-    )
+    newest_first = catalogue.entries()[::-1]
+    rest = sorted(newest_first, key=lambda entry: (entry.family != first.family, families.index(entry.family)))
     # The ifcXML layout came with IFC4.
     possible = (entry for entry in rest if entry.family != "IFC2X3" or local_name(root.tag) == "iso_10303_28")
     return tuple(dict.fromkeys(entry.name for entry in (first, *possible)))

@@ -95,6 +95,8 @@ class IfcXmlModel(FileModel):
                 return value
             if not is_aggregate:
                 return FileInstance(instance.model, *rows[0]) if value is None else value
+            if value is None and len(rows) == 1:
+                return [FileInstance(instance.model, *rows[0])]
             known = set(referenced_keys(value))
             restored = {row[1]: FileInstance(instance.model, *row) for row in rows if row[1] not in known}
             return [*(value if type(value) is list else ()), *restored.values()]

@@ -22,6 +22,9 @@ Kind = Literal["population", "header", "instance", "holder", "reference", "nil",
 - unknown: means nothing in this release, and is reported; unread: lies inside such an element
 """
 
+OPAQUE = frozenset({"population", "header", "reference"})
+"""The kinds of place in which an element's XML attributes say nothing about the model."""
+
 _SECTIONS = frozenset({"header", "iso_10303_28_header", "express", "schema_population"})
 _BOOKKEEPING = frozenset({"pos", "path", "cType", "itemType", "arraySize", "extraBits", "attributeType"})
 _IDENTITY = frozenset({"id", "ref", "href"})
@@ -43,6 +46,7 @@ class Place(dict[str, "Place"]):
         "name",
         "parse",
         "plain",
+        "routine",
         "settled",
         "textual",
         "type",
@@ -61,6 +65,8 @@ class Place(dict[str, "Place"]):
         """The XML attributes that the scan has met here and need not look at again."""
         self.settled: set[str] = set()
         """The XML attributes met here that change neither what the element is nor its order in a list."""
+        self.routine: dict[tuple[str | None, ...], Place] = {}
+        """What an element here turned out to be, by its form, where the scan found no fault in it."""
         self.mark = NO_INSTANCE
         """For an instance, the character that stands for its entity."""
         self.entity: Entity | None = None
@@ -124,8 +130,10 @@ class Grammar:
 
     def child(self, parent: Place, name: str) -> Place:
         """The place of an element called `name` in `parent`, as far as its name tells."""
-        if parent.kind in ("header", "reference"):
+        if parent.kind == "reference" or (parent.kind == "header" and not _is_declaration(name)):
             return parent
+        if parent.kind == "header":
+            return Place(self, "unknown", name)
         if parent.kind == "instance":
             member = self.member(parent, name)
             return Place(self, "unknown", name) if member is None else member
@@ -141,7 +149,9 @@ class Grammar:
 
     def identify(self, element: Element, place: Place, keys: Sequence[str]) -> Place:
         """What `element`, with the XML attributes `keys`, is in the place that its tag gives it."""
-        if place.kind in ("population", "header", "reference"):
+        if not keys and place.declared is not None and len(element) and place[element[0].tag].entity is not None:
+            return place
+        if place.kind in OPAQUE:
             return place
         if ("ref" in keys or "href" in keys) and place.parse is None:
             return self.reference

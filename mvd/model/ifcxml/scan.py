@@ -9,11 +9,13 @@ from typing import NamedTuple, cast
 from mvd.model.base import excerpt
 from mvd.model.ifcxml.places import (
     NO_INSTANCE,
+    OPAQUE,
     XSI_NIL,
     XSI_TYPE,
     Grammar,
     Place,
     is_bookkeeping,
+    is_structural,
     target_of,
 )
 from mvd.results import Severity
@@ -89,23 +91,39 @@ class Scan:
                 self._stray(element.text)
 
     def _attend(self, element: Element, parent: Place, expected: Place, keys: list[str]) -> Place:
-        place = self.grammar.identify(element, expected, keys)
-        if expected.kind in ("header", "reference", "population"):
-            return place
+        """Take note of an element that its tag alone does not settle, and return what it is."""
+        first = element[0].tag if expected.declared is not None and len(element) else None
+        form = (first, element.get(XSI_TYPE), *keys) if keys else (first,)
+        place = expected.routine.get(form)
+        if place is None:
+            if expected.kind in OPAQUE:
+                return expected
+            remarks = len(self.remarks)
+            place = self._examine(element, parent, expected, keys)
+            # What xsi:nil and a repeated simple value mean depends on more than the form.
+            depends = place is not self.grammar.reference if XSI_NIL in keys else expected.name in parent.plain
+            if remarks == len(self.remarks) and not depends:
+                expected.routine[form] = place
         if "id" in keys:
             self._register(element, place)
+        if place.kind == "reference":
+            self._refer(element, keys)
+        if type(expected.member) is Inverse:
+            self.nested.append(Nested(element, expected, parent, expected.member))
+        return place
+
+    def _examine(self, element: Element, parent: Place, expected: Place, keys: list[str]) -> Place:
+        place = self.grammar.identify(element, expected, keys)
         if expected.member is not None:
             self._check_member(element, parent, expected, place)
         elif expected.kind == "unknown":
             self._unknown(expected.name, parent)
         elif expected.kind == "instance" and expected.entity is None:
             self._remark("entity-case", f"{expected.name} is read as the entity of that name in any case", "warning")
-        if place.kind == "reference":
-            self._refer(element, keys)
-        elif place.kind == "unknown":
+        if place.kind == "unknown":
             if place is not expected and place.name != expected.name:
                 self._unknown(place.name, self.grammar.population)
-        elif place.kind != "unread":
+        elif place.kind in ("instance", "holder"):
             for key in keys:
                 if key not in place.plain and key != "id" and key not in _DECISIVE:
                     self._check_key(key, place)
@@ -123,14 +141,15 @@ class Scan:
         known = self.ids.get(target, position)
         if known == position or self._marks[known] == NO_INSTANCE:
             self.forward.append((position, target))
-        if len(element) or element.text or not _DECISIVE.issuperset(keys):
+        plain = self.grammar.reference.settled
+        if not plain.issuperset(keys):
+            plain.update(filter(is_structural, keys))
+        if len(element) or element.text or not plain.issuperset(keys):
             self.filled.append(position)
 
     def _check_member(self, element: Element, owner: Place, expected: Place, place: Place) -> None:
         member, name = expected.member, expected.name
-        if isinstance(member, Inverse):
-            self.nested.append(Nested(element, expected, owner, member))
-        elif isinstance(member, Attribute) and member.derived:
+        if isinstance(member, Attribute) and member.derived:
             if place.kind != "nil":
                 self._derived(name, owner)
         elif name in owner.plain and cast(Element, element.getparent()).get(name) is not None:
@@ -154,6 +173,7 @@ class Scan:
             place.plain.add(key)
             place.settled.update((key, "id"))
             member.careful = True  # from now on, an element could repeat it
+            member.routine.clear()
 
     def _unknown(self, name: str, parent: Place) -> None:
         release = self.grammar.release

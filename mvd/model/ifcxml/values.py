@@ -20,14 +20,14 @@ def attribute_reader(slot: Place) -> Reader:
     name, parse = slot.name, slot.parse
 
     def from_elements(owner: FileInstance) -> Value:
-        places = owner.handle
-        found = None
-        for child in owner.key[:]:
-            if places[child.tag] is slot:
-                if found is not None:
-                    return _repeated(owner, slot)
-                found = child
-        return None if found is None else read_member(owner, found, slot)
+        element, places = owner.key, owner.handle
+        if len(element) == 1:
+            child = element[0]
+            return read_member(owner, child, slot) if places[child.tag] is slot else None
+        found = [child for child in element[:] if places[child.tag] is slot]
+        if len(found) == 1:
+            return read_member(owner, found[0], slot)
+        return _repeated(owner, slot, found) if found else None
 
     def string(owner: FileInstance) -> Value:
         text: str | None = owner.key.get(name)
@@ -45,7 +45,14 @@ def attribute_reader(slot: Place) -> Reader:
 def read_member(owner: FileInstance, element: Element, slot: Place) -> Value:
     """The value in one element of an attribute or inverse."""
     keys = element.keys()
-    place = slot.grammar.identify(element, slot, cast("list[str]", keys)) if keys or slot.declared else slot
+    if not keys and len(element) == 1 and not slot.type.aggregates:
+        # The usual form of a select's value, such as each property has, is worth a short cut.
+        child = element[0]
+        place = slot[child.tag]
+        if place.typed and place.parse and not len(child) and not child.keys():
+            return _new_tuple(Typed, (place.typed, _text(owner, slot.name, child, place, child.text or "")))
+    is_plain = not keys and slot.declared is None
+    place = slot if is_plain else slot.grammar.identify(element, slot, cast("list[str]", keys))
     if place is slot:
         return _content(owner, slot.name, element, slot)
     value = _item(owner, slot.name, element, place)
@@ -66,8 +73,7 @@ def _item(owner: FileInstance, name: str, element: Element, place: Place) -> Val
 
 def _content(owner: FileInstance, name: str, element: Element, holder: Place) -> Value:
     """What a holder's text or children say."""
-    children = element[:]
-    if not children:
+    if not len(element):
         if holder.parse is not None:
             return _text(owner, name, element, holder, element.text or "")
         if element.text and not element.text.isspace():
@@ -75,14 +81,15 @@ def _content(owner: FileInstance, name: str, element: Element, holder: Place) ->
         return [] if holder.type.aggregates else None
     items: list[Value] = []
     numbered = False
-    for child in children:
+    model = owner.model
+    for child in element[:]:
         place = holder[child.tag]
         keys = child.keys()
         if place.careful or (keys and not place.settled.issuperset(keys)):
             place = holder.grammar.identify(child, place, cast("list[str]", keys))
             numbered = numbered or any(cast(str, key).endswith("pos") for key in keys)
         if place.entity is not None:
-            items.append(FileInstance(owner.model, place.entity, child, place))
+            items.append(FileInstance(model, place.entity, child, place))
         else:
             items.append(_item(owner, name, child, place))
     aggregates = holder.type.aggregates
@@ -138,9 +145,8 @@ def _rows(owner: FileInstance, name: str, element: Element, holder: Place, items
     return Unreadable(element.get(name) or " ".join(map(str, element.itertext())))
 
 
-def _repeated(owner: FileInstance, slot: Place) -> Value:
+def _repeated(owner: FileInstance, slot: Place, elements: list[Element]) -> Value:
     """The value of an attribute that has several elements, as the members of a set may."""
-    elements = [child for child in owner.key if owner.handle[child.tag] is slot]
     values = [read_member(owner, element, slot) for element in elements]
     if slot.type.aggregates:
         return [item for value in values if value is not None for item in (value if type(value) is list else [value])]

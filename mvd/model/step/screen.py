@@ -17,12 +17,13 @@ from mvd.model.step.header import END, is_data, truncated
 from mvd.model.step.patterns import WELL_FORMED, Patterns
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.schema import Attribute, Entity, Release
-from mvd.text import did_you_mean
+from mvd.text import did_you_mean, plural
 
 LARGEST_NAME = 2**31 - 1
-_MOST_SYNTAX_ERRORS = 1000
+_MOST_DAMAGE = 1000
 _CHUNK = 1 << 20
-_KEYWORD = re.compile(rb"IFC\w++")
+# Two patterns, because one that starts with a literal is several times faster than one that ignores case.
+_KEYWORDS = (re.compile(rb"FC\w++"), re.compile(rb"fc\w++"))
 _HEAD = re.compile(r"#0*(\d{1,18}) *= *([!\w]*)", re.ASCII)
 _RESUME = re.compile(rb"\n[ \t]*(?:#\d+[ \t]*=|ENDSEC[ \t]*;)")
 
@@ -40,9 +41,10 @@ def keywords_in(data: bytes) -> set[str]:
     start = 0
     while start < len(data):
         end = data.find(b";", start + _CHUNK) + 1 or len(data)
-        found.update(_KEYWORD.findall(data[start:end].upper()))
+        for pattern in _KEYWORDS:
+            found.update(pattern.findall(data, start, end))
         start = end
-    return {word.decode() for word in found}
+    return {f"I{word.decode().upper()}" for word in found}
 
 
 class Screen:
@@ -60,15 +62,11 @@ class Screen:
         self._patterns = Patterns(release, keywords)
         self._run = self._patterns.run()
         self._counted, self._line = start, data.count(b"\n", 0, start) + 1
-        self._syntax_errors = 0
+        self._damage = 0
         self._hints: dict[str, str] = {}
         self._in_data = True
         self.pieces: list[bytes | memoryview] = [b"\n" * (self._line - 1), *self._screen(start)]
         """The records that are left, each on its own line of the file."""
-
-    def fits(self, record: str) -> bool:
-        """Whether a canonical record is as its entity wants."""
-        return self._run.fullmatch(record.encode()) is not None
 
     def _screen(self, position: int) -> Iterator[bytes | memoryview]:
         data = self._data
@@ -79,11 +77,18 @@ class Screen:
             if data[start : start + len(END)].upper() == END:
                 self._finish(start)
                 return
-            statement = STATEMENT.match(data, start)
-            record = self._statement(statement[0].decode(), start) if statement else None
-            position = self._resume(start) if statement is None or record is None else statement.end()
+            end = self._statement_end(start)
+            record = None if end is None else self._statement(data[start:end].decode(), start)
+            position = self._resume(start, end) if end is None or record is None else end
             before, within = data.count(b"\n", fitting, start), data.count(b"\n", start, position)
             yield b"\n" * before + (record or "").encode() + b"\n" * within
+
+    def _statement_end(self, start: int) -> int | None:
+        """Where the statement at `start` ends; None if an unclosed string or comment carries it over other records."""
+        statement = STATEMENT.match(self._data, start)
+        if statement is None or _RESUME.search(self._data, start + _CHUNK, statement.end()):
+            return None
+        return statement.end()
 
     def _finish(self, start: int) -> None:
         if self._in_data:
@@ -106,7 +111,7 @@ class Screen:
             self._in_data = not self._in_data
             return ""
         head = _HEAD.match(text)
-        fits = self.fits(text)
+        fits = self._run.fullmatch(text.encode()) is not None
         if head is None or not (fits or WELL_FORMED.fullmatch(text.encode())):
             return None
         number = int(head[1])
@@ -132,7 +137,7 @@ class Screen:
         wanted = len(entity.attributes)
         counted = len(arguments) == wanted
         if not counted:
-            message = f"{entity.name} has {wanted} attributes in {self.release.name}, but {len(arguments):,} are given"
+            message = f"{entity.name} has {plural(wanted, 'attribute')} in {self.release.name}, not {len(arguments):,}"
             self._flaw(start, "attribute-count", message, number)
         kept = [
             self._argument(entity, attribute, argument, number, start if counted else None)
@@ -156,22 +161,20 @@ class Screen:
             self._flaw(start, "unreadable-value", message, number)
         return "$"
 
-    def _resume(self, start: int) -> int:
-        """Report the statement at `start`, and find the next line that starts one."""
+    def _resume(self, start: int, stop: int | None) -> int:
+        """Report the statement from `start` to `stop`, and find where the next one starts."""
         data = self._data
         resume = _RESUME.search(data, start)
         end = resume.start() if resume else data.find(END, start + 1)
-        statement = STATEMENT.match(data, start)
-        if statement is not None and (end < 0 or statement.end() < end) and b"\n" not in statement[0]:
-            end = statement.end()
+        if stop is not None and (end < 0 or stop < end) and data.find(b"\n", start, stop) < 0:
+            end = stop
         if end < 0:
             raise truncated(data, self._name)
-        self._syntax_errors += 1
-        if self._syntax_errors > _MOST_SYNTAX_ERRORS:
-            first = self.flaws[0].fault.line
-            raise ModelError(
-                f"is damaged: more than {_MOST_SYNTAX_ERRORS:,} statements cannot be read", self._name, first
-            )
+        # A statement without an end has cost a search through the rest of the file.
+        self._damage += 100 if stop is None else 1
+        if self._damage > _MOST_DAMAGE:
+            first = self.flaws[0].fault
+            raise ModelError(f"is too damaged to be read; first, {first.message}", self._name, first.line)
         text = data[start : min(end, start + 400)].decode(errors="replace")
         if head := _HEAD.match(text):
             self.dropped.add(int(head[1]))
