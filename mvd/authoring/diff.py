@@ -110,7 +110,7 @@ class _Comparison:
         self._templates: dict[Change, list[str]] = {}
 
     def changes(self) -> list[Change]:
-        view = Change(kind="changed", subject="view", name=self.new.view.name)
+        view = Change(kind="changed", subject="view", name=self.new.view.name or self.new.view.path)
         found = [*_aspect(view, "settings", _lines(self.old.settings()), _lines(self.new.settings()))]
         found += self._exchanges()
         keys: list[Callable[[ConceptRoot], Hashable]] = [

@@ -23,6 +23,8 @@ class Element:
 
 @dataclass(frozen=True, kw_only=True)
 class Body:
+    """The text of a Definition, usually HTML (3.4.3)."""
+
     text: str = ""
     lang: str | None = None
     tags: str | None = None
@@ -30,6 +32,8 @@ class Body:
 
 @dataclass(frozen=True, kw_only=True)
 class Link:
+    """Further documentation (3.4.4)."""
+
     href: str = ""
     lang: str | None = None
     title: str | None = None
@@ -39,6 +43,8 @@ class Link:
 
 @dataclass(frozen=True, kw_only=True)
 class Definition:
+    """Documentation of an element (3.4.2)."""
+
     body: Body | None = None
     links: tuple[Link, ...] = ()
 
@@ -71,6 +77,8 @@ class Reference(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class RuleMessage:
+    """The author's words for the outcome of a rule (3.3.8)."""
+
     text: str
     lang: str = "en"
     state: str = "failure"
@@ -96,6 +104,8 @@ class Constraint(Statement):
 
 @dataclass(frozen=True, kw_only=True)
 class AttributeRule(Element):
+    """An attribute or inverse that a template follows (3.2.1)."""
+
     attribute_name: str
     rule_id: str | None = None
     description: str | None = None
@@ -106,6 +116,8 @@ class AttributeRule(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class EntityRule(Element):
+    """A type that the members of an attribute may have (3.2.2)."""
+
     entity_name: str
     rule_id: str | None = None
     description: str | None = None
@@ -119,6 +131,8 @@ class EntityRule(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class ConceptTemplate(Identified):
+    """A tree of rules that binds RuleIDs to values (3.2)."""
+
     applicable_schema: tuple[str, ...] = ()
     applicable_entity: tuple[str, ...] = ()
     is_partial: bool = False
@@ -134,6 +148,8 @@ class ConceptTemplate(Identified):
 
 @dataclass(frozen=True, kw_only=True)
 class Requirement(Element):
+    """The level of a concept in one exchange (3.3.5)."""
+
     exchange: str
     """The uuid of an ExchangeRequirement."""
     level: str
@@ -158,6 +174,8 @@ class TemplateRule(Statement):
 
 @dataclass(frozen=True, kw_only=True)
 class TemplateRules(Element):
+    """Rules under one operator (3.3.6). The reader always makes the outermost rule such a group."""
+
     operator: str = "and"
     """In lower case: a connective or ``not``; any other text is a defect of the view."""
     rules: tuple[Rule, ...] = ()
@@ -171,6 +189,8 @@ Rule = TemplateRule | TemplateRules
 
 @dataclass(frozen=True, kw_only=True)
 class Applicability(Identified):
+    """The condition under which a root or a rule applies (3.3.3)."""
+
     templates: tuple[Reference, ...] = ()
     rules: Rule | None = None
     messages: tuple[RuleMessage, ...] = ()
@@ -180,6 +200,8 @@ class Applicability(Identified):
 
 @dataclass(frozen=True, kw_only=True)
 class Concept(Identified):
+    """Rules on templates, and the exchanges that require them (3.3.4)."""
+
     templates: tuple[Reference, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     rules: Rule | None = None
@@ -200,6 +222,8 @@ class Specialization(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class ConceptRoot(Identified):
+    """The concepts for one entity and its subtypes (3.3.2)."""
+
     applicable_root_entity: str = ""
     applicability: Applicability | None = None
     specializations: tuple[Specialization, ...] = ()
@@ -215,11 +239,15 @@ class ConceptRoot(Identified):
 
 @dataclass(frozen=True, kw_only=True)
 class ExchangeRequirement(Identified):
+    """An exchange that concepts can be required in (3.3.1)."""
+
     applicability: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModelView(Identified):
+    """Roots and exchanges for one IFC schema (3.3)."""
+
     applicable_schema: str = ""
     base_view: Reference | None = None
     exchanges: tuple[ExchangeRequirement, ...] = ()
@@ -246,6 +274,8 @@ class Unit(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class DefaultSettings(Element):
+    """The precision and units of a whole document (3.1)."""
+
     precision: float | None = None
     units: tuple[Unit, ...] = ()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import zlib
 from dataclasses import replace
 
 from mvd.errors import LimitError, ViewError
@@ -114,9 +115,9 @@ def _fragment(node: Node) -> View:
 
 
 def _derived_uuid(node: Node, kind: str) -> str:
-    import uuid
-
-    return str(uuid.uuid5(uuid.NAMESPACE_OID, f"{kind} around {node.uuid('uuid')}"))
+    """The same for the same fragment. The uuid module would cost a small check more than reading its view."""
+    seed = f"{kind} around {node.uuid('uuid')}"
+    return f"{zlib.crc32(seed.encode()):08x}-0000-8000-8000-000000000000"
 
 
 def _model_view(node: Node) -> ModelView:

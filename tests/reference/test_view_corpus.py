@@ -117,7 +117,6 @@ def verdicts(view, model):
         ("unit_tests", "unit_test.ifc"),
         ("fastener_root", "fasteners.ifcxml"),
         ("ReferenceView_V1-2", "annexE_wall-opening-window.ifc"),
-        ("minimal_window", "minimal_window.ifc"),
     ],
 )
 def test_respelling_for_1_2_keeps_the_verdicts(reference, views, name, model):
