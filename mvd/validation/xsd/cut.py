@@ -54,7 +54,7 @@ class Xsd(Hashable, Protocol):
         """The start tag and what every cut holds. The files that it imports exist while the context lasts."""
 
 
-def cut(xsd: Xsd, elements: Iterable[str], components: Iterable[str]) -> str:
+def cut(xsd: Xsd, elements: Collection[str], components: Iterable[str]) -> str:
     """The declarations of those names and of all that they refer to."""
     texts: dict[tuple[bool, str], str] = {}
     particles = {"Entity", "uos"}
@@ -62,6 +62,10 @@ def cut(xsd: Xsd, elements: Iterable[str], components: Iterable[str]) -> str:
     while pending:
         is_element, name = key = pending.pop()
         if key in texts:
+            continue
+        if is_element and name not in elements and name.endswith("-wrapper"):
+            # IfcValue alone lists over a hundred. One that is not used needs its name, but not its type.
+            texts[key] = f'<xs:element name="{name}"><xs:complexType/></xs:element>'
             continue
         text = texts[key] = xsd.element(name) if is_element else xsd.component(name)
         referred = _ELEMENT_REFERENCE.findall(text)

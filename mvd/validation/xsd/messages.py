@@ -27,6 +27,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _MOST = 300
 
 _CODES = {
+    DUPLICATE_ID: "xsd-duplicate-id",
     "ELEMENT_CONTENT": "xsd-element",
     "CVC_ELT_1": "xsd-element",
     "CVC_ELT_2": "xsd-type",
@@ -56,11 +57,12 @@ class Wording:
         for violation in violations:
             match = _SUBJECT.match(violation.message.strip())
             attribute, detail = (match[1] or "", match[2]) if match else ("", violation.message)
-            code, message = self._word(violation, _attribute_name(attribute), detail)
-            # A bad value is reported once for each facet, and again for the list or union that it is in.
-            key = violation.element, attribute if code == "xsd-value" else message
+            # A bad value is reported once for each facet, and again for the list that it is in.
+            key = violation.element, attribute if _code(violation.kind) == "xsd-value" else detail
             if key not in faults:
-                faults[key] = self._finding(violation.element, code, message)
+                faults[key] = self._finding(
+                    violation.element, *self._word(violation, _attribute_name(attribute), detail)
+                )
         return tuple(sorted(faults.values(), key=lambda finding: finding.line or 0))
 
     def _finding(self, element: Element, code: str, message: str) -> Finding:
@@ -76,18 +78,17 @@ class Wording:
 
     def _word(self, violation: Violation, attribute: str, detail: str) -> tuple[str, str]:
         element, tag = violation.element, local_name(violation.element.tag)
+        code = _code(violation.kind)
         if violation.kind == DUPLICATE_ID and violation.first is not None:
             first = self._model.document.line(violation.first)
-            return "xsd-duplicate-id", f"<{tag}> has the id '{excerpt(violation.message)}', as line {first} has"
-        rule = violation.kind.removeprefix("SCHEMAV_")
-        code = next((code for start, code in _CODES.items() if rule.startswith(start)), "xsd-value")
+            return code, f"<{tag}> has the id '{excerpt(violation.message)}', as line {first} has"
         if detail.startswith("Missing child"):
             return "xsd-missing", f"<{tag}> is incomplete{self._expected(element, detail)}"
         if detail.startswith("This element is not expected"):
             return code, self._unexpected(element, detail)
         if code == "xsd-attribute" and attribute:
             return code, self._unknown_attribute(element, attribute)
-        if rule in ("CVC_ELT_2", "CVC_TYPE_2"):
+        if violation.kind in ("SCHEMAV_CVC_ELT_2", "SCHEMAV_CVC_TYPE_2"):
             return code, f"<{tag}> is of an abstract type; name a concrete one, in the tag or in xsi:type"
         subject = f"{attribute} of <{tag}>" if attribute else f"<{tag}>"
         return code, f"{subject}: {_value_fault(detail) or _plain(detail)}"
@@ -136,6 +137,12 @@ class Wording:
         if instance is None or instance.key is not element or attribute in instance.entity.attributes:
             return message
         return message + self._did_you_mean(attribute, tuple(instance.entity.attributes))
+
+
+@cache
+def _code(kind: str) -> str:
+    rule = kind.removeprefix("SCHEMAV_")
+    return next((code for start, code in _CODES.items() if rule.startswith(start)), "xsd-value")
 
 
 def _attribute_name(name: str) -> str:

@@ -93,6 +93,8 @@ class _Pass(etree.PyErrorLog):  # type: ignore[misc]
         super().__init__()
         self.errors: list[tuple[str, str]] = []
         self._schema = schema
+        self._messages: dict[str, str] = {}
+        """One copy of each, as a message tends to be repeated."""
 
     def run(self, root: Element) -> None:
         etree.use_global_python_log(self)
@@ -104,7 +106,7 @@ class _Pass(etree.PyErrorLog):  # type: ignore[misc]
 
     def receive(self, entry: Any) -> None:
         if entry.domain_name == "SCHEMASV" and entry.level_name != "WARNING":
-            self.errors.append((entry.type_name, entry.message))
+            self.errors.append((entry.type_name, self._messages.setdefault(entry.message, entry.message)))
 
     def take(self, feed: Callable[[bytes], None], number: int, chunk: bytes) -> None:
         raise NotImplementedError

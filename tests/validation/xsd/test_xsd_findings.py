@@ -159,3 +159,12 @@ def test_the_callers_lxml_log_is_left_alone():
     with pytest.raises(etree.XMLSyntaxError):
         etree.fromstring("<a>")
     assert len(etree.LxmlError("").error_log) > 0
+
+
+def test_deep_nesting_and_unusual_markup_keep_their_places():
+    start, end = '<PlacementRelTo xsi:type="IfcLocalPlacement">', "</PlacementRelTo>"
+    own = '<RelativePlacement><IfcAxis2Placement3D ref="a" xsi:nil="true"/></RelativePlacement>'
+    deep = f"<IfcLocalPlacement>{start * 1500}{own}{(end + own) * 1500}</IfcLocalPlacement>"
+    value = "<NominalValue><IfcText-wrapper><![CDATA[</a> <b/>]]></IfcText-wrapper></NominalValue>"
+    marked = f'<IfcPropertySingleValue xmlns:x="urn:a?b&amp;c" Name="/>"><!-- <c> -->{value}</IfcPropertySingleValue>'
+    assert faults(deep, marked, BAD_POINT) == [(4, "xsd-value")]
