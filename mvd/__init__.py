@@ -6,24 +6,98 @@ The names in `__all__` are the public interface. Each is imported when first use
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mvd.api import check, explain, extract, load_view, validate
+    from mvd.authoring.lint import lint
+    from mvd.authoring.short_form import build_view
     from mvd.checker import Checker, Validator
+    from mvd.engine.extract import BoundRow
+    from mvd.engine.trace import ConceptTrace, Explanation, RuleTrace
+    from mvd.errors import Cancelled, LimitError, ModelError, MvdError, SchemaError, UsageError, ViewError
+    from mvd.limits import Limits
+    from mvd.model import Instance, Model, Typed, Unreadable, Value, open_model
+    from mvd.model.writers import convert
+    from mvd.progress import Progress
+    from mvd.report import Comparison, compare, read_report, render, write_report
+    from mvd.results import ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
+    from mvd.schema import Release, load_release
+    from mvd.view import View, write_view
 
 _HOMES = {
-    "mvd.api": ("check", "explain", "extract", "load_view", "validate"),
-    "mvd.checker": ("Checker", "Validator"),
-    "mvd.errors": ("Cancelled", "LimitError", "ModelError", "MvdError", "SchemaError", "UsageError", "ViewError"),
-    "mvd.limits": ("Limits",),
-    "mvd.results": ("ConceptResult", "Diagnostic", "FileResult", "Finding", "Report", "XsdResult"),
-    "mvd.view": ("View",),
+    "mvd.api": "check explain extract load_view validate",
+    "mvd.authoring.lint": "lint",
+    "mvd.authoring.short_form": "build_view",
+    "mvd.checker": "Checker Validator",
+    "mvd.engine.extract": "BoundRow",
+    "mvd.engine.trace": "ConceptTrace Explanation RuleTrace",
+    "mvd.errors": "Cancelled LimitError ModelError MvdError SchemaError UsageError ViewError",
+    "mvd.limits": "Limits",
+    "mvd.model": "Instance Model Typed Unreadable Value open_model",
+    "mvd.model.writers": "convert",
+    "mvd.progress": "Progress",
+    "mvd.report": "Comparison compare read_report render write_report",
+    "mvd.results": "ConceptResult Diagnostic FileResult Finding Report XsdResult",
+    "mvd.schema": "Release load_release",
+    "mvd.view": "View write_view",
 }
 
+__all__ = [
+    "BoundRow",
+    "Cancelled",
+    "Checker",
+    "Comparison",
+    "ConceptResult",
+    "ConceptTrace",
+    "Diagnostic",
+    "Explanation",
+    "FileResult",
+    "Finding",
+    "Instance",
+    "LimitError",
+    "Limits",
+    "Model",
+    "ModelError",
+    "MvdError",
+    "Progress",
+    "Release",
+    "Report",
+    "RuleTrace",
+    "SchemaError",
+    "Typed",
+    "Unreadable",
+    "UsageError",
+    "Validator",
+    "Value",
+    "View",
+    "ViewError",
+    "XsdResult",
+    "build_view",
+    "check",
+    "compare",
+    "convert",
+    "explain",
+    "extract",
+    "lint",
+    "load_release",
+    "load_view",
+    "open_model",
+    "read_report",
+    "render",
+    "validate",
+    "write_report",
+    "write_view",
+]
 
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(module), name)
-    raise AttributeError(f"module 'mvd' has no attribute {name!r}")
+# Hidden from type checkers, so that they still refuse a name that does not exist.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'mvd' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

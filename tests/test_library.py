@@ -1,0 +1,184 @@
+"""What a program that embeds the library relies on."""
+
+import gc
+import io
+import json
+import logging
+import pickle
+import runpy
+import shutil
+import subprocess
+import sys
+import threading
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import mvd
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+HOUSE, WALLS = EXAMPLES / "house.ifcxml", EXAMPLES / "walls.mvdxml"
+SMALL = {
+    "ifcXML": """<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
+        <IfcWall GlobalId="{0:022}" Name="Wall {0}"/></ifcXML>""",
+    "STEP": """ISO-10303-21;HEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');
+        FILE_SCHEMA(('IFC4'));ENDSEC;DATA;#1=IFCWALL('{0:022}',$,'Wall {0}',$,$,$,$,$,$);ENDSEC;END-ISO-10303-21;""",
+}
+
+
+@pytest.fixture(scope="module")
+def checker():
+    return mvd.Checker(mvd.load_view(WALLS))
+
+
+def test_every_public_name_resolves_and_is_documented():
+    manual = (EXAMPLES.parent / "docs" / "library.md").read_text(encoding="utf-8")
+    assert sorted(mvd.__all__) == sorted(" ".join(mvd._HOMES.values()).split())
+    for name in mvd.__all__:
+        value = getattr(mvd, name)
+        assert f"`{name}" in manual, name
+        assert name == "Value" or not (value.__doc__ or f"{name}(").startswith(f"{name}("), name
+
+
+def test_one_exception_hierarchy_that_pickles():
+    errors = [
+        each for name in mvd.__all__ if isinstance(each := getattr(mvd, name), type) and issubclass(each, Exception)
+    ]
+    assert len(errors) == 7
+    for kind in errors:
+        copy = pickle.loads(pickle.dumps(kind("the cause", "a.ifc", 3)))
+        assert isinstance(copy, mvd.MvdError) and str(copy) == "a.ifc:3: the cause"
+
+
+def test_a_path_bytes_a_stream_and_a_model_give_one_report(checker):
+    content = HOUSE.read_bytes()
+    sources = [HOUSE, str(HOUSE), content, io.BytesIO(content), mvd.open_model(HOUSE)]
+    first, *others = (checker.check(source, name="house") for source in sources)
+    assert [(each.concept, each.name) for each in first.iter_findings()] == [("Naming", "Partition")]
+    assert first.ok and all(other == first for other in others)
+
+
+def test_an_unreadable_model_is_a_report_from_check_and_an_error_from_iter_findings(checker):
+    report = checker.check("absent.ifc")
+    assert not report and (report.exit_status, report.files[0].error) == (2, "absent.ifc: no such file")
+    with pytest.raises(mvd.ModelError, match="no such file"):
+        next(checker.iter_findings("absent.ifc"))
+
+
+def test_iter_findings_is_lazy_and_never_silent_about_a_broken_rule():
+    broken = mvd.load_view(WALLS.read_bytes().replace(b"Container[Type]", b"Kontainer[Type]"))
+    steps = []
+    findings = mvd.Checker(broken).iter_findings(HOUSE, progress=steps.append)
+    assert not steps
+    first = next(findings)
+    assert (first.code, first.severity, first.concept) == ("not-evaluable", "error", "In a storey")
+    assert [(step.stage, step.done) for step in steps] == [("read", 0), ("concept", 0)]
+    findings.close()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"exchange": "Desing"}, "no exchange 'Desing'; did you mean Design?"),
+        ({"roots": "Slabs"}, "no root 'Slabs'"),
+        ({"concepts": ["Colour"]}, "no concept 'Colour'"),
+        ({"reading": "loose"}, "unknown reading"),
+        ({"also": "geometry"}, "unknown check 'geometry'"),
+        ({"xsd": "maybe"}, "unknown XSD mode"),
+        ({"xsd_dir": "absent"}, "no such folder"),
+        ({"release": "IFC9"}, "IFC9"),
+    ],
+)
+def test_a_bad_option_is_refused_at_once(options, cause):
+    with pytest.raises(mvd.MvdError) as raised:
+        mvd.Checker(mvd.load_view(WALLS), **options)
+    assert cause in str(raised.value)
+
+
+def test_a_validation_that_checked_nothing_does_not_pass():
+    assert mvd.validate(SMALL["STEP"].format(1).encode(), only="xsd").exit_status == 2
+    foreign = SMALL["ifcXML"].format(1).replace("www.buildingsmart-tech.org", "example.org").encode()
+    assert mvd.validate(foreign, only="xsd").exit_status == 2
+    assert mvd.check(WALLS, foreign, concepts="Naming").exit_status == 0
+    assert mvd.check(WALLS, foreign, concepts="Naming", xsd="require").exit_status == 2
+
+
+def test_progress_and_cancellation():
+    checker, steps, cancel = mvd.Checker(mvd.load_view(WALLS), also="schema"), [], threading.Event()
+    checker.check(HOUSE, progress=steps.append)
+    assert [step.stage for step in steps] == ["read", "concept", "concept", "schema", "xsd"]
+    with pytest.raises(mvd.Cancelled):
+        checker.check(HOUSE, progress=lambda step: step.done and cancel.set(), cancel=cancel)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("mvd")]
+
+
+def test_it_logs_and_prints_nothing(checker, caplog, capfd):
+    with caplog.at_level(logging.INFO, "mvd"):
+        checker.check(HOUSE)
+        checker.check(SMALL["STEP"].format(1).replace("$,$);", "#9,$);").encode())
+    assert "house.ifcxml" in caplog.text
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("view", [WALLS, "handover", "general-usage"], ids=["walls", "handover", "general-usage"])
+def test_a_checker_pickles_and_is_shared_between_threads(view):
+    checker = mvd.Checker(mvd.load_view(view))
+    models = [HOUSE.read_bytes(), *(text.format(1).encode() for text in SMALL.values())]
+    expected = [checker.check(model) for model in models]
+    copy = pickle.loads(pickle.dumps(checker))
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(copy.check, models * 4)) == expected * 4
+    assert pickle.loads(pickle.dumps(expected)) == expected
+
+
+@pytest.mark.parametrize("text", SMALL.values(), ids=SMALL)
+def test_a_thousand_models_do_not_grow_the_process(checker, text):
+    def held_after(numbers):
+        for number in numbers:
+            assert checker.check(text.format(number).encode(), name=f"model {number}").exit_status == 1
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    held_after(range(10))
+    tracemalloc.start()
+    try:
+        before = held_after(range(10, 60))
+        growth = held_after(range(60, 1000)) - before
+    finally:
+        tracemalloc.stop()
+    assert growth < 50_000  # about 50 bytes for each model, which is less than its name
+
+
+def run_example(name, *arguments, folder=None):
+    command = [sys.executable, str(EXAMPLES / "library" / name), *map(str, arguments)]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert not done.stderr
+    return done.returncode, done.stdout
+
+
+def test_example_ci_gate(tmp_path):
+    assert run_example("ci_gate.py", "handover", ".", folder=tmp_path) == (2, "")
+    shutil.copy(HOUSE, tmp_path)
+    assert run_example("ci_gate.py", "handover", ".", folder=tmp_path) == (0, "pass house.ifcxml\n")
+    (tmp_path / "wall.ifc").write_text(SMALL["STEP"].format(1))
+    assert run_example("ci_gate.py", WALLS, ".", folder=tmp_path) == (1, "pass house.ifcxml\nfail wall.ifc\n")
+    assert "<failure" in (tmp_path / "mvd-junit.xml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("body", "status"), [(HOUSE.read_bytes(), "200"), (b"<a>", "400")], ids=["sound", "junk"])
+def test_example_upload_handler(body, status):
+    application, statuses = runpy.run_path(str(EXAMPLES / "library" / "upload_handler.py"))["application"], []
+    request = {"CONTENT_LENGTH": str(len(body)), "wsgi.input": io.BytesIO(body)}
+    (answer,) = application(request, lambda line, headers: statuses.append(line[:3]))
+    assert statuses == [status] and json.loads(answer)["files"][0]["path"] == "upload"
+
+
+def test_example_live_edit():
+    assert run_example("live_edit.py") == (0, "before: fail\nafter: pass\n")
+
+
+def test_example_own_model():
+    expected = "South wall: In a storey: needs Container of type IfcBuildingStorey; found no Container\n"
+    assert run_example("own_model.py") == (0, expected)
