@@ -7,6 +7,7 @@ import mvd
 
 view = mvd.build_view(
     {
+        "format": 1,
         "name": "Named walls",
         "roots": [{"entity": "IfcWall", "concepts": [{"name": "Name", "require": {"attribute": "Name"}}]}],
     }

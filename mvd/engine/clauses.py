@@ -112,7 +112,7 @@ def _separable(branch: Branch, own: frozenset[str], names: frozenset[str], lenie
     return all(
         _separable(below, step.rule_ids | below.rule_ids, names, lenient)
         for step in branch.all_steps
-        for below in step.branches
+        for below in step.followed
     )
 
 

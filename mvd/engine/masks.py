@@ -173,8 +173,7 @@ class Masks:
             sites = [
                 Site(walker, member, type_name, branch, step, instance)
                 for member, type_name in flatten(value, declared)
-                for branch in step.branches
-                if branch.accepts is None or type_name in branch.accepts
+                if (branch := step.follow(type_name))
             ]
             return some(sites, asked, unbound)
 
@@ -189,7 +188,7 @@ class Masks:
 
         def learn(instance: Instance, whole: Value, type_name: str, kind: type) -> tuple[int, dict[Any, int], int]:
             is_text = kind is str and not self._walker.types.ignores_case(type_name)
-            is_text = is_text and any(branch.takes(type_name) for branch in step.branches)
+            is_text = is_text and step.follow(type_name) is not None
             varying = union(bits for atom, bits in atoms.items() if not atom.by_type)
             looked_up = union(bits for atom, bits in atoms.items() if atom.texts and is_text)
             met = general(instance, whole, naming & ~varying)
@@ -207,7 +206,7 @@ class Masks:
                 return general(instance, whole, asked)
             return asked & (met | texts.get(value, 0))
 
-        is_text = not self._walker.types.ignores_case(declared) and any(each.takes(declared) for each in step.branches)
+        is_text = not self._walker.types.ignores_case(declared) and step.follow(declared) is not None
         if not (is_text and all(atom.texts for atom in atoms)):
             return walk
         texts = self._clauses.texts[rule_id]
@@ -220,17 +219,16 @@ class Masks:
 
     def _instances(self, step: Step, get: Getter, general: _Read, unbound: int) -> Walk:
         """The same for an attribute that only leads on to other instances, which needs no Sites."""
-        by_entity: dict[Entity, list[Walk]] = {}
+        by_entity: dict[Entity, Walk | None] = {}
 
-        def walks_for(member: Instance) -> list[Walk]:
-            entity = member.entity
-            examples = [Site(self._walker, member, entity.name, each, step) for each in step.branches]
-            by_entity[entity] = [
-                self._below(each.branch, entity, self._surviving(each))
-                for each in examples
-                if each.branch.takes(entity.name)
-            ]
-            return by_entity[entity]
+        def walk_for(member: Instance) -> Walk | None:
+            entity, below = member.entity, None
+            if branch := step.follow(entity.name):
+                below = self._below(
+                    branch, entity, self._surviving(Site(self._walker, member, entity.name, branch, step))
+                )
+            by_entity[entity] = below
+            return below
 
         def walk(instance: Instance, asked: int) -> int:
             value = get(instance)
@@ -239,12 +237,12 @@ class Masks:
             remaining, has_member = asked, False
             for member in value if type(value) is list else (value,):
                 try:
-                    walks = by_entity[member.entity]  # type: ignore[union-attr]
+                    below = by_entity[member.entity]  # type: ignore[union-attr]
                 except AttributeError:
                     return general(instance, value, asked)
                 except KeyError:
-                    walks = walks_for(member)  # type: ignore[arg-type]
-                for below in walks:
+                    below = walk_for(member)  # type: ignore[arg-type]
+                if below is not None:
                     has_member = True
                     remaining ^= below(member, remaining)  # type: ignore[arg-type]
                     if not remaining:

@@ -86,7 +86,7 @@ def _is_single(branch: Branch, entity: str | None, name: str, types: Types) -> b
         return False
     return all(
         not types.is_many(entity, step.attribute)
-        and all(_is_single(below, below.entity, name, types) for below in step.branches)
+        and all(_is_single(below, below.entity, name, types) for below in step.followed)
         for step in branch.all_steps
         if name in step.scope
     )

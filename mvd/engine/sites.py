@@ -74,8 +74,17 @@ class Site:
         """The owner's members that `rule_id` binds, this one among them."""
         if self.peers is None:
             return [self]
-        on_branch = rule_id == BRANCH_MEMBER or rule_id in self.branch.rule_ids
-        return self.peers.members(self.branch if on_branch else None)
+        if rule_id == BRANCH_MEMBER:
+            return self.peers.following(self.branch)
+        return self.peers.following(rule_id) if rule_id in self.branch.rule_ids else self.peers.sites
+
+    def on(self, branch: Branch) -> Site:
+        """The same member, following another Branch."""
+        if branch is self.branch:
+            return self
+        site = Site(self.walker, self.value, self.type, branch, self.step, self.owner)
+        site.parent, site.peers, site.position = self.parent, self.peers, self.position
+        return site
 
     def size(self, rule_id: str) -> int:
         """The ``[Size]`` metric."""
@@ -111,13 +120,14 @@ class Peers:
         """The size of a list of lists, whose innermost values are the members."""
         self.verdicts: dict[object, bool] = {}
         """Those of nested concepts, which are the same for every member."""
-        self._members: dict[Branch | None, list[Site]] = {}
+        self._members: dict[Branch | str, list[Site]] = {}
         for site in sites:
             site.peers = self
 
-    def members(self, branch: Branch | None) -> list[Site]:
-        """One site for each member, or for each that follows `branch`."""
-        if branch not in self._members:
-            chosen = {site.position: site for site in self.sites if branch in (None, site.branch)}
-            self._members[branch] = list(chosen.values())
-        return self._members[branch]
+    def following(self, rule: Branch | str) -> list[Site]:
+        """Those that follow an EntityRule, or any EntityRule with this RuleID."""
+        if rule not in self._members:
+            self._members[rule] = [
+                site for site in self.sites if rule in site.branch.sources or rule in site.branch.rule_ids
+            ]
+        return self._members[rule]

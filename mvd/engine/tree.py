@@ -54,6 +54,36 @@ class Step:
         self.rejects_owner: bool = self.constrained or any(each.bounds for each in self.parts)
         self.filters: bool = self.constrained or any(branch.filters for branch in branches)
         self.guarded: bool = self.rejects_owner or any(step.guarded for branch in branches for step in branch.all_steps)
+        self._followed: dict[str, Branch | None] = {}
+        self._merged: dict[tuple[Branch, ...], Branch] = {}
+
+    def follow(self, type_name: str) -> Branch | None:
+        """The Branch for members of a type: all the EntityRules that they are instances of, as one."""
+        if type_name not in self._followed:
+            self._followed[type_name] = self.merge(tuple(each for each in self.branches if each.takes(type_name)))
+        return self._followed[type_name]
+
+    def merge(self, branches: tuple[Branch, ...]) -> Branch | None:
+        """One Branch with the RuleIDs and attributes of several. Their Constraints stay with its `sources`."""
+        if len(branches) < 2:
+            return branches[0] if branches else None
+        merged = Branch(
+            branches[-1].entity,
+            rule_ids=frozenset[str]().union(*(each.rule_ids for each in branches)),
+            steps=tuple(step for each in branches for step in each.steps),
+            inlined=tuple(inlined for each in branches for inlined in each.inlined),
+            deepest=any(each.deepest for each in branches),
+        )
+        merged.sources = branches
+        return self._merged.setdefault(branches, merged)
+
+    @cached_property
+    def followed(self) -> list[Branch]:
+        """Every Branch that a member can follow, before Constraints."""
+        if len(self.branches) == 1:
+            return list(self.branches)
+        types = {""}.union(*(each.accepts or () for each in self.branches))
+        return list(dict.fromkeys(filter(None, map(self.follow, sorted(types)))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +132,8 @@ class Branch:
         self.below = frozenset[str]().union(*(step.scope for step in self.all_steps))
         self.scope: frozenset[str] = self.rule_ids | self.below
         self.filters: bool = bool(self.guards) or any(step.rejects_owner for step in self.all_steps)
+        self.sources: tuple[Branch, ...] = (self,)
+        """The EntityRules that it stands for."""
         self._chosen: dict[Entity, tuple[Step, ...]] = {}
 
     def takes(self, type_name: str) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mvd.engine.sites import Site, flatten
 from mvd.engine.tree import Step, Tree
-from mvd.engine.walker import Walker
+from mvd.engine.walker import Walker, count_on
 from mvd.engine.wording import condition_text, count_range, value_text
 from mvd.model.protocol import Instance
 from mvd.text import listing
@@ -46,13 +46,13 @@ def _faults(site: Site, depth: int) -> Iterator[_Fault]:
             continue
         candidates = walker.candidates(step, site)
         for each in step.parts:
-            count = len({member.position for member in members if each is step or each is member.branch})
+            count = count_on(each, members)
             if each.bounds and not walker.satisfies(step, site):
                 yield _Fault(depth, f"{count_range(*each.bounds)} of {step.attribute}", str(count or "none"))
         if not candidates:
             others = _types_present(step, site)
             yield _Fault(depth, _wanted(step), f"only {listing(others)}" if others else "none")
-        for candidate in candidates:
+        for candidate in (each.on(branch) for each in candidates for branch in each.branch.sources):
             if guard := walker.broken_guard(candidate):
                 needs = condition_text(guard.condition).replace("a value", step.attribute, 1)
                 yield _Fault(depth + 1, needs, value_text(candidate), guard.source.messages)

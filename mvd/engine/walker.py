@@ -50,12 +50,17 @@ class Walker:
         return self._read(step, owner)[0]
 
     def members(self, step: Step, owner: Site) -> list[Site]:
-        """One site for each member and each Branch that it follows."""
+        """The members that pass the EntityRules and their Constraints."""
         sites, value = self._read(step, owner)
         if step.filters:
-            sites = [site for site in sites if self._admits(site)]
+            sites = [kept for site in sites if (kept := self._admitted(step, site))]
             Peers(sites, value)
         return sites
+
+    def _admitted(self, step: Step, site: Site) -> Site | None:
+        """The member, following only those of its EntityRules whose Constraints it meets."""
+        branch = step.merge(tuple(each for each in site.branch.sources if self._admits(site.on(each))))
+        return site.on(branch) if branch else None
 
     def _read(self, step: Step, owner: Site) -> tuple[list[Site], Value]:
         instance = owner.instance
@@ -63,11 +68,10 @@ class Walker:
             return [], None
         value, sites = reader[0](instance), []
         for position, (member, type_name) in enumerate(flatten(value, reader[1])):
-            for branch in step.branches:
-                if branch.accepts is None or type_name in branch.accepts:
-                    site = Site(self, member, type_name, branch, step, instance)
-                    site.parent, site.position = owner, position
-                    sites.append(site)
+            if branch := step.follow(type_name):
+                site = Site(self, member, type_name, branch, step, instance)
+                site.parent, site.position = owner, position
+                sites.append(site)
         if isinstance(value, (list, tuple)):
             Peers(sites, value)
         return sites, value
@@ -85,9 +89,7 @@ class Walker:
     def satisfies(self, step: Step, owner: Site) -> bool:
         """Whether a constrained attribute lets its owner stay."""
         members = self.members(step, owner)
-        if not _within(step.bounds, len({site.position for site in members})):
-            return False
-        if not all(_within(each.bounds, sum(site.branch is each for site in members)) for each in step.branches):
+        if not all(_within(part.bounds, count_on(part, members)) for part in step.parts):
             return False
         if members or not step.constrained:
             return True
@@ -146,6 +148,11 @@ class Walker:
         """Whether a row through one of these members gets to the Constraints further down, if there are any."""
         has_guards = any(below.guarded for branch in step.branches for below in branch.all_steps)
         return not has_guards or any(map(self._reaches_guards, members))
+
+
+def count_on(part: Step | Branch, members: list[Site]) -> int:
+    """How many of an attribute's members a Cardinality on this part of it counts."""
+    return sum(part is site.step or part in site.branch.sources for site in members)
 
 
 def _within(bounds: Bounds | None, count: int) -> bool:
