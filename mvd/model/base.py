@@ -11,6 +11,9 @@ from mvd.results import Finding, Severity
 from mvd.schema import Attribute, Entity, Inverse, Release
 from mvd.text import printable
 
+BY_OPTION = "the release option"
+"""The `release_source` of a model whose release the caller gave."""
+
 HEADER_FIELDS = (
     "name",
     "time_stamp",

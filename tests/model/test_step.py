@@ -69,7 +69,6 @@ def test_values_of_a_select(literal, value):
         (PROPERTY.format("IFCFOO(1)"), "unreadable-value"),
         (PROPERTY.format("IFCWALL('g')"), "unreadable-value"),
         (PROPERTY.format("IFCLABEL(IFCLABEL('a'))"), "unreadable-value"),
-        (PROPERTY.format("IFCREAL(1.E999)"), "unreadable-value"),
         ("#2=IFCCARTESIANPOINT((1.,$,'a'));", "unreadable-value"),
         (WALL.format(r"'C:\temp'", "$"), "malformed-string"),
         (WALL.format(r"'\X2\D83D\X0\'", "$"), "malformed-string"),
@@ -81,7 +80,7 @@ def test_values_of_a_select(literal, value):
         ("#2=IFCCARTESIANPOINT((-1.#IND,NaN));", "syntax-error"),
         pytest.param("#2=IFCPOLYLINE(" + "(" * 100_000 + ")" * 100_001 + ";", "syntax-error", id="deep"),
         ("#2=(IFCA()IFCB());", "syntax-error"),
-        (f"#{'9' * 30}=IFCVERTEXPOINT(#1);", "syntax-error"),
+        (f"#2=IFCVERTEXPOINT(#{'9' * 18});", "dangling-reference"),
         ("/* open", "syntax-error"),
         ("<<<<<<< HEAD", "syntax-error"),
         ("\0\0\0", "syntax-error"),
@@ -93,6 +92,11 @@ def test_damage_is_an_error_even_where_nothing_is_read(record, code):
     assert faults(model) == [(code, "error", 2)]
     assert (only(model, "IfcSlab").line, only(model, "IfcSlab").get("GlobalId")) == (3, "s")
     assert next(model.instances()).get("Coordinates") == [0.0, 0.0]
+
+
+def test_a_record_can_have_two_faults():
+    found = faults(step(POINT + r"#900=IFCWAL('C:\a');"))
+    assert found == [("malformed-string", "error", 1), ("unknown-entity", "error", 1)]
 
 
 def test_an_unreadable_argument_leaves_the_others():
@@ -148,7 +152,7 @@ def test_a_record_of_several_megabytes():
     assert [(each.code, each.id) for each in model.findings()] == [("dangling-reference", "#3")]
 
 
-def test_a_release_that_ifcopenshell_does_not_ship_has_its_own_entities():
+def test_each_release_has_its_own_entities():
     model = step("#1=IFCDISTANCEEXPRESSION(5.,1.,$,$,.T.);", "IFC4X2")
     assert (model.release.name, model.release_source) == ("IFC4X2", "FILE_SCHEMA IFC4X2")
     assert only(model, "IfcDistanceExpression").get("AlongHorizontal") is True
@@ -185,8 +189,7 @@ def test_the_header():
         (step_text(POINT, "IFC2X2_FINAL"), "unknown release IFC2X2_FINAL.*--release"),
         (step_text(POINT).replace("FILE_SCHEMA(('IFC4'));", ""), "names no schema"),
         (step_text(POINT).replace("DATA;", ""), "no DATA section"),
-        (step_text(POINT + "\n#3000000000=IFCVERTEXPOINT(#1);"), "m:2: has an instance name above"),
-        (step_text(POINT + "\n#2=IFCVERTEXPOINT(#3000000000);"), "m:2: has an instance name above"),
+        (step_text(f"{POINT}\n#{'9' * 19}=IFCVERTEXPOINT(#1);"), "m:2: has an instance name of more than 18 digits"),
         (step_text(POINT + "\n#2=?;" * 2000), "m:2: is too damaged"),
         ("/* a C program */ int a;", "is not an IFC model"),
     ],

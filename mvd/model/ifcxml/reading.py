@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mvd.errors import ModelError
-from mvd.model.base import HEADER_FIELDS, Fault, excerpt
+from mvd.model.base import BY_OPTION, HEADER_FIELDS, Fault, excerpt
 from mvd.model.ifcxml.detection import better_release, claim_of
 from mvd.model.ifcxml.model import IfcXmlModel
 from mvd.model.ifcxml.places import NO_INSTANCE, Grammar
@@ -22,7 +22,7 @@ def read_ifcxml(document: XmlDocument, release: Release | None = None) -> IfcXml
     if release is None:
         scan, source, doubt = _detect(document.root)
     else:
-        scan, source, doubt = _scan(document.root, release), "the release option", None
+        scan, source, doubt = _scan(document.root, release), BY_OPTION, None
     if not scan.marks.strip(NO_INSTANCE):
         cause = f": {scan.remarks[0].message}" if scan.remarks else ""
         line = document.line_at(scan.remarks[0].position) if scan.remarks else None

@@ -1,5 +1,6 @@
-"""STEP (ISO 10303-21) through IfcOpenShell. Importing this package imports IfcOpenShell."""
+"""STEP (ISO 10303-21): a text, or an `ifcopenshell.file` that the caller has open."""
 
-from mvd.model.step.reading import adapt_file, read_step
+from mvd.model.step.adapter import adapt_file
+from mvd.model.step.reading import read_step
 
 __all__ = ["adapt_file", "read_step"]

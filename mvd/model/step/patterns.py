@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import re2
 
-from mvd.model.step.statements import BINARY_MARK
 from mvd.model.step.strings import PLAIN
 from mvd.schema import Attribute, DefinedType, Entity, Enumeration, Release, Select, TypeRef
 
 _GAP = r"[ \t\n]*"
-_NAME = "#[0-9]{1,12}"
+_NAME = "#[0-9]+"
+_BINARY = '"(?:0|[0-3][0-9A-F]+)"'
 _NUMBER = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:E[-+]?[0-9]+)?"
-# IfcOpenShell raises an error at a number that no float can hold.
-_SAFE_NUMBER = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:E[-+]?0*(?:[12]?[0-9]?[0-9]|30[0-8]))?"
 _SIMPLE = {
     "STRING": PLAIN,
-    "REAL": _SAFE_NUMBER,
-    "INTEGER": _SAFE_NUMBER,
-    "NUMBER": _SAFE_NUMBER,
+    "REAL": _NUMBER,
+    "INTEGER": _NUMBER,
+    "NUMBER": _NUMBER,
     "BOOLEAN": r"\.[TFU]\.",
     "LOGICAL": r"\.[TFU]\.",
-    "BINARY": f"'{BINARY_MARK}(?:0|[0-3][0-9A-F]+)'",
+    "BINARY": _BINARY,
 }
 
 
@@ -44,14 +43,17 @@ def _list_of(item: str) -> str:
 
 def _any_record() -> str:
     """A record of any entity, with brackets nested more deeply than any attribute of IFC needs."""
-    atom = rf"[$*]|#[0-9]+|{_NUMBER}|\.[A-Z0-9_]+\.|{PLAIN}"
+    atom = rf"[$*]|{_NAME}|{_BINARY}|{_NUMBER}|\.[A-Z0-9_]+\.|{PLAIN}"
     value = atom
     for _ in range(4):
         value = rf"{atom}|(?:[A-Z][A-Z0-9_]*{_GAP})?{_list_of(value)}"
     return rf"#[0-9]+{_GAP}={_GAP}!?[A-Z][A-Z0-9_]*{_GAP}{_list_of(value)}{_GAP};"
 
 
-WELL_FORMED = compile_pattern(_any_record())
+@cache
+def well_formed() -> Any:
+    """The expression for a record of any entity."""
+    return compile_pattern(_any_record())
 
 
 class Patterns:

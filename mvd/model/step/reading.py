@@ -1,22 +1,22 @@
-"""Read a STEP text, or adapt a file that the caller has open."""
+"""Read a STEP text.
+
+IfcOpenShell 0.9 is not used for this. It never frees an instance that it has parsed, so a process would grow by more
+than the size of each file; it knows three releases; and it silently drops raw UTF-8 and complex instances.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from mvd.errors import ModelError
-from mvd.model.base import Fault, excerpt
-from mvd.model.step import native
-from mvd.model.step.header import header_fields, read_header
+from mvd.model.base import BY_OPTION, Fault, excerpt
+from mvd.model.step.header import read_header
 from mvd.model.step.model import StepModel
-from mvd.model.step.names import Names
 from mvd.model.step.patterns import Patterns
-from mvd.model.step.screen import LARGEST_NAME, Flaw, Screen, keywords_in, too_high
+from mvd.model.step.records import Records
+from mvd.model.step.screen import Flaw, Screen, keywords_in
 from mvd.schema import Release, catalogue, load_release
 from mvd.source import to_utf8
-
-_BY_OPTION = "the release option"
 
 
 def read_step(data: bytes, name: str, release: Release | None = None, *, lines: bool = True) -> StepModel:
@@ -25,47 +25,26 @@ def read_step(data: bytes, name: str, release: Release | None = None, *, lines: 
     header = read_header(data, name)
     candidates = [release] if release is not None else _declared(header.schemas, name)
     screen = _best_screen(data, header.end, name, candidates)
-    source = _BY_OPTION if release is not None else f"FILE_SCHEMA {excerpt(', '.join(header.schemas))}"
+    source = BY_OPTION if release is not None else f"FILE_SCHEMA {excerpt(', '.join(header.schemas))}"
     if screen.release is not candidates[0]:
         source += " and entities present"
     text = b"".join(screen.pieces)
-    names = Names(text)
-    if not names:
+    screen.pieces.clear()
+    records = Records(text, screen.entities, name)
+    if not records:
         cause = f": {screen.flaws[0].fault.message}" if screen.flaws else ""
         line = screen.flaws[0].fault.line if screen.flaws else None
         raise ModelError(f"holds no IFC instance that could be read{cause}", name, line)
-    if names.highest > LARGEST_NAME:
-        beyond = (each.line for each in names.dangling if each.target == names.highest)
-        raise too_high(name, next(beyond, None) or names.line(names.highest))
-    file = native.parse(_without_duplicates(text, names), name, screen.release)
-    if len(file.entity_names()) != len(names):
-        raise ModelError(f"cannot be parsed: IfcOpenShell read only some of its {len(names):,} instances", name)
-    model = StepModel(file, name, screen.release, source, header.fields, names)
-    model.unreadable, model.has_lines = screen.unreadable, lines
-    for fault, number in (*map(Flaw, header.faults), *screen.flaws, *_name_flaws(names, screen.dropped)):
-        model.report(fault if lines else fault._replace(line=None), None if number is None else model.instance(number))
+    model = StepModel(text.decode("ascii"), records, name, screen.release, source, header.fields)
+    model.has_lines = lines
+    repeated = {records.numbers[record] for record in records.duplicates}
+    model.unreadable = {at: argument for at, argument in screen.unreadable.items() if at[0] not in repeated}
+    for fault, number in (*map(Flaw, header.faults), *screen.flaws, *_name_flaws(records, screen.dropped)):
+        instance = None if number is None or number in screen.dropped else model.resolve(number)
+        model.report(fault if lines else fault._replace(line=None), instance)
     if guess is not None:
         model.report(Fault("encoding-assumed", guess, guess_line, "warning"))
     return model
-
-
-def adapt_file(file: Any, name: str, release: Release | None = None) -> StepModel:
-    """A view of an `ifcopenshell.file` as it is now. Adapt it again after changing it."""
-    if not file.good():
-        raise ModelError("is a file that IfcOpenShell could not parse", name)
-    identifier = file.schema_identifier
-    own = next((load_release(each) for each, shipped in native.SHIPPED.items() if shipped == identifier), None)
-    if own is None or release not in (None, own):
-        return read_step(file.to_string().encode(), name, release, lines=False)
-    source = f"schema {identifier} of the ifcopenshell.file" if release is None else _BY_OPTION
-    model = StepModel(file, name, own, source, _header_of(file))
-    if not file.entity_names():
-        raise ModelError("holds no IFC instance", name)
-    return model
-
-
-def _header_of(file: Any) -> dict[str, str]:
-    return header_fields(each.to_string(True) for each in (file.header.file_description, file.header.file_name))
 
 
 def _declared(schemas: list[str], name: str) -> list[Release]:
@@ -95,16 +74,12 @@ def _best_screen(data: bytes, start: int, name: str, candidates: list[Release]) 
     return best
 
 
-def _without_duplicates(text: bytes, names: Names) -> bytes:
-    starts = (0, *(each.end for each in names.duplicates))
-    ends = (*(each.start for each in names.duplicates), len(text))
-    return b"".join(text[start:end] for start, end in zip(starts, ends, strict=True))
-
-
-def _name_flaws(names: Names, dropped: set[int]) -> Iterator[Flaw]:
-    for number, line, _, _ in names.duplicates:
-        message = f"#{number} is already defined on line {names.line(number)}; this record is not read"
-        yield Flaw(Fault("duplicate-id", message, line))
-    for source, target, line in names.dangling:
+def _name_flaws(records: Records, dropped: set[int]) -> Iterator[Flaw]:
+    for record in records.duplicates:
+        number = records.numbers[record]
+        message = f"#{number} is already defined on line {records.lines[records.named[number]]}; this one is not read"
+        yield Flaw(Fault("duplicate-id", message, records.lines[record]))
+    for record, target in records.dangling:
         cause = "names no instance that could be read" if target in dropped else "is not in the file"
-        yield Flaw(Fault("dangling-reference", f"refers to #{target}, which {cause}", line), source)
+        message = f"refers to #{target}, which {cause}"
+        yield Flaw(Fault("dangling-reference", message, records.lines[record]), records.numbers[record])

@@ -1,8 +1,7 @@
-"""Screen a STEP file before IfcOpenShell sees it.
+"""Screen a STEP file, so that damage is found wherever it lies, although values are decoded only when reached.
 
-IfcOpenShell can crash on damage, gives up on a whole file for one bad string, and silently drops raw UTF-8, complex
-instances and second data sections. So it is given only records that fit their entity, in a spelling that it reads
-without loss. Whatever is changed or left out for that is a fault with a line. Every record keeps its line.
+One linear pass accepts the records that fit their entity. Any other is respelt, mended or left out, with a fault that
+has its line. What is left is ASCII without comments, in which every record starts on the line that it had.
 """
 
 from __future__ import annotations
@@ -14,17 +13,16 @@ from typing import NamedTuple
 from mvd.errors import ModelError
 from mvd.model.base import Fault, excerpt
 from mvd.model.step.header import END, is_data, truncated
-from mvd.model.step.patterns import WELL_FORMED, Patterns
+from mvd.model.step.patterns import Patterns, well_formed
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.schema import Attribute, Entity, Release
 from mvd.text import did_you_mean, plural
 
-LARGEST_NAME = 2**31 - 1
 _MOST_DAMAGE = 1000
 _CHUNK = 1 << 20
 # Two patterns, because one that starts with a literal is several times faster than one that ignores case.
 _KEYWORDS = (re.compile(rb"FC\w++"), re.compile(rb"fc\w++"))
-_HEAD = re.compile(r"#0*(\d{1,18}) *= *([!\w]*)", re.ASCII)
+_HEAD = re.compile(r"#(\d{1,18}) *= *([!\w]*)", re.ASCII)
 _RESUME = re.compile(rb"\n[ \t]*(?:#\d+[ \t]*=|ENDSEC[ \t]*;)")
 
 
@@ -60,6 +58,8 @@ class Screen:
         """By record and position, the arguments that were replaced with ``$``."""
         self._data, self._name = data, name
         self._patterns = Patterns(release, keywords)
+        self.entities = list(self._patterns.entities)
+        """The entities that records may have."""
         self._run = self._patterns.run()
         self._counted, self._line = start, data.count(b"\n", 0, start) + 1
         self._damage = 0
@@ -112,7 +112,7 @@ class Screen:
             return ""
         head = _HEAD.match(text)
         fits = self._run.fullmatch(text.encode()) is not None
-        if head is None or not (fits or WELL_FORMED.fullmatch(text.encode())):
+        if head is None or not (fits or well_formed().fullmatch(text.encode())):
             return None
         number = int(head[1])
         if not self._in_data:
@@ -124,8 +124,6 @@ class Screen:
         return text if fits else self._misfit(text, number, head[2], start)
 
     def _misfit(self, text: str, number: int, keyword: str, start: int) -> str:
-        if number > LARGEST_NAME:
-            raise too_high(self._name, self._line_at(start))
         self.misfits.append(text)
         entity = self.release.entity(keyword)
         if entity is None:
@@ -133,6 +131,8 @@ class Screen:
             message = f"#{number}: {self.release.name} has no entity {excerpt(keyword)}{self._hint(keyword)}"
             self._flaw(start, "unknown-entity", message)
             return ""
+        if entity not in self.entities:  # its name is broken by a line end
+            self.entities.append(entity)
         arguments = split_arguments(text)
         wanted = len(entity.attributes)
         counted = len(arguments) == wanted
@@ -196,8 +196,3 @@ class Screen:
         self._line += self._data.count(b"\n", self._counted, offset)
         self._counted = offset
         return self._line
-
-
-def too_high(name: str, line: int) -> ModelError:
-    """The refusal of an instance name that IfcOpenShell cannot hold."""
-    return ModelError(f"has an instance name above #{LARGEST_NAME}, the highest that can be read", name, line)

@@ -12,10 +12,7 @@ GAP = re.compile(rf"(?:\s++|{_COMMENT})*+".encode(), re.DOTALL)
 """White space and comments."""
 STATEMENT = re.compile(rf"(?:[^';/]++|{strings.STRING}|{_COMMENT}|/(?!\*))*+;".encode(), re.DOTALL)
 
-BINARY_MARK = '"'
-"""Starts the string in which a binary travels, because IfcOpenShell drops its padding at the wrong end."""
-
-_PIECE = re.compile(rf"""{strings.STRING}|{_COMMENT}|"[0-3][0-9A-Fa-f]*+"|\s++|[^'/"\s]++""", re.DOTALL | re.ASCII)
+_PIECE = re.compile(rf"""{strings.STRING}|{_COMMENT}|\s++|[^'/\s]++""", re.DOTALL | re.ASCII)
 _ARGUMENT_MARK = re.compile(r"'[^']*+'|[(),]")
 _WORD = re.compile(r"[\w.#+-]")
 
@@ -38,8 +35,6 @@ def canonical(statement: str) -> Canonical:
             if not sound:
                 bad_strings.append(piece)
             return strings.encode(text)
-        if piece[0] == '"':
-            return f"'{BINARY_MARK}{piece[1:-1].upper()}'"
         if piece[0] == "/":
             return " "
         if piece.isspace():

@@ -1,4 +1,4 @@
-"""STEP strings, and the spelling of them that IfcOpenShell reads without loss."""
+"""STEP strings, and a plain spelling of them in ASCII."""
 
 from __future__ import annotations
 
