@@ -6,8 +6,11 @@ from contextlib import nullcontext
 
 import pytest
 
+from mvd.api import make_checker
 from mvd.executors import check_on
+from mvd.model import open_model
 from tests.batch.checkers import Scripted, causes, scripts
+from tests.batch.delivery import VIEW, ifcxml
 
 
 def processes():
@@ -37,6 +40,13 @@ def test_a_crash_that_breaks_the_pool_costs_one_model(tmp_path):
     with processes() as executor:
         results = files(check_on(Scripted(), scripts(tmp_path, "ok", "crash", "ok", "ok"), executor))
     assert causes(results) == [None, "the process that checked it crashed (exit status 9)", None, None]
+
+
+def test_an_open_model_is_checked_here_and_the_rest_by_the_pool():
+    checker = make_checker(VIEW.encode(), xsd="off")
+    with processes() as executor:
+        reports = checker.check_many([open_model(ifcxml("bad").encode()), ifcxml("good").encode()], executor)
+        assert [report.exit_status for report in reports] == [1, 0]
 
 
 def test_models_are_taken_lazily():

@@ -40,9 +40,11 @@ def json_schema() -> dict[str, Any]:
 def read_report(source: Source) -> Report:
     """The report in a JSON file, bytes or stream, as this or an earlier release wrote it. Raises `UsageError`."""
     name = name_of(source)
-    data = to_utf8(read_source(source, name, UsageError, DEFAULT_LIMITS.model_bytes), name, UsageError).data
+    decoded = to_utf8(read_source(source, name, UsageError, DEFAULT_LIMITS.model_bytes), name, UsageError)
+    if decoded.guess is not None:
+        raise UsageError("is not UTF-8; save it as UTF-8", name, decoded.guess_line)
     try:
-        document = json.loads(data)
+        document = json.loads(decoded.data)
     except (ValueError, RecursionError) as error:
         cause = f"is not a JSON report: {getattr(error, 'msg', 'nested too deeply or too large a number')}"
         raise UsageError(cause, name, getattr(error, "lineno", None)) from None

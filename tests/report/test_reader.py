@@ -43,6 +43,7 @@ def test_the_smallest_report_of_format_1_opens_and_unknown_members_are_ignored()
         (b"", "is empty"),
         (b'{"format": 1,\n "files": [', ":2: is not a JSON report"),
         (b"[" * 100_000, "is not a JSON report"),
+        (b'{"view": "W\xe4nde"}', ":1: is not UTF-8"),
         (b"[1]", "is not a report of mvd check"),
         (changed(lambda report: report.update(format=2)), "in format 2, and this release reads format 1"),
         (changed(lambda report: report.update(files={})), "files must be an array"),

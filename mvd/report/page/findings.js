@@ -34,7 +34,7 @@ function matchingGroups({ search, severity, topic, file, state }) {
 function findingRow(row) {
   const text = (column) => strings[row[column]];
   const severity = text(STATE) === "fixed" ? badge("pass", "fixed") : badge(text(SEVERITY) === "error" ? "fail" : "warning", text(SEVERITY));
-  const where = [row[LINE] && `line ${row[LINE]}`, text(ID)].filter(Boolean).join(", ");
+  const where = [row[LINE] && `line ${row[LINE]}`, text(ID).replace(/^[^#]/, "id $&")].filter(Boolean).join(", ");
   return el("tr", {},
     el("td", {}, severity, ["new", "remaining"].includes(text(STATE)) && el("div", { className: `state ${text(STATE)}` }, text(STATE))),
     el("td", {}, text(NAME) && el("div", {}, text(NAME)), span("muted small", text(ENTITY))),
