@@ -11,7 +11,7 @@ FORMAT = 1
 """Version of the JSON report."""
 
 Severity = Literal["error", "warning"]
-Check = Literal["concept", "xsd", "read", "schema", "where", "psets"]
+Check = Literal["concept", "xsd", "read", "schema", "where", "psets", "convert"]
 ConceptStatus = Literal["pass", "fail", "warning", "not-applicable", "not-evaluable", "skipped"]
 FileStatus = Literal["pass", "fail", "error"]
 

@@ -23,7 +23,7 @@ def conversion_lines(conversion: Conversion, *, everything: bool = False) -> Ite
             yield printable(f"{place(conversion.source, finding.line)}  {severity}  {subject(finding)}".rstrip())
             yield printable(f"  {code}: {finding.message}")
         if len(shown) < len(findings):
-            yield f"and {len(findings) - len(shown):,} more of {code}; --verbose lists them"
+            yield f"and {len(findings) - len(shown):,} more of {code}; --all lists them"
     yield printable(_summary(conversion))
 
 

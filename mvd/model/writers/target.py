@@ -1,0 +1,110 @@
+"""Where a conversion goes: its format, whether it may be written, and the writing itself."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from stat import S_ISREG
+from typing import IO, Any, TypeAlias
+
+from mvd.errors import UsageError
+from mvd.files import replacing
+from mvd.model.protocol import Model
+from mvd.source import STDIN, name_of
+
+Target: TypeAlias = "str | os.PathLike[str] | IO[bytes]"
+"""A path or a binary stream."""
+
+FORMATS = ("step", "ifcxml")
+
+_SUFFIXES = {".ifc": "step", ".stp": "step", ".step": "step", ".ifcxml": "ifcxml", ".xml": "ifcxml"}
+_ZIPS = (".ifczip", ".zip")
+_BATCH = 2000
+
+
+def format_for(target: Target, format: str | None) -> str:
+    """`format` if it is given, else the one that the target's extension means. A zip holds STEP by default."""
+    if format is not None:
+        if format.lower() not in FORMATS:
+            raise UsageError(f"unknown format {format!r}; the formats are {' and '.join(FORMATS)}")
+        return format.lower()
+    path = Path(name_of(target).lower())
+    if _is_zip(target):
+        return _SUFFIXES.get(Path(path.stem).suffix, "step")
+    if path.suffix not in _SUFFIXES:
+        cause = "does not end in .ifc, .ifcxml or .ifczip; give --format step or --format ifcxml"
+        raise UsageError(cause, name_of(target))
+    return _SUFFIXES[path.suffix]
+
+
+def check_target(target: Target, source: object) -> None:
+    """Raise `UsageError` if `target` is the source under any name, or cannot be replaced by a file."""
+    name = name_of(target)
+    if isinstance(target, str | os.PathLike):
+        if os.path.isdir(target) or not name or name.endswith(("/", os.sep)):
+            raise UsageError("is a folder; name a file, such as model.ifcxml", name or os.curdir)
+        if os.path.exists(target) and not os.path.isfile(target):
+            raise UsageError("is not a regular file; - writes to standard output", name)
+    if isinstance(source, Model):
+        source = Path(source.name)
+    elif isinstance(source, str) and source == STDIN:
+        source = sys.stdin
+    if _is_same_file(source, target):
+        raise UsageError("is the input and will not be overwritten; choose another name", name)
+
+
+def write(target: Target, lines: Iterator[str], format: str) -> None:
+    """Write `lines` as UTF-8. A path is replaced only once all of them are written."""
+    if not isinstance(target, str | os.PathLike):
+        try:
+            _write_lines(target, lines)
+            target.flush()
+        except OSError as error:
+            raise UsageError(f"cannot be written: {error.strerror or error}", name_of(target)) from error
+        return
+    with replacing(target) as scratch, scratch.open("wb") as file:
+        if _is_zip(target):
+            stem = Path(Path(target).stem)
+            stem = Path(stem.stem) if stem.suffix.lower() in _SUFFIXES else stem
+            _write_zip(file, lines, f"{stem}.ifc" if format == "step" else f"{stem}.ifcxml", scratch.parent)
+        else:
+            _write_lines(file, lines)
+
+
+def _is_zip(target: Target) -> bool:
+    return isinstance(target, str | os.PathLike) and os.fspath(target).lower().endswith(_ZIPS)
+
+
+def _is_same_file(one: Any, other: Any) -> bool:
+    with suppress(OSError, ValueError, AttributeError):
+        first, second = (
+            os.stat(each if isinstance(each, str | os.PathLike) else each.fileno()) for each in (one, other)
+        )
+        if first.st_ino:
+            return S_ISREG(first.st_mode) and os.path.samestat(first, second)
+        # Some network drives have no file numbers.
+        return len({os.path.normcase(os.path.realpath(name_of(each))) for each in (one, other)}) == 1
+    return False
+
+
+def _write_lines(file: IO[bytes], lines: Iterator[str]) -> None:
+    while batch := list(islice(lines, _BATCH)):
+        file.write("".join(batch).encode())
+
+
+def _write_zip(file: IO[bytes], lines: Iterator[str], name: str, folder: Path) -> None:
+    # The size must be known first, so that only a model that needs ZIP64 gets it.
+    with tempfile.TemporaryFile(dir=folder) as plain, zipfile.ZipFile(file, "w") as archive:
+        _write_lines(plain, lines)
+        entry = zipfile.ZipInfo(name)
+        entry.compress_type, entry.file_size, entry.external_attr = zipfile.ZIP_DEFLATED, plain.tell(), 0o644 << 16
+        plain.seek(0)
+        with archive.open(entry, "w") as packed:
+            shutil.copyfileobj(plain, packed)
