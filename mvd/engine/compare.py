@@ -99,7 +99,13 @@ def _size(rule_id: str, comparator: Comparator, literal: Literal) -> Test:
     compare, number = OPERATORS[comparator], read_number(literal.text)
     if number is None or literal.kind == "regex":
         raise ValueError(f"[Size] takes a number, not {literal.text!r}")
-    return lambda site: compare(0 if site is None else site.size(rule_id), number)
+
+    def test(site: Site | None) -> bool:
+        if site is None:
+            return compare(0, number)
+        return type(site.value) is not Unreadable and compare(site.size(rule_id), number)
+
+    return test
 
 
 def _type(comparator: Comparator, name: str, types: Types) -> Callable[[Site], bool]:
@@ -113,6 +119,8 @@ def _pattern(metric: Metric, comparator: Comparator, pattern: str, types: Types)
     exact, any_case = _matcher(pattern, case_sensitive=True), _matcher(pattern, case_sensitive=False)
 
     def test(site: Site) -> bool:
+        if metric == "Value" and not site.is_comparable():
+            return False
         text = site.type if metric == "Type" else text_of(site)
         is_string = metric == "Value" and isinstance(site.value, str) and not types.ignores_case(site.type)
         matched = (exact if is_string else any_case)(text.encode("utf-8", "replace")) is not None
@@ -186,10 +194,10 @@ def compile_pair(
             text = str(0 if other is None else other.size(right_id))
         elif right_metric == "Exists":
             text = str(exists(other))
-        elif other is None:
+        elif other is None or (right_metric == "Value" and not other.is_comparable()):
             return False
         elif metrics == {"Value"} and one is not None and (one.instance is not None or other.instance is not None):
-            return comparator in ("=", "!=") and OPERATORS[comparator](one.value, other.value)
+            return comparator in ("=", "!=") and one.is_comparable() and OPERATORS[comparator](one.value, other.value)
         else:
             text = other.type if right_metric == "Type" else text_of(other)
         try:

@@ -15,7 +15,7 @@ from mvd.engine.templates import Trees
 from mvd.engine.tree import Branch, Step, Tree
 from mvd.engine.verdicts import nested_verdict
 from mvd.text import did_you_mean
-from mvd.view.expression import SELF, Expression, Logical, Term
+from mvd.view.expression import Expression, Logical, Term
 
 
 @dataclass(frozen=True)
@@ -95,18 +95,21 @@ class RuleCompiler:
 
     def _for_every(self, source: view.Applicability, guarded: view.Rule, scope: _Scope) -> Rule | None:
         scope = replace(scope, reading="literal")
-        own = replace(scope, references=source.templates or scope.references)
+        own = scope if set(source.templates) <= set(scope.references) else replace(scope, references=source.templates)
         condition, rule = self._rule(source.rules, own), self._rule(guarded, scope)
         if rule is None and source.min_occurrence is None and source.max_occurrence is None:
             return None
         tree = self._trees.get(scope.references)
         selecting, demanding = list(template_rules(condition)), list(template_rules(rule))
         selects_by = frozenset[str]().union(*(each.names for each in selecting or demanding))
-        names = selects_by.union(*(each.names for each in demanding))
+        demanded = frozenset[str]().union(*(each.names for each in demanding))
         stops: set[Step] = set()
         route: set[Step] = set()
-        if names and SELF not in names and all(each.tree is tree for each in selecting + demanding):
-            self._find_stops(tree.root, names, bool(selecting), stops, route)
+        if all(each.tree is tree for each in selecting + demanding):
+            names = selects_by | demanded
+            for choice in (names, *_shares(tree.root, names, selects_by if selecting else frozenset(), demanded)):
+                if choice and self._find_stops(tree.root, choice, bool(selecting), stops, route):
+                    break
         return ForEvery(tree, condition, rule, source, frozenset(stops), frozenset(route), selects_by)
 
     def _find_stops(
@@ -118,12 +121,25 @@ class RuleCompiler:
             if not names <= step.scope or (names <= step.rule_ids and not has_condition):
                 continue
             deeper = [self._find_stops(below, names, has_condition, stops, route) for below in step.branches]
+            # A value that may be a complex number is no collection to range over, but a set of property sets is.
+            leads_on = any(names & below.below for below in step.branches)
             if any(deeper):
                 route.add(step)
-            elif self._trees.conditions.types.is_many(step.owner, step.attribute):
+            elif self._trees.conditions.types.is_many(step.owner, step.attribute, by_select=leads_on):
                 stops.add(step)
             found = found or step in route or step in stops
         return found
+
+
+def _shares(
+    root: Branch, names: frozenset[str], selecting: frozenset[str], demanded: frozenset[str]
+) -> list[frozenset[str]]:
+    """The names under each attribute of the root that has all of the condition and some of the demands.
+
+    An occurrence reads the other names from the instance. Sorting keeps the order of the rules from mattering.
+    """
+    steps = [step for step in root.all_steps if selecting <= step.scope and demanded & step.scope]
+    return [names & step.scope for step in sorted(steps, key=lambda step: step.attribute)]
 
 
 def _nested_atom(rule_id: str, concept: Nested) -> Atom:

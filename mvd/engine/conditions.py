@@ -103,7 +103,7 @@ def holds(condition: Condition, row: Mapping[str, Site], is_unique: IsUnique) ->
         return condition.holds(row.get(condition.left), row.get(condition.right))
     if isinstance(condition, Unique):
         site = row.get(condition.rule_id)
-        return site is not None and is_unique(condition.rule_id, site) == condition.wanted
+        return site is not None and site.is_comparable() and is_unique(condition.rule_id, site) == condition.wanted
     true = sum(holds(operand, row, is_unique) for operand in condition.operands)
     return CONNECTIVES[condition.connective](true, len(condition.operands))
 

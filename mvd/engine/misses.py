@@ -220,7 +220,7 @@ def _is_deeper(tree: Tree, part: Atom, other: Condition) -> bool:
 
 
 def _table(rows: Rows, sites: Sequence[Site]) -> Table:
-    return rows.at(sites[0]) if len(sites) == 1 else frozenset().union(*map(rows.at, sites))
+    return rows.around(sites[0]) if len(sites) == 1 else frozenset().union(*map(rows.around, sites))
 
 
 def _meeting(table: Table, parts: Sequence[Condition], is_unique: IsUnique) -> list[dict[str, Site]]:

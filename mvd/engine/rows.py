@@ -85,7 +85,7 @@ class Rows:
             return self._join(parts)
         table = self._built.get((site.branch, site.instance)) if is_kept else None
         if table is None:
-            if site.branch.deepest and all(above.instance != site.instance for above in site.trail()):
+            if site.branch.deepest and not _has_cycled(site):
                 message = f"the model nests {site.type} deeper than the recursive template is followed"
                 raise NotEvaluable("too-deep", message)
             table = steps[0][1](site) if len(steps) == 1 else self._join([(ids, rows(site)) for ids, rows in steps])
@@ -94,6 +94,17 @@ class Rows:
         if not parts:
             return table
         return self._join([*parts, (frozenset[str]().union(*(ids for ids, _ in steps)), table)])
+
+    def around(self, site: Site) -> Table:
+        """The rows of an instance or of one occurrence in it, which also sees the instance's other attributes."""
+        if site.parent is None:
+            return self.at(site)
+        *_, top, root = site, *site.trail()
+        assert top.step is not None
+        own, steps, _ = self._shapes.get((root.branch, root.type)) or self._shape(root)
+        parts = [(frozenset({name}), self._bind(name, root)) for name in own]
+        parts += [(ids, rows(root)) for ids, rows in steps if ids.isdisjoint(top.step.scope)]
+        return self._product([self.at(site), self._join(parts)])
 
     def _shape(self, site: Site) -> _Shape:
         names, types = self._names, site.walker.types
@@ -170,6 +181,12 @@ class Rows:
                 raise NotEvaluable("too-many-rows", message)
             rows = table if rows is NOTHING_BOUND else frozenset([row | other for row in rows for other in table])
         return rows
+
+
+def _has_cycled(site: Site) -> bool:
+    """Whether the way to a site enters a template twice at one instance, so that a shorter way leads there too."""
+    entered = [each.instance for each in (site, *site.trail()) if each.branch.inlined]
+    return len(set(entered)) < len(entered)
 
 
 def _without(part: _Part, names: frozenset[str]) -> _Part:

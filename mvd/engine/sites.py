@@ -90,7 +90,12 @@ class Site:
         """The ``[Size]`` metric."""
         if self.peers is not None and self.peers.is_collection:
             return self.peers.outer_length or len(self.fellows(rule_id))
-        return len(self.value) if isinstance(self.value, str) else 1
+        return len(self.value) if isinstance(self.value, str) and not self.walker.types.ignores_case(self.type) else 1
+
+    def is_comparable(self) -> bool:
+        """Whether it is anything but NaN, a measure that cannot be converted, or text that could not be read."""
+        number = self.number()
+        return type(self.value) is not Unreadable and number == number
 
     def number(self, *, compared: bool = True) -> int | float | None:
         """The value in the view's units, if it is a number."""

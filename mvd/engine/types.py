@@ -12,7 +12,7 @@ class Types:
         self.release = release
         self._any_case: dict[str, bool] = {}
         self._instances: dict[str, frozenset[str]] = {}
-        self._many: dict[tuple[str | None, str], bool] = {}
+        self._many: dict[tuple[str | None, str, bool], bool] = {}
 
     def instances_of(self, name: str) -> frozenset[str]:
         """The types whose values are instances of `name`; none if the release lacks it."""
@@ -78,16 +78,16 @@ class Types:
         members = self.release.subtypes(name) if isinstance(self.release.find(name), Select) else ()
         return any(self.release.resolve(TypeRef(member)).aggregates for member in members)
 
-    def is_many(self, owner: str | None, attribute: str) -> bool:
+    def is_many(self, owner: str | None, attribute: str, *, by_select: bool = True) -> bool:
         """Whether `attribute` can have several members on some subtype of `owner`, or elsewhere if none has it."""
-        key = (owner, attribute)
+        key = (owner, attribute, by_select)
         if key not in self._many:
             entities = map(self.release.entity, self.instances_of(owner)) if owner else self.release.entities()
             found = [each for entity in entities if entity and (each := attribute_of(entity, attribute))]
             if found or owner is None:
-                self._many[key] = not found or any(map(self._may_hold_many, found))
+                self._many[key] = not found or any(map(self._may_hold_many if by_select else self.holds_many, found))
             else:
-                self._many[key] = self.is_many(None, attribute)
+                self._many[key] = self.is_many(None, attribute, by_select=by_select)
         return self._many[key]
 
 

@@ -69,14 +69,25 @@ class Judge:
         """The occurrences that meet the condition."""
         subjects = [subject]
         if rule.stops:
-            sites = self.sites(rule.tree, subject)
+            sites = self._starts(rule, subject)
             subjects = [Subject(occurrence=each) for site in sites for each in self._occurrences(rule, site)]
         return [each for each in subjects if rule.condition is None or self.verdict(rule.condition, each)]
 
+    def _starts(self, rule: ForEvery, subject: Subject) -> list[Site]:
+        """The subject's sites, or the whole instance if the rule is about another attribute than the occurrence."""
+        sites = self.sites(rule.tree, subject)
+        if sites and sites[0].parent is not None:
+            *_, top, root = sites[0], *sites[0].trail()
+            if top.step not in rule.stops and top.step not in rule.route:
+                return [root]
+        return sites
+
     def _occurrences(self, rule: ForEvery, site: Site) -> Iterator[Site]:
         steps = [step for step in site.steps() if step in rule.stops or step in rule.route]
-        if not steps and site.step is not None and not rule.selects_by.isdisjoint(site.rule_ids() | site.branch.below):
-            yield site
+        if not steps and site.step is not None:
+            below = site.branch.all_steps if site.step in rule.stops else site.steps()
+            if rule.selects_by & site.rule_ids().union(*(step.scope for step in below)):
+                yield site
         for step in steps:
             for member in self.walker.members(step, site):
                 yield from self._occurrences(rule, member)
@@ -86,7 +97,7 @@ class Judge:
             rows = Rows(rule.names, by_outcome(rule.condition), self.walker.limits.rows, is_local=rule.tree.is_local)
             self._rows[rule] = (rows, {})
         rows, decided = self._rows[rule]
-        table = rows.at(site)
+        table = rows.around(site)
         if table not in decided:
             is_unique = self.uniqueness(rule)
             decided[table] = any(holds(rule.condition, as_mapping(row), is_unique) for row in table)

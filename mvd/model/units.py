@@ -31,7 +31,7 @@ _UNIT_TYPES = {
     "SECTIONALAREAINTEGRALUNIT": "SECTIONAREAINTEGRALUNIT",
 }
 # The attribute that holds the unit of a property's values, where it is not `Unit`.
-_UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedUnit"}
+_UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedUnit", "ValueComponent": "UnitComponent"}
 _DEEPEST = 16
 
 
