@@ -65,6 +65,7 @@ def test_200_mixed_files_give_the_same_report_on_one_core_on_two_and_on_dask(sch
         check_batch(checker, find_models([tmp_path]), **where)
         for where in ({"jobs": 1}, {"jobs": 2}, {"scheduler": scheduler})
     )
+    assert causes(one.files) == causes(two.files) == causes(dask.files)
     assert render(one, "json") == render(two, "json") == render(dask, "json")
     assert [Path(file.path).stem for file in one.files] == [f"{index:03}" for index in range(200)]
     errors = {index: cause for index, cause in enumerate(causes(one.files)) if cause}
