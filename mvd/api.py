@@ -6,54 +6,18 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from mvd.authoring.loading import load_view as load_view
 from mvd.checker import Checker, Validator, start_run
-from mvd.errors import UsageError, ViewError
-from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.errors import UsageError
+from mvd.limits import DEFAULT_LIMITS
 from mvd.model import ModelSource
 from mvd.results import Report
-from mvd.source import STDIN, Source, name_of, read_source, wide_encoding
-from mvd.text import did_you_mean
-from mvd.view import View, read_view
+from mvd.source import Source
+from mvd.view import View
 
 if TYPE_CHECKING:
     from mvd.engine.extract import BoundRow
     from mvd.engine.trace import Explanation
-
-
-def load_view(source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS) -> View:
-    """Read a view, in mvdXML or YAML, from a path, bytes or a binary stream, or get a built-in view by its name.
-
-    A file wins over a built-in view of the same name. Raises `ViewError` or `LimitError`.
-    """
-    if isinstance(source, str) and source != STDIN and not os.path.isfile(source) and _is_bare_name(source):
-        from mvd.authoring.ready import ready_view, ready_views
-
-        if view := ready_view(source):
-            return view
-        if not os.path.exists(source):
-            hint = did_you_mean(source, ready_views()) or "; `mvd views` lists those"
-            raise ViewError(f"no such file or built-in view{hint}", source)
-    name = name_of(source, name)
-    data = read_source(source, name, ViewError, limits.view_bytes)
-    if not _is_yaml(data, name):
-        return read_view(data, name=name, limits=limits)
-    from mvd.authoring.short_form import read_yaml
-
-    return read_yaml(data, name, limits)
-
-
-def _is_bare_name(text: str) -> bool:
-    return not any(character in text for character in "./\\")
-
-
-def _is_yaml(data: bytes, name: str) -> bool:
-    """The content decides. Text that could be either is taken for what its name says."""
-    head = data[:4096].decode(wide_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
-    if head.startswith(("<", "ISO-10303-21", "PK\x03\x04")):
-        return False
-    if name.lower().endswith((".yaml", ".yml", ".json")):
-        return True
-    return head.startswith(("#", "---", "%YAML", "{")) or head.partition("\n")[0].partition(":")[1] == ":"
 
 
 def make_checker(view: View | Source, *, templates: Iterable[View | Source] = (), **options: Any) -> Checker:

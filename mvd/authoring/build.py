@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mvd.authoring.conformance import conforming, departures
+from mvd.authoring.loading import load_view
 from mvd.authoring.traversal import parts_of, rebuilt
 from mvd.errors import UsageError, ViewError
 from mvd.files import replacing
@@ -32,8 +33,6 @@ def build_file(
     source: str, output: str | None, version: str | None, *, release: str | None = None, templates: Sequence[str] = ()
 ) -> tuple[Built, str | None]:
     """Build the view at `source` into `output`, by default beside it. The path is None if `output` is ``-``."""
-    from mvd.api import load_view
-
     view = load_view(source)
     if release is not None:
         if view.derive is None:
@@ -58,7 +57,7 @@ def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[
 
     Raises `ViewError` for a missing template, and names what version 1.1 cannot hold.
     """
-    view, notes = self_contained(_with_base_views(view, templates), templates), []
+    view, notes = _self_contained(_with_base_views(view, templates), templates), []
     if version in (None, "1.1"):
         try:
             older = conforming(view, "1.1")
@@ -93,7 +92,7 @@ def _with_base_views(view: View, others: Sequence[View]) -> View:
     return replace(view, model_views=tuple(model_views))
 
 
-def self_contained(view: View, others: Sequence[View] = ()) -> View:
+def _self_contained(view: View, others: Sequence[View] = ()) -> View:
     """`view` with the templates that it takes from `others` and from the built-in library."""
     index = TemplateIndex(view, others)
     view = rebuilt(view, _without_idle_template)

@@ -34,7 +34,7 @@ def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
     release = model.release
     source = template_release(release)
     note = "" if source == release.name else f" (by the templates of {source})"
-    owners, names = _Owners(model), _Names(release)
+    owners, names = _Owners(model), SetNames(release)
     for holder, attribute in _HOLDERS.items():
         for each in model.instances(holder) if release.entity(holder) else ():
             tick()
@@ -51,7 +51,7 @@ def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
                     yield finding_on(owner, "psets", code, severity, message + note)
 
 
-class _Names:
+class SetNames:
     """The standard sets' names, with the verdict on each other name worked out once."""
 
     def __init__(self, release: Release) -> None:
