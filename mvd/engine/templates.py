@@ -14,7 +14,7 @@ from mvd.view import AttributeRule, ConceptTemplate, Constraint, EntityRule, Ref
 from mvd.view.expression import SELF, Parameter, terms
 from mvd.view.library import TemplateIndex
 
-_CARDINALITIES: dict[str, Bounds | None] = {
+CARDINALITIES: dict[str, Bounds | None] = {
     "": None,
     "_asschema": None,
     "zerotomany": None,
@@ -226,6 +226,6 @@ class _Expansion:
 def _bounds(rule: AttributeRule | EntityRule, context: _Context) -> Bounds | None:
     """What the Cardinality attribute of mvdXML 1.0 demands."""
     key = (rule.cardinality or "").lower()
-    if key not in _CARDINALITIES:
+    if key not in CARDINALITIES:
         raise NotEvaluable("syntax", f"unknown Cardinality {rule.cardinality!r}", rule.line, context.path)
-    return _CARDINALITIES[key]
+    return CARDINALITIES[key]

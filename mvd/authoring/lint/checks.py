@@ -1,0 +1,67 @@
+"""Runs every check on a view."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from mvd.authoring.lint import paths, property_sets, structure, terms
+from mvd.authoring.lint.codes import Defect
+from mvd.authoring.lint.logic import Logic, impossible_counts
+from mvd.authoring.lint.scopes import Scopes
+from mvd.authoring.lint.subject import Subject
+from mvd.results import Diagnostic
+
+_OF_THE_VIEW = (
+    structure.syntax,
+    structure.mixed_connectives,
+    structure.duplicate_uuids,
+    structure.unknown_templates,
+    structure.unknown_exchanges,
+    structure.unknown_levels,
+    structure.unknown_releases,
+    structure.bad_units,
+    structure.concepts_without_requirement,
+    paths.unknown_root_entities,
+    impossible_counts,
+)
+_OF_A_TEMPLATE_RULE = (
+    paths.unknown_attribute,
+    paths.unknown_rule_entity,
+    paths.unmatchable_entity,
+    paths.unmatchable_reference,
+)
+# What these find is the reason why a rule cannot pass, so that is not said again.
+_OF_A_TERM = (terms.unknown_rule_ids, terms.bad_comparisons, terms.unknown_literals, terms.near_rule_ids)
+_OF_AN_EXPRESSION = (terms.negations_on_many, property_sets.unknown_sets, property_sets.unknown_properties)
+
+_ABOUT_A_RUN = ("other-release", "unknown-root-entity", "read-as-table")
+
+
+def find_defects(subject: Subject) -> Iterator[Defect]:
+    """Templates come before the rules that use them, so that a dead branch is reported once and where it is."""
+    for check in _OF_THE_VIEW:
+        yield from check(subject)
+    visits = list(paths.visits(subject))
+    yield from (each for check in _OF_A_TEMPLATE_RULE for visit in visits for each in check(subject, visit))
+    scopes = Scopes(subject)
+    placed = [*scopes.constraints(visits), *scopes.rules()]
+    logic = Logic(subject)
+    for each in placed:
+        if found := [defect for check in _OF_A_TERM for defect in check(subject, each)]:
+            logic.excuse(each.part)
+        found += (*logic.statement(each), *logic.concept(each))
+        yield from found
+        yield from (defect for check in _OF_AN_EXPRESSION for defect in check(subject, each))
+    for each in reversed(placed):
+        yield from logic.table(each)
+        yield from logic.group(each)
+
+
+def engine_diagnostics(subject: Subject) -> Iterator[Diagnostic]:
+    """What the reader and the engine say, each place once. It is the first defect of each concept at most."""
+    seen = set()
+    for each in (each for plan in subject.plans for each in plan.diagnostics):
+        is_library = each.code == "no-concepts" and subject.view.templates and not subject.view.model_views
+        if (key := (each.code, each.path, each.line)) not in seen and each.code not in _ABOUT_A_RUN and not is_library:
+            seen.add(key)
+            yield each

@@ -1,0 +1,170 @@
+"""Whether an expression can be true, and whether it can be false.
+
+The engine's own tests are run on samples: one value from each class that the literals can tell apart. Whatever
+cannot be sampled, such as a pattern, is taken to go either way, so a doubt never becomes a defect.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import islice, pairwise, product
+from typing import Any, NamedTuple, cast
+
+from mvd.authoring.lint.domains import LOGICALS, NUMBERS, Domain, base_of, items_of, types_of
+from mvd.authoring.lint.scopes import Scope
+from mvd.authoring.lint.terms import literal_of, slot_of
+from mvd.engine.compare import Precision, Setting, Test, compile_term, read_number
+from mvd.engine.conditions import CONNECTIVES
+from mvd.engine.sites import Site
+from mvd.engine.tree import Branch
+from mvd.schema import Release
+from mvd.view.expression import SELF, Expression, Literal, Not, Term, terms
+
+EITHER = frozenset({True, False})
+_MOST_TERMS = 24
+_MOST_ROWS = 4096
+_NOWHERE = Branch()
+_INSTANCE = object()
+
+
+class _Sample(Site):
+    """A value that stands in no model."""
+
+    __slots__ = ("_size",)
+
+    def __init__(self, value: Any, type_name: str, size: int) -> None:
+        super().__init__(cast(Any, None), value, type_name, _NOWHERE)
+        self._size = size
+
+    def size(self, rule_id: str) -> int:
+        return self._size
+
+    def number(self, *, compared: bool = True) -> int | float | None:
+        return self.value if isinstance(self.value, int | float) and not isinstance(self.value, bool) else None
+
+
+class _Choice(NamedTuple):
+    """Terms that depend on each other, and the results that they can have together."""
+
+    terms: Sequence[Term]
+    results: Iterable[tuple[bool, ...]]
+
+
+class Outcomes:
+    """Decides expressions without a model."""
+
+    def __init__(self) -> None:
+        self._representatives = cache(_representatives)
+
+    def of(self, expression: Expression, scope: Scope, precision: Precision, *, bound: bool = False) -> frozenset[bool]:
+        """The results that one row can give. With `bound`, only rows that bind every RuleID count."""
+        groups: defaultdict[Hashable, list[Term]] = defaultdict(list)
+        for term in dict.fromkeys(terms(expression)):
+            is_plain = term.left.metric != "Unique" and literal_of(scope, term) is not None
+            slot = slot_of(scope, term)
+            is_dead = slot is not None and not slot.domain and isinstance(term.right, Literal)
+            is_sampled = slot and (is_plain or (is_dead and cast(Literal, term.right).kind == "regex"))
+            groups[scope.names[term.left.rule_id] if is_sampled else term].append(term)
+        choices = [
+            _Choice(
+                group, [(True,), (False,)] if isinstance(key, Term) else self._tried(group, scope, precision, bound)
+            )
+            for key, group in groups.items()
+        ]
+        found = set()
+        for number, results in enumerate(product(*(islice(each.results, _MOST_ROWS + 1) for each in choices))):
+            row = {
+                term: result
+                for each, own in zip(choices, results, strict=True)
+                for term, result in zip(each.terms, own, strict=True)
+            }
+            found.add(_holds(expression, row))
+            if len(found) == 2 or number * len(row) >= _MOST_ROWS * 4 or number + 1 >= _MOST_ROWS:
+                return EITHER
+        return frozenset(found) or EITHER
+
+    def _tried(self, group: list[Term], scope: Scope, precision: Precision, bound: bool) -> set[tuple[bool, ...]]:
+        """The results of the terms on one RuleID; none if they are too many, or if one cannot be evaluated."""
+        slot = slot_of(scope, group[0])
+        assert slot is not None
+        results: set[tuple[bool, ...]] = set()
+        if len(group) > _MOST_TERMS:
+            return results
+        by_type = scope.is_nested or any(term.left.metric == "Type" for term in group)
+        kinds = self._representatives(slot.domain, by_type)
+        for release in kinds or scope.releases[:1]:
+            try:
+                tests = [_test(term, Setting(types_of(release), precision, scope.is_nested)) for term in group]
+            except ValueError:
+                return set()
+            if not bound and scope.names[group[0].left.rule_id] != SELF:
+                results.add(tuple(test(None) for test in tests))
+            for sample in _samples(release, kinds.get(release, ()), group, precision, slot.is_collection):
+                results.add(tuple(test(sample) for test in tests))
+                if len(results) == 2 ** len(tests):
+                    return results
+        return results
+
+
+def _test(term: Term, setting: Setting) -> Test:
+    return compile_term("", term.left.metric, term.comparator, cast(Literal, term.right), setting)
+
+
+def _holds(expression: Expression, row: Mapping[Term, bool]) -> bool:
+    if isinstance(expression, Term):
+        return row[expression]
+    if isinstance(expression, Not):
+        return not _holds(expression.operand, row)
+    true = sum(_holds(operand, row) for operand in expression.operands)
+    return CONNECTIVES[expression.connective](true, len(expression.operands))
+
+
+def _representatives(domain: Domain, by_type: bool) -> dict[Release, list[str]]:
+    """The types to sample, text first. Unless a term asks for the type, one serves for all with the same base."""
+    chosen = {(release, name if by_type else base_of(release, name)): name for release, name in domain}
+    kinds = defaultdict(list)
+    for (release, _), name in chosen.items():
+        kinds[release].append(name)
+    return {
+        release: sorted(names, key=lambda name: base_of(release, name) != "STRING") for release, names in kinds.items()
+    }
+
+
+def _samples(
+    release: Release, names: Iterable[str], group: list[Term], precision: Precision, is_collection: bool
+) -> Iterator[_Sample]:
+    literals = defaultdict(list)
+    for term in group:
+        literals[term.left.metric].append(cast(Literal, term.right).text)
+    counts = [each for each in _numbers(literals["Size"], precision) if isinstance(each, int) and each >= 0]
+    for name in names:
+        for value in _values(release, name, literals["Value"], precision):
+            for size in counts if literals["Size"] and (is_collection or isinstance(value, str)) else (1,):
+                yield _Sample(value, name, size)
+
+
+def _values(release: Release, name: str, literals: list[str], precision: Precision) -> Sequence[object]:
+    base = base_of(release, name)
+    if base in LOGICALS:
+        return (True, False, *LOGICALS[base][2:])
+    if base in NUMBERS:
+        return _numbers(literals, precision)
+    if base in ("STRING", "BINARY"):
+        texts = literals if base == "STRING" else [text.strip().upper().removeprefix("%") for text in literals]
+        return [*texts, "", " ", "\U0010ffff", *(text + end for text in texts for end in ("\0", " "))]
+    return items_of(release, name) or (_INSTANCE,)
+
+
+def _numbers(literals: list[str], precision: Precision) -> list[int | float]:
+    """A number at each point where a comparison can change its result, and one in each gap."""
+    read = [float(number) for text in literals if (number := read_number(text)) is not None]
+    points = {0.0}
+    for number in filter(math.isfinite, read):
+        margin = precision.amount * (abs(number) if precision.relative else 1)
+        points |= {number, number - margin, number + margin}
+    ordered = sorted(each for each in points if math.isfinite(each))
+    whole = {math.floor(each) + step for each in ordered for step in (-1, 0, 1)}
+    return [*ordered, *(low / 2 + high / 2 for low, high in pairwise(ordered)), -1e308, 1e308, *whole]

@@ -1,0 +1,46 @@
+"""Lint several views, and word the result."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from mvd.authoring.lint import lint
+from mvd.authoring.loading import load_view
+from mvd.errors import LimitError, ViewError
+from mvd.results import Diagnostic, as_dict
+from mvd.source import name_of
+from mvd.text import plural, printable
+
+
+def lint_files(
+    views: Sequence[str], templates: Sequence[str], release: str | None, xsd_dir: str | None
+) -> Iterator[Diagnostic]:
+    """A view that cannot be read gets the code ``unreadable``, and the others are still linted."""
+    others = [load_view(each) for each in templates]
+    for view in dict.fromkeys(views):
+        try:
+            yield from lint(view, templates=others, release=release, xsd_dir=xsd_dir)
+        except (ViewError, LimitError) as error:
+            yield Diagnostic("unreadable", "error", error.cause, error.path or name_of(view), error.line)
+
+
+def exit_status(diagnostics: Sequence[Diagnostic]) -> int:
+    """2 if a view could not be read, else 1 if there is an error, else 0."""
+    errors = {each.code for each in diagnostics if each.severity == "error"}
+    return 2 if "unreadable" in errors else int(bool(errors))
+
+
+def lint_text(diagnostics: Sequence[Diagnostic]) -> str:
+    """One line for each, as compilers write them, and the totals."""
+    lines = [
+        printable(f"{each.path}{f':{each.line}' if each.line else ''}: {each.severity}: {each.message} [{each.code}]")
+        for each in diagnostics
+    ]
+    counts = Counter(each.severity for each in diagnostics)
+    return "\n".join([*lines, f"{plural(counts['error'], 'error')}, {plural(counts['warning'], 'warning')}"])
+
+
+def lint_json(diagnostics: Sequence[Diagnostic]) -> str:
+    return json.dumps({"format": 1, "diagnostics": list(map(as_dict, diagnostics))}, indent=2)

@@ -1,0 +1,37 @@
+"""`mvd lint`."""
+
+from __future__ import annotations
+
+import click
+
+from mvd.authoring.lint.output import exit_status, lint_files, lint_json, lint_text
+from mvd.cli.options import templates_option
+
+
+@click.command("lint")
+@click.argument("views", metavar="VIEW...", nargs=-1, required=True)
+@click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True)
+@templates_option
+@click.option("--release", metavar="NAME", help="Hold names to this IFC release. [default: those of the view]")
+@click.option("--xsd-dir", metavar="DIR", help="Look here first for the mvdXML XSD.")
+@click.pass_context
+def command(
+    ctx: click.Context,
+    views: tuple[str, ...],
+    form: str,
+    templates: tuple[str, ...],
+    release: str | None,
+    xsd_dir: str | None,
+) -> None:
+    """Find mistakes in views, without a model.
+
+    Each VIEW is mvdXML, YAML or the name of a built-in view. The exit status is 0 without errors, 1 with errors, and
+    2 if a view cannot be read.
+
+    \b
+    Example:
+      mvd lint walls.yaml doors.mvdxml
+    """
+    diagnostics = list(lint_files(views, templates, release, xsd_dir))
+    click.echo(lint_json(diagnostics) if form == "json" else lint_text(diagnostics))
+    ctx.exit(exit_status(diagnostics))
