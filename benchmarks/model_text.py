@@ -137,7 +137,9 @@ def xml_text(workload: Workload) -> Iterator[str]:
         references = "".join(f'<IfcRelDefinesByProperties ref="{each.name}" xsi:nil="true"/>\n' for each in shared)
         common = f"<IsDefinedBy>\n{references}</IsDefinedBy>\n"
     if workload.shape == "classified":
-        yield f'<IfcClassification id="system" Name="{SYSTEM}"/>\n'
+        yield f'<IfcClassification Name="{SYSTEM}"><HasReferences>\n'
+        yield from (f'<IfcClassificationReference ref="e{at}c" xsi:nil="true"/>\n' for at in range(workload.elements))
+        yield "</HasReferences></IfcClassification>\n"
     for number, element in enumerate(workload.iter_elements()):
         yield _xml_element(element, f"e{number}", common)
     yield "</ifcXML>\n"
@@ -159,9 +161,8 @@ def _xml_element(element: Element, key: str, common: str) -> str:
     return (
         f'{text}<IfcRelAssociatesClassification GlobalId="{element.relationship_id}">\n'
         f'<RelatedObjects><{element.entity} ref="{key}" xsi:nil="true"/></RelatedObjects>\n'
-        f"<RelatingClassification><IfcClassificationReference Identification={quoteattr(element.code)}>\n"
-        '<ReferencedSource><IfcClassification ref="system" xsi:nil="true"/></ReferencedSource>\n'
-        "</IfcClassificationReference></RelatingClassification>\n</IfcRelAssociatesClassification>\n"
+        f'<RelatingClassification><IfcClassificationReference id="{key}c" Identification={quoteattr(element.code)}/>'
+        "</RelatingClassification>\n</IfcRelAssociatesClassification>\n"
     )
 
 

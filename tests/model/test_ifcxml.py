@@ -51,6 +51,7 @@ SURFACE = "IfcRationalBSplineSurfaceWithKnots"
     ("entity", "keys", "content", "name", "value"),
     [
         ("IfcPerson", 'MiddleNames="A  B\xa0C"', "", "MiddleNames", ["A", "B\xa0C"]),
+        ("IfcPerson", 'MiddleNames=""', "", "MiddleNames", None),
         ("IfcWall", 'PredefinedType="shear"', "", "PredefinedType", "SHEAR"),
         ("IfcWall", 'Name=""', "", "Name", ""),
         ("IfcWall", "", "<Name> <![CDATA[<a>]]></Name>", "Name", " <a>"),

@@ -10,6 +10,7 @@ from mvd.model.ifcxml.literals import Parser, binary
 from mvd.model.ifcxml.places import Place, bookkeeping, target_of
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.results import Severity
+from mvd.schema import Attribute
 from mvd.xmlfile import Element
 
 _new_tuple = tuple.__new__
@@ -18,6 +19,7 @@ _new_tuple = tuple.__new__
 def attribute_reader(slot: Place) -> Reader:
     """A function that reads what the document writes for the attribute whose element has the place `slot`."""
     name, parse = slot.name, slot.parse
+    may_be_unset = bool(slot.type.aggregates) and isinstance(slot.member, Attribute) and slot.member.optional
 
     def from_elements(owner: FileInstance) -> Value:
         element, places = owner.key, owner.handle
@@ -35,7 +37,10 @@ def attribute_reader(slot: Place) -> Reader:
 
     def simple(owner: FileInstance) -> Value:
         text = owner.key.get(name)
-        return from_elements(owner) if text is None else _text(owner, name, owner.key, slot, text)
+        # Xbim writes an unset list as an empty XML attribute.
+        if text is None or (not text and may_be_unset):
+            return from_elements(owner)
+        return _text(owner, name, owner.key, slot, text)
 
     if parse is None:
         return from_elements
