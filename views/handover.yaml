@@ -15,6 +15,7 @@ roots:
         require: {attribute: Name}
       - name: Length unit
         description: Without one, no dimension in the model has a meaning.
+        where: {attribute: RepresentationContexts}
         require:
           path: UnitsInContext.Units.IfcNamedUnit.UnitType
           equals: LENGTHUNIT

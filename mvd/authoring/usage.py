@@ -63,15 +63,6 @@ _SHAPED = _concept(
     "An element has a shape, or consists of parts.",
     {"any": [{"path": _SHAPES}, {"attribute": "IsDecomposedBy"}], "description": "it has a shape or parts"},
 )
-_CONTAINED = _concept(
-    "Spatial Containment",
-    "recommended",
-    "An element is in the spatial structure, itself or as a part of another element.",
-    {
-        "any": [{"container": True}, {"part-of": True}],
-        "description": "it is contained in a spatial element, or is a part of a whole",
-    },
-)
 _COMPOSED = _concept(
     "Spatial Composition",
     "mandatory",
@@ -89,12 +80,24 @@ _MAPPED_GEOMETRY = _concept(
     },
     where={"path": _SHAPES, "some": _MAPPED},
 )
+_TYPED = _concept("Type Object", "recommended", "A component is an occurrence of a type.", {"type": True})
 _CLASSIFIED = _concept(
     "Classification Association",
     "recommended",
     "It has a classification reference, itself or through its type.",
     {"classification": True},
 )
+
+
+def _contained(release: Release) -> Data:
+    ways: list[Data] = [{"container": True}, {"part-of": True}]
+    ways += [{"attribute": "Nests"}] if release.family != "IFC2X3" else []
+    return _concept(
+        "Spatial Containment",
+        "recommended",
+        "An element is in the spatial structure, itself or as a part of another element.",
+        {"any": ways, "description": "it is in a spatial element, or is a part of a whole"},
+    )
 
 
 def _user_defined(name: str, attribute: str) -> Data:
@@ -121,27 +124,32 @@ def element_components(release_name: str) -> View:
 def _general_usage(release: Release) -> View:
     facts = _Facts(release)
     physical = {"not": {"is": [name for name in ("IfcFeatureElement", "IfcVirtualElement") if release.entity(name)]}}
-    contained = _CONTAINED
-    if release.family != "IFC2X3":
-        contained = _CONTAINED | {"require": _CONTAINED["require"] | {"any": [*_CONTAINED["require"]["any"], _NESTED]}}
     roots: list[Data] = [
         {"entity": "IfcRoot", "concepts": [_IDENTITY]},
         {"entity": "IfcProduct", "concepts": [_OBJECT_KIND, _PLACED, _MAPPED_GEOMETRY]},
-        {"entity": "IfcElement", "where": physical, "concepts": [_NAMED, _SHAPED, contained]},
+        {"entity": "IfcElement", "where": physical, "concepts": [_NAMED, _SHAPED, _contained(release)]},
         {"entity": "IfcSpatialStructureElement", "concepts": [_COMPOSED]},
         {"entity": "IfcTypeProduct", "concepts": [_TYPE_NAMED]},
         {"entity": "IfcElementType", "concepts": [_TYPE_KIND]},
     ]
+    # Many sound models have no standard sets at all, and a warning for each element would hide the others.
     for entity in facts.entities("IfcProduct"):
-        concepts = [*facts.typing(entity), *facts.sets_of_kinds(entity), *facts.own_quantities(entity)]
+        concepts = [*facts.typing(entity), *facts.sets_of_kinds(entity)]
+        concepts += [_if_any(each, "property-set", "Pset_.*Common") for each in facts.common_set(entity, own=True)]
+        concepts += [_if_any(each, "quantity-set", "Qto_.*") for each in facts.quantities(entity)]
         roots += [{"entity": entity.name, "concepts": concepts}] if concepts else []
+    # The sets of a type that is in use are looked for at its occurrences, which may hold them instead.
+    unused = {"attribute": "ObjectTypeOf" if release.family == "IFC2X3" else "Types", "exists": False}
     for entity in facts.entities("IfcTypeProduct"):
         concepts = list(facts.sets_of_kinds(entity))
-        roots += [{"entity": entity.name, "concepts": concepts}] if concepts else []
+        roots += [{"entity": entity.name, "where": unused, "concepts": concepts}] if concepts else []
     return _view("general-usage", "General usage", release, roots, general_usage)
 
 
-_NESTED = {"attribute": "Nests"}
+def _if_any(concept: Data, key: str, pattern: str) -> Data:
+    """`concept`, for the instances that have some set of its kind."""
+    description = f"If it has any {pattern.replace('.*', '*')}, it{concept['description'].removeprefix('It')}"
+    return concept | {"description": description, "where": {key: {"pattern": pattern}}}
 
 
 @cache
@@ -153,13 +161,10 @@ def _element_components(release: Release) -> View:
             concepts = [_TYPE_NAMED, *[_TYPE_KIND] * has_kind]
         else:
             concepts = [_NAMED, *[_OBJECT_KIND] * has_kind, *facts.typing(entity), _TYPED, *facts.quantities(entity)]
-            concepts += [_PLACED, _SHAPED, _MAPPED_GEOMETRY, _CONTAINED]
+            concepts += [_PLACED, _SHAPED, _MAPPED_GEOMETRY, _contained(release)]
         concepts += [*facts.common_set(entity), *facts.sets_of_kinds(entity), _CLASSIFIED]
         roots.append({"entity": entity.name, "concepts": [_IDENTITY, *concepts]})
     return _view("element-components", "Element components", release, roots, element_components)
-
-
-_TYPED = _concept("Type Object", "recommended", "A component is an occurrence of a type.", {"type": True})
 
 
 def _view(name: str, title: str, release: Release, roots: Sequence[Data], derive: Callable[[str], View]) -> View:
@@ -179,17 +184,23 @@ class _Facts:
                 self._sets[each.entity].append((template, each.predefined_type))
 
     def entities(self, supertype: str) -> list[Entity]:
-        return [found for name in sorted(self._release.subtypes(supertype)) if (found := self._release.entity(name))]
+        """The entities that can have instances, `supertype` among them."""
+        found = map(self._release.entity, sorted(self._release.subtypes(supertype)))
+        return [each for each in found if each and not each.abstract]
 
     def typing(self, entity: Entity) -> Iterator[Data]:
-        names = [name for name in (f"{entity.name}Type", f"{entity.name}Style") if self._is_type(name)]
-        if not names or len(self._release.subtypes(entity.name)) > 4 or entity.abstract:
+        if not (names := self._types(entity)):
             return
-        if self._release.family == "IFC2X3" and entity.name == "IfcBuildingElementProxy":
-            return
+        where: list[Data] = [{"type": True}]
+        if others := [each.name for each in self.entities(entity.name) if each != entity and self._types(each)]:
+            where.append({"not": {"is": others}})
+        # Since IFC4, an entity with predefined types has a WHERE rule to this effect.
+        is_rule = self._release.family != "IFC2X3" and "PredefinedType" in entity.attributes
         description = f"If it has a type, that is an {' or an '.join(names)}."
-        level = "recommended" if self._release.family == "IFC2X3" else "mandatory"
-        yield _concept("Object Typing", level, description, {"type": names}, where={"type": True})
+        yield _concept("Object Typing", "mandatory" if is_rule else "recommended", description, {"type": names}, where)
+
+    def _types(self, entity: Entity) -> list[str]:
+        return [name for name in (f"{entity.name}Type", f"{entity.name}Style") if self._is_type(name)]
 
     def _is_type(self, name: str) -> bool:
         return name in self._release.subtypes("IfcTypeObject")
@@ -219,14 +230,16 @@ class _Facts:
         types = map(self._release.find, self._release.subtypes(attribute.type.name)) if attribute else ()
         return {item for each in types if isinstance(each, Enumeration) for item in each.items}
 
-    def common_set(self, entity: Entity) -> Iterator[Data]:
+    def common_set(self, entity: Entity, *, own: bool = False) -> Iterator[Data]:
+        """Its common property set, or that of a supertype. With `own`, nothing for an entity that has none itself."""
         names = [
             template.name
             for name in entity.lineage
             for template, kind in self._sets[name]
             if kind is None and template.name == f"Pset_{name[3:].removesuffix('Type')}Common"
         ]
-        if names:
+        if names and (not own or f"Pset_{entity.name[3:]}Common" in names):
+            names = names[:1] if own else names
             description = f"It has {' or '.join(names)}."
             yield _concept("Common Properties", "recommended", description, {"property-set": names})
 
@@ -234,9 +247,3 @@ class _Facts:
         sets = self._sets[entity.name]
         if names := [each.name for each, kind in sets if kind is None and each.kind == "IfcElementQuantity"]:
             yield _concept("Quantity Sets", "recommended", f"It has {' or '.join(names)}.", {"quantity-set": names})
-
-    def own_quantities(self, entity: Entity) -> Iterator[Data]:
-        """Many models have no quantities at all, and one warning for each element would hide the others."""
-        for concept in self.quantities(entity) if len(self._release.subtypes(entity.name)) <= 4 else ():
-            description = f"If it has standard quantities, then {concept['description'].replace('It', 'it', 1)}"
-            yield concept | {"description": description, "where": {"quantity-set": {"pattern": "Qto_.*"}}}

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from mvd.authoring.document import from_data, read_document
 from mvd.authoring.short_form.outline import compile_view
+from mvd.errors import ViewError
 from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.resources import VIEWS
+from mvd.results import Diagnostic
+from mvd.source import to_utf8
 from mvd.view import View
 
 SCHEMA = VIEWS / "mvd-view.schema.json"
@@ -16,7 +20,12 @@ SCHEMA = VIEWS / "mvd-view.schema.json"
 
 def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS) -> View:
     """The view that the YAML in `data` describes. Raises `ViewError` with the line, or `LimitError`."""
-    return compile_view(read_document(data, name, limits), limits)
+    decoded = to_utf8(data, name, ViewError)
+    view = compile_view(read_document(decoded.data, name, limits), limits)
+    if decoded.guess is None:
+        return view
+    guess = Diagnostic("view-encoding", "warning", decoded.guess, name, decoded.guess_line)
+    return replace(view, diagnostics=(guess, *view.diagnostics))
 
 
 def build_view(data: Mapping[str, object], *, name: str = "<view>", limits: Limits = DEFAULT_LIMITS) -> View:

@@ -9,7 +9,7 @@ from mvd.authoring.document import Item
 from mvd.authoring.short_form import logic
 from mvd.authoring.short_form.facets import QUANTITIES, Facets
 from mvd.authoring.short_form.logic import TRUE, Formula, Node, Not, Row, all_of, any_of, bound, joined, negated, worded
-from mvd.authoring.short_form.names import Holds, Names
+from mvd.authoring.short_form.names import LONGEST_PATH, Holds, Names
 from mvd.authoring.short_form.raw import read_raw
 from mvd.authoring.short_form.templates import Templates
 from mvd.authoring.short_form.values import VALUE_KEYS, Test, Values
@@ -80,6 +80,8 @@ class Conditions:
             raise LimitError(
                 f"has more than the limit of {self._limits.template_rules:,} conditions", item.path, item.line
             )
+        if len(scope.below()) > LONGEST_PATH:
+            item.fail(f"a condition can lie at most {LONGEST_PATH} steps from the root's instances")
         if isinstance(item.value, list):
             return all_of(self._read(each, scope) for each in item.items())
         if not isinstance(item.value, dict):

@@ -99,10 +99,12 @@ class Not(_Described):
 
 @dataclass(frozen=True)
 class Each(_Described):
-    """Every member of the node meets the formula. This needs mvdXML 1.2."""
+    """The formula is decided for each member of the node, which needs mvdXML 1.2."""
 
     node: Node
     member: Formula
+    one_suffices: bool = False
+    """If not, all have to meet it, and without members there is no verdict."""
 
 
 Formula = Row | Raw | Group | Not | Each
@@ -174,7 +176,7 @@ def some(scope: Node, node: Node, formula: Formula) -> Formula:
         return any_of(some(scope, node, member) for member in formula.members)
     row = _as_row(formula, node, wanted=True)
     if row is None:
-        return Not(Each(node, negated(formula)))
+        return Each(node, formula, one_suffices=True)
     if _holds_for_nothing(formula):
         return Row(joined("and", [node.exists(), row.expression]), row.nodes | {node})
     return row
@@ -188,14 +190,14 @@ def every(scope: Node, node: Node, formula: Formula) -> Formula:
         return all_of(every(scope, node, member) for member in formula.members)
     row = _as_row(formula, node, wanted=False)
     if row is None:
-        return Each(node, formula)
+        return any_of([Each(node, formula), Not(bound(node))])
     return Not(Row(joined("and", [node.exists(), row.expression]), row.nodes | {node}))
 
 
 def _holds_for_nothing(formula: Formula) -> bool:
     if isinstance(formula, Group):
         return (all if formula.operator == "and" else any)(map(_holds_for_nothing, formula.members))
-    return not _holds_for_nothing(formula.member) if isinstance(formula, Not) else isinstance(formula, Each)
+    return isinstance(formula, Not) and not _holds_for_nothing(formula.member)
 
 
 def _as_row(formula: Formula, scope: Node, *, wanted: bool) -> Row | None:

@@ -12,7 +12,7 @@ from mvd.text import did_you_mean
 
 FAMILIES = ("IFC2X3", "IFC4", "IFC4X3")
 # Each step takes four levels of XML, and the view has to stay readable within the default limits.
-_LONGEST_PATH = 30
+LONGEST_PATH = 30
 
 
 class Holds(NamedTuple):
@@ -106,8 +106,8 @@ class Names:
     def follow(self, item: Item, scope: Node, *, to_entity: bool = False) -> Node:
         """The end of a dotted path of attributes and inverses, each of which an entity may follow as a filter."""
         words = [word.strip() for word in item.text().split(".")]
-        if len(words) + len(scope.below()) > _LONGEST_PATH:
-            item.fail(f"a path can have at most {_LONGEST_PATH} steps, counting those that lead to it")
+        if len(words) + len(scope.below()) > LONGEST_PATH:
+            item.fail(f"a path can have at most {LONGEST_PATH} steps, counting those that lead to it")
         if _is_entity(words[0]):
             item.fail(f"a path starts with an attribute, not with {words[0]}")
         node = scope

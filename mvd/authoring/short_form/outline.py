@@ -6,7 +6,6 @@ import html
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mvd.authoring.build import self_contained
 from mvd.authoring.document import Item, check_format
 from mvd.authoring.short_form.conditions import Conditions, read_count
 from mvd.authoring.short_form.logic import all_of
@@ -73,7 +72,7 @@ class _Outline:
             line=fields["release"].line,
         )
         code, version, author, owner, rights = (fields[key].name() if key in fields else None for key in _IDENTITY)
-        view = View(
+        return View(
             uuid=self._uuid,
             name=self._name,
             code=code,
@@ -82,13 +81,12 @@ class _Outline:
             owner=owner,
             copyright=rights,
             settings=self._units.settings(),
-            templates=tuple(self._templates.made.values()),
+            templates=tuple(self._templates.used.values()),
             model_views=(model_view,),
             path=self._document.path,
             diagnostics=tuple(dict.fromkeys(self._plain_numbers())),
             line=line,
         )
-        return self_contained(view)
 
     def _plain_numbers(self) -> Iterator[Diagnostic]:
         """One unit anywhere makes a checker convert every measure, which the author of another rule may not expect."""

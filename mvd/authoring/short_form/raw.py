@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from mvd.authoring.document import Item
 from mvd.authoring.short_form.logic import Node, Raw
 from mvd.authoring.short_form.names import Names
 from mvd.authoring.short_form.templates import Templates
+from mvd.authoring.traversal import parts_of, rebuilt
 from mvd.errors import LimitError, ViewError
 from mvd.limits import Limits
-from mvd.view import AttributeRule, ConceptTemplate
+from mvd.view import AttributeRule, ConceptTemplate, EntityRule, Reference
 from mvd.view.expression import SELF, Parameter, terms
 from mvd.view.grammar import parse_expression
 from mvd.view.library import builtin_templates
@@ -33,7 +35,7 @@ def read_raw(fields: Mapping[str, Item], root: Node, names: Names, templates: Te
         expression = parse_expression(text, limits)
     except (ViewError, LimitError) as error:
         item.fail(error.cause)
-    rule_ids = frozenset(_rule_ids(template))
+    rule_ids = frozenset(_rule_ids(template, templates))
     for side in (side for term in terms(expression) for side in (term.left, term.right)):
         if isinstance(side, Parameter) and side.rule_id != SELF and side.rule_id not in rule_ids:
             item.unknown("RuleID", side.rule_id or "", sorted(rule_ids))
@@ -61,14 +63,13 @@ def _bindings(item: Item, root: Node, names: Names) -> dict[Node, str]:
     return bound
 
 
-def _rule_ids(template: ConceptTemplate, prefix: str = "", seen: tuple[str, ...] = ()) -> Iterator[str]:
-    def below(rules: Sequence[AttributeRule]) -> Iterator[str]:
-        for rule in rules:
-            yield from (prefix + name for name in (rule.rule_id, *(each.rule_id for each in rule.entity_rules)) if name)
-            for entity in rule.entity_rules:
-                yield from below(entity.attribute_rules)
-                for reference in (each for each in entity.references if each.ref not in seen):
-                    target = next(each for each in builtin_templates().iter_templates() if each.uuid == reference.ref)
-                    yield from _rule_ids(target, prefix + reference.id_prefix, (*seen, reference.ref))
-
-    return below(template.rules)
+def _rule_ids(template: ConceptTemplate, templates: Templates, seen: tuple[str, ...] = ()) -> Iterator[str]:
+    """Yield the RuleIDs of a template and of those that it refers to, and take them all into the view."""
+    # The lines of a built-in template are those of another file.
+    templates.used.setdefault(template.uuid, rebuilt(template, lambda part: replace(part, line=None)))
+    for part in parts_of(template):
+        if isinstance(part, AttributeRule | EntityRule) and part.rule_id:
+            yield part.rule_id
+        elif isinstance(part, Reference) and part.ref not in seen:
+            target = next(each for each in builtin_templates().iter_templates() if each.uuid == part.ref)
+            yield from (part.id_prefix + name for name in _rule_ids(target, templates, (*seen, part.ref)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from mvd.authoring.short_form.logic import Each, Formula, Group, Node, Not, Raw, Row, bound, renamed, walk
+from mvd.authoring.short_form.logic import Each, Formula, Group, Node, Not, Raw, Row, all_of, bound, renamed, walk
 from mvd.authoring.short_form.templates import Templates, give_rule_ids
 from mvd.view import Applicability, Reference, Rule, TemplateRule, TemplateRules
 from mvd.view.expression import Expression, terms
@@ -81,15 +81,21 @@ class _Writer:
             return TemplateRules(operator=formula.operator, rules=tuple(members), description=text, line=line)
         if isinstance(formula, Not):
             inner = self.rule(formula.member, line, described=False)
-            if isinstance(inner, TemplateRules) and inner.operator == "or" and inner.applicability is None:
-                return replace(inner, operator="nor", description=text or inner.description, line=line)
+            if isinstance(inner, TemplateRules) and inner.operator in ("and", "or") and inner.applicability is None:
+                return replace(inner, operator=f"n{inner.operator}", description=text or inner.description, line=line)
             return TemplateRules(operator="nor", rules=(inner,), description=text, line=line)
-        condition = self.grouped(self.rule(bound(formula.node), line, described=False))
-        inner = self.rule(formula.member, line, described=False)
-        guard = Applicability(rules=condition, line=line)
-        if isinstance(inner, TemplateRule) or inner.applicability is None:
-            return replace(inner, applicability=guard, description=inner.description or text)
-        return TemplateRules(rules=(inner,), applicability=guard, description=text, line=line)
+        return self._each(formula, text, line)
+
+    def _each(self, each: Each, text: str | None, line: int | None) -> Rule:
+        """Naming the node in the Applicability makes its members the occurrences, however deep the rest lies."""
+        present = bound(each.node)
+        selecting, demanded = (all_of([present, each.member]), present) if each.one_suffices else (present, each.member)
+        condition = self.grouped(self.rule(selecting, line, described=False))
+        guard = Applicability(rules=condition, min_occurrence=1 if each.one_suffices else None, line=line)
+        inner = self.rule(demanded, line, described=False)
+        if inner.applicability is not None:
+            inner = TemplateRules(rules=(inner,), line=line)
+        return replace(inner, applicability=guard, description=inner.description or text)
 
     def _leaf(self, expression: Expression, text: str | None, line: int | None) -> TemplateRule:
         return TemplateRule(text=format_expression(expression), expression=expression, description=text, line=line)

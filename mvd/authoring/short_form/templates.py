@@ -26,12 +26,12 @@ def give_rule_ids(nodes: Iterable[Node]) -> dict[Node, str]:
 
 
 class Templates:
-    """The templates that one view generates."""
+    """The templates that one view uses."""
 
     def __init__(self, names: Names, view_uuid: str) -> None:
         self._names = names
         self._view_uuid = view_uuid
-        self.made: dict[str, ConceptTemplate] = {}
+        self.used: dict[str, ConceptTemplate] = {}
 
     def make(
         self, entity: str, rule_ids: Mapping[Node, str], line: int | None, *, portable: bool = False
@@ -39,9 +39,9 @@ class Templates:
         """The template that binds these nodes. A `portable` one has branches for every family of releases."""
         owner = self._names.common_owner(entity, [node.below()[0].attribute for node in rule_ids])
         identity = stable_uuid(self._view_uuid, owner, *sorted(f"{node.key}={name}" for node, name in rule_ids.items()))
-        if identity not in self.made:
+        if identity not in self.used:
             families = [release.family for release in self._names.releases] + list(FAMILIES if portable else ())
-            self.made[identity] = ConceptTemplate(
+            self.used[identity] = ConceptTemplate(
                 uuid=identity,
                 name=f"{owner}: {listing(rule_ids.values(), 4) or 'its entity'}",
                 applicable_schema=tuple(dict.fromkeys(families)),
@@ -49,7 +49,7 @@ class Templates:
                 rules=_Tree(rule_ids, line).rules(SELF),
                 line=line,
             )
-        return self.made[identity]
+        return self.used[identity]
 
 
 class _Tree:

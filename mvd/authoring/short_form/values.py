@@ -26,7 +26,7 @@ TEXT = Holds(frozenset({"IfcLabel"}), frozenset({"STRING"}), frozenset())
 _NUMERIC = frozenset({"REAL", "INTEGER", "NUMBER"})
 _LOGICAL = frozenset({"BOOLEAN", "LOGICAL"})
 _GRAMMAR_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[+-][1-9][0-9]*)?")
-_WITH_UNIT = re.compile(r"(-?[0-9.]+) *([^\d\s.,_]\S*)")
+_WITH_UNIT = re.compile(r"(-?[0-9][0-9.]*) *([^\d\s.,_]\S*)")
 # mvdXML orders text alphabetically, so 'n/a' would count as at least 8. [^v] leaves out IfcDescriptiveMeasure, a text.
 _NUMBER_TYPES = ".*([^v].Measure|Real|Integer)"
 
@@ -71,10 +71,12 @@ class Values:
         self._units = units
 
     def short(self, item: Item, holds: Holds = TEXT) -> Test:
-        """A value, a list of values, or a mapping with `TEXT_KEYS`."""
-        if isinstance(item.value, dict):
-            return self.read(item.fields(TEXT_KEYS), holds)
-        return self.read({"one-of" if isinstance(item.value, list) else "equals": item}, holds)
+        """The test of a name: a text, a list of them, or a mapping with `TEXT_KEYS`."""
+        key = "one-of" if isinstance(item.value, list) else "equals"
+        fields = item.fields(TEXT_KEYS) if isinstance(item.value, dict) else {key: item}
+        for each in (one for value in fields.values() for one in value.one_or_more()):
+            each.text()
+        return self.read(fields, holds)
 
     def read(self, fields: Mapping[str, Item], holds: Holds | None = None) -> Test:
         """The test among the keys of a condition. `holds` is None where the model chooses the type."""

@@ -1,0 +1,22 @@
+"""`mvd new`."""
+
+import click
+
+from mvd.authoring.starter import start_view
+from mvd.text import printable
+
+
+@click.command("new")
+@click.argument("file")
+@click.option("--release", metavar="NAME", default="IFC4", show_default=True, help="The IFC release of the view.")
+@click.option("--no-schema", is_flag=True, help="Do not write the JSON Schema with which editors complete keys.")
+def command(file: str, release: str, no_schema: bool) -> None:
+    """Start a view in YAML, with two concepts to edit.
+
+    \b
+    Example:
+      mvd new walls.yaml
+      mvd check walls.yaml model.ifc
+    """
+    for path in start_view(file, release, schema=not no_schema):
+        click.echo(f"wrote {printable(str(path))}")

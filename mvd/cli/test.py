@@ -1,0 +1,35 @@
+"""`mvd test`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from mvd.authoring.cases import run_cases
+from mvd.cli.options import templates_option
+from mvd.engine.readings import READINGS
+
+
+@click.command("test")
+@click.argument("view")
+@click.option("--cases", metavar="FILE", help="Read the cases here. [default: NAME.cases.yaml, beside the view]")
+@click.option("--strict", is_flag=True, help="Also fail if no case covers some concept.")
+@click.option("--all", "everything", is_flag=True, help="Do not cut long lists.")
+@click.option("--reading", type=click.Choice(READINGS), default="auto", show_default=True, help="As for `mvd check`.")
+@templates_option
+def command(view: str, cases: str | None, strict: bool, everything: bool, **options: Any) -> None:
+    """Run the cases of VIEW, each a model, a concept and the expected verdict, and list the concepts that none covers.
+
+    The exit status is 1 if a verdict is not the expected one, and 2 if the cases could not be run.
+
+    \b
+    Example:
+      mvd test walls.yaml
+      mvd test handover --strict
+    """
+    report = run_cases(view, cases, **options)
+    passed = report.ok and not (strict and report.uncovered)
+    click.echo("PASS  " if passed else "FAIL  ", nl=False)
+    click.echo("\n".join(report.lines(everything=everything)))
+    click.get_current_context().exit(0 if passed else 1)
