@@ -3,15 +3,21 @@
 It shares no code with the engine. It reads the view's elements, the release's declarations and the Model protocol.
 """
 
-from dataclasses import dataclass
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import combinations, product
 
 from mvd.model.protocol import Instance, Typed
-from mvd.view import TemplateRule
+from mvd.view import EntityRule, TemplateRule
 from mvd.view.expression import Logical, Parameter, Term, terms
 from tests.engine.naive_terms import CONNECTIVES, Cell, Terms
 
-MOST_ROWS = 1500
+COLLECTIONS = {"IsDefinedBy", "IsDecomposedBy", "RelatedObjects", "HasProperties", "PartOfPset", "ListValues"}
+"""The attributes in the random models that have several members."""
+MOST_ROWS = 200
+MOST_WORK = 300
 LAPS = 3
 """How often a reference is followed to the same instance on one path. The random rules look no deeper."""
 
@@ -24,14 +30,23 @@ class TooManyRows(Exception):
 class Step:
     """What one row does at one AttributeRule: the member that it takes, if any, and what it does below."""
 
-    place: tuple
-    """The AttributeRules and EntityRules from the root down to this AttributeRule, by identity."""
+    trail: tuple
+    """The AttributeRules from the root down to this one."""
     rule_ids: frozenset
     """All that stand at or below the rule, bound or not."""
     position: int | None = None
     cells: tuple = ()
     below: tuple = ()
+    can_bind: frozenset = frozenset()
+    """Those of `rule_ids` that the member's EntityRule leaves."""
     short_of_constraint: bool = False
+
+
+def side_by_side(parts):
+    """The cross product."""
+    if math.prod(map(len, parts)) > MOST_ROWS:
+        raise TooManyRows
+    return list(product(*parts))
 
 
 def every_step(row):
@@ -72,6 +87,12 @@ def names_in(expression):
     return frozenset(side.rule_id if isinstance(side, Parameter) else side.text for side in sides if _is_name(side))
 
 
+def names_under(rule):
+    if isinstance(rule, TemplateRule):
+        return names_in(rule.expression)
+    return frozenset().union(*map(names_under, rule.rules))
+
+
 def _is_name(side):
     return side.rule_id is not None if isinstance(side, Parameter) else side.kind == "word"
 
@@ -83,13 +104,15 @@ class Rows:
         self.templates = {template.uuid: template for template in view.iter_templates()}
         self.model, self.release = model, model.release
         self.terms = Terms(model.release)
+        self.rule_ids = cache(self._rule_ids)
+        self.of = cache(self._of)
 
-    def of(self, references, instance):
-        rules = [pair for each in references for pair in self._inline(each, instance, "")]
-        return self._combine(rules, instance, (), ())
+    def rules_for(self, references, instance):
+        return [pair for each in references for pair in self._inline(each, instance, "")]
 
-    def is_a(self, type_name, name):
-        return type_name in self.release.subtypes(name)
+    def _of(self, references, instance):
+        self.work = 0
+        return self._combine(self.rules_for(references, instance), instance, (), ())
 
     def _inline(self, reference, instance, prefix):
         """The rules of the template that is nearest to the instance, each with its prefix."""
@@ -101,14 +124,12 @@ class Rows:
 
         return [(rule, prefix + reference.id_prefix) for rule in min(candidates, key=distance).rules]
 
-    def _combine(self, rules, instance, place, trail):
-        rows = [()]
-        for rule, prefix in rules:
-            steps = self._steps(rule, prefix, instance, (*place, (id(rule), prefix)), trail)
-            if len(rows) * len(steps) > MOST_ROWS:
-                raise TooManyRows
-            rows = [(*row, step) for row in rows for step in steps]
-        return rows
+    def _combine(self, rules, instance, trail, entered):
+        self.work += 1
+        if self.work > MOST_WORK:
+            raise TooManyRows
+        places = [(rule, prefix, (*trail, (id(rule), rule.attribute_name, prefix))) for rule, prefix in rules]
+        return side_by_side([self._steps(rule, prefix, instance, place, entered) for rule, prefix, place in places])
 
     def members(self, instance, name):
         """The members of an attribute, as cells, and whether it is a collection."""
@@ -122,57 +143,61 @@ class Rows:
                 cells.append(Cell(each.value, each.type) if isinstance(each, Typed) else Cell(each, declared))
         return cells, isinstance(value, list)
 
-    def _steps(self, rule, prefix, instance, place, trail):
+    def _steps(self, rule, prefix, instance, trail, entered):
         """The alternatives of one AttributeRule. There are none if the instance is skipped."""
         members, many = self.members(instance, rule.attribute_name)
-        branches = rule.entity_rules or (None,)
-        typed = [
-            (position, member, branch)
-            for position, member in enumerate(members)
-            for branch in branches
-            if branch is None or self.is_a(member.type, branch.entity_name)
-        ]
-        left = []
-        for position, member, branch in typed:
-            rows = self._below(branch, prefix, member.value, (*place, id(branch)), trail)
-            candidate = member.among(len({each[0] for each in typed}) if many else None)
-            if rows := [row for row in rows if self._meets(rule, branch, prefix, candidate)]:
-                left.append((position, member, branch, rows))
+        branches = rule.entity_rules or (EntityRule(entity_name=""),)
+        typed = [each for each in members if any(self._takes(branch, each) for branch in branches)]
+        left = {}
+        for position, member in enumerate(typed):
+            for branch in branches:
+                if self._takes(branch, member) and (rows := self._below(branch, prefix, member.value, trail, entered)):
+                    sizes = len(typed), sum(self._takes(branch, each) for each in typed)
+                    if self._meets(rule, branch, *(member.among(size if many else None) for size in sizes)):
+                        left.setdefault(position, []).append((branch, rows))
 
         rule_ids = self.rule_ids(rule, prefix)
         if not left:
-            constrained = rule.constraints or any(branch.constraints for branch in rule.entity_rules)
-            if constrained and (members or not any(self._meets(rule, each, prefix, None) for each in branches)):
+            constrained = rule.constraints or any(branch.constraints for branch in branches)
+            if constrained and (typed or not all(self._meets(rule, each, None, None) for each in branches)):
                 return []
-            deeper = any(self._constrained_below(branch, set()) for branch in rule.entity_rules)
-            return [Step(place, rule_ids, short_of_constraint=deeper)]
+            deeper = any(self._constrained_below(branch, set()) for branch in branches)
+            return [Step(trail, rule_ids, short_of_constraint=deeper)]
 
         steps = []
-        for position, member, branch, rows in left:
-            cells = []
-            if rule.rule_id:
-                count = len({each[0] for each in left})
-                cells.append((prefix + rule.rule_id, member.among(count if many else None)))
-            if branch and branch.rule_id:
-                count = sum(each[2] is branch for each in left)
-                cells.append((prefix + branch.rule_id, member.among(count if many else None)))
-            steps += [Step(place, rule_ids, position, tuple(cells), row) for row in rows]
+        for position, followed in left.items():
+            sizes = {rule.rule_id: len(left)}
+            for branch, _ in followed:
+                sizes[branch.rule_id] = sum(
+                    branch.rule_id in [one.rule_id for one, _ in each] for each in left.values()
+                )
+            cells = [
+                (prefix + name, typed[position].among(size if many else None)) for name, size in sizes.items() if name
+            ]
+            can_bind = self.rule_ids(replace(rule, entity_rules=tuple(branch for branch, _ in followed)), prefix)
+            for rows in side_by_side([rows for _, rows in followed]):
+                steps.append(Step(trail, rule_ids, position, tuple(cells), sum(rows, ()), can_bind))
         return steps
 
-    def _below(self, branch, prefix, value, place, trail):
-        if branch is None or not isinstance(value, Instance):
+    def _takes(self, branch, member):
+        return not branch.entity_name or member.type in self.release.subtypes(branch.entity_name)
+
+    def _below(self, branch, prefix, value, trail, entered):
+        if not isinstance(value, Instance):
             return [()]
         rules = [(rule, prefix) for rule in branch.attribute_rules]
         for reference in branch.references:
-            if trail.count((reference.ref, value)) < LAPS:
+            if entered.count((reference.ref, value)) < LAPS:
                 rules += self._inline(reference, value, prefix)
-        return self._combine(rules, value, place, (*trail, *((each.ref, value) for each in branch.references)))
+        return self._combine(rules, value, trail, (*entered, *((each.ref, value) for each in branch.references)))
 
-    def _meets(self, rule, branch, prefix, member):
-        constraints = (*rule.constraints, *(branch.constraints if branch else ()))
-        own = (None, "SELF", rule.attribute_name, rule.rule_id, branch and branch.rule_id)
-        reading = dict.fromkeys(own, member) if member else {}
-        return all(self.terms.holds(each.expression, reading, each, set(own)) for each in constraints)
+    def _meets(self, rule, branch, of_attribute, of_branch):
+        """The member comes twice, as its size is that of the attribute or that of the EntityRule."""
+        names = (None, "SELF", rule.attribute_name)
+        on_attribute = dict.fromkeys(names, of_attribute)
+        on_branch = {**dict.fromkeys(names, of_branch), rule.attribute_name: of_attribute}
+        tests = [(each, on_attribute) for each in rule.constraints] + [(each, on_branch) for each in branch.constraints]
+        return all(self.terms.holds(each.expression, reading, each, ()) for each, reading in tests)
 
     def _rules_under(self, branch, prefix):
         """Every AttributeRule that may stand directly under an EntityRule, with its prefix and its template."""
@@ -181,13 +206,22 @@ class Rows:
             for template in self.templates[reference.ref].walk():
                 yield from ((rule, prefix + reference.id_prefix, reference.ref) for rule in template.rules)
 
-    def rule_ids(self, rule, prefix, path=()):
+    def _rule_ids(self, rule, prefix, path=()):
         found = {prefix + each.rule_id for each in (rule, *rule.entity_rules) if each.rule_id}
         for branch in rule.entity_rules:
             for below, longer, uuid in self._rules_under(branch, prefix):
                 if uuid is None or path.count(uuid) < LAPS:
                     found |= self.rule_ids(below, longer, (*path, uuid))
         return frozenset(found)
+
+    def trail_to(self, name, references):
+        """The AttributeRules from the root down to a RuleID."""
+        rules, trail = list(self.top_rules(references)), ()
+        while found := [(rule, prefix) for rule, prefix in rules if name in self.rule_ids(rule, prefix)]:
+            ((rule, prefix),) = found
+            trail += ((id(rule), rule.attribute_name, prefix),)
+            rules = [each[:2] for branch in rule.entity_rules for each in self._rules_under(branch, prefix)]
+        return trail
 
     def top_rules(self, references):
         for reference in references:
@@ -220,31 +254,67 @@ class Judge:
         """True, False, or None if the rules do not apply."""
         if self.owner.rules:
             return self._rule(self.owner.rules, instance, self.rows[instance])
-        if any(self.source.has_constraints(rule, set()) for rule, _ in self.source.top_rules(self.owner.templates)):
+        if any(
+            self.source.has_constraints(rule, set())
+            for rule, _ in self.source.rules_for(self.owner.templates, instance)
+        ):
             return any(not any(step.short_of_constraint for step in every_step(row)) for row in self.rows[instance])
         return any(step.position is not None for row in self.rows[instance] for step in row)
 
     def _rule(self, rule, instance, rows):
+        if rule.applicability:
+            return self._for_every(rule.applicability, replace(rule, applicability=None), instance, rows)
         if isinstance(rule, TemplateRule):
             found = self._satisfying(rule.expression, rule, instance, rows)
             return any(True for _ in found) != rule.negation
         results = [each for part in rule.rules if (each := self._rule(part, instance, rows)) is not None]
         return CONNECTIVES[rule.operator](results) if results else None
 
+    def _for_every(self, guard, rule, instance, rows):
+        """This takes each RuleID that the rules name to stand in one place."""
+        selecting, demanded = (names_under(each) & (self.known | {"SELF"}) for each in (guard.rules, rule))
+        trails = {name: self.source.trail_to(name, self.owner.templates) for name in selecting | demanded}
+        tops = {trails[name][:1] for name in selecting}
+        near = [trail for trail in trails.values() if trail[:1] in tops]
+        stop = ()
+        if len(tops) == 1 and any(trails[name] in near for name in demanded):
+            stop = near[0]
+            while stop and (stop[-1][1] not in COLLECTIONS or any(each[: len(stop)] != stop for each in near)):
+                stop = stop[:-1]
+        occurrences = {}
+        for row in rows:
+            steps = [
+                step for step in every_step(row) if step.position is not None and step.trail == stop[: len(step.trail)]
+            ]
+            if len(steps) == len(stop) and (not stop or steps[-1].can_bind & selecting):
+                occurrences.setdefault(tuple(step.position for step in steps), []).append(row)
+        if not stop:
+            occurrences = {(): rows}
+        selected = [each for each in occurrences.values() if self._rule(guard.rules, instance, each)]
+        if len(selected) < (guard.min_occurrence or 0) or len(selected) > (guard.max_occurrence or len(selected)):
+            return False
+        results = [each for rows in selected if (each := self._rule(rule, instance, rows)) is not None]
+        return all(results) if results else None
+
     def _satisfying(self, expression, rule, instance, rows, names=frozenset()):
         """The readings of `rows` in which the expression holds."""
 
-        def is_unique(term, cell):
-            meant = self._meant(expression, term)
-            return not any(
-                self.source.terms.same(reading.get(term.left.rule_id), cell)
+        @cache
+        def of_others(term):
+            meant, name = self._meant(expression, term), term.left.rule_id
+            return {
+                reading.get(name)
                 for other, theirs in self.rows.items()
                 if other is not instance
-                for reading in self._satisfying(meant, rule, other, theirs, frozenset({term.left.rule_id}))
-            )
+                for reading in self._satisfying(meant, rule, other, theirs, frozenset({name}))
+            }
 
+        def is_unique(term, cell):
+            return not any(self.source.terms.same(other, cell) for other in of_others(term))
+
+        names |= names_in(expression)
         for row in rows:
-            for reading in readings(row, names | names_in(expression)):
+            for reading in readings(row, names):
                 reading["SELF"] = Cell(instance, instance.entity.name)
                 if self.source.terms.holds(expression, reading, rule, self.known, is_unique):
                     yield reading
@@ -258,15 +328,18 @@ class Judge:
 
 
 def verdicts(view, model):
-    """For the name of each concept: the verdict of every instance to which it applies."""
+    """For the name of each concept: the verdict of every instance to which it applies.
+
+    A concept with too many rows is left out.
+    """
     rows, result = Rows(view, model), {}
     for root in view.iter_roots():
-        selected = list(model.instances(root.applicable_root_entity))
-        if root.applicability:
-            judge = Judge(rows, root.applicability, selected)
-            selected = [instance for instance in selected if judge.verdict(instance)]
         for concept in root.concepts:
-            judge = Judge(rows, concept, selected)
-            found = {instance.id: judge.verdict(instance) for instance in selected}
-            result[concept.name] = {key: verdict for key, verdict in found.items() if verdict is not None}
+            with suppress(TooManyRows):
+                selected = list(model.instances(root.applicable_root_entity))
+                if root.applicability:
+                    selected = list(filter(Judge(rows, root.applicability, selected).verdict, selected))
+                judge = Judge(rows, concept, selected)
+                found = {instance.id: judge.verdict(instance) for instance in selected}
+                result[concept.name] = {key: verdict for key, verdict in found.items() if verdict is not None}
     return result

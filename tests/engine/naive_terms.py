@@ -59,7 +59,9 @@ class Terms:
             return False
         if isinstance(right, Parameter):
             right = self._measure(reading.get(right.rule_id), right.metric)
-            return bool(right) and expression.comparator in self._between(left, right, rule)
+            if not right or "instance" in (left[0], right[0]):
+                return bool(right) and expression.comparator in (SAME if left == right else DIFFERENT)
+            right = Literal(str(right[1]))
         return expression.comparator in self._against(left, right, rule)
 
     def same(self, first, second):
@@ -71,6 +73,8 @@ class Terms:
 
     def _measure(self, cell, metric):
         """What the metric gives, with its kind; None if nothing can be compared."""
+        if cell and isinstance(cell.value, Unreadable):
+            return None
         if metric == "Exists":
             exists = cell is not None and not (isinstance(cell.value, str) and not cell.value.strip())
             return "logical", str(exists).upper()
@@ -94,16 +98,6 @@ class Terms:
             return "item"
         return {"STRING": "text", "BOOLEAN": "logical", "LOGICAL": "logical"}.get(base, "number")
 
-    def _between(self, left, right, rule):
-        (kind, first), (other_kind, second) = left, right
-        if kind != other_kind:
-            return DIFFERENT
-        if kind == "number":
-            return self._numbers(first, second, rule)
-        if kind == "type":
-            return self._types(first, second)
-        return order(first, second) if kind == "text" else SAME if first == second else DIFFERENT
-
     def _against(self, left, literal, rule):
         kind, value = left
         if kind == "instance":
@@ -117,7 +111,9 @@ class Terms:
             if not re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?", literal.text):
                 return DIFFERENT
             return self._numbers(value, float(literal.text), rule)
-        return self._between(left, (kind, literal.text if kind == "text" else literal.text.upper()), rule)
+        if kind == "text":
+            return order(value, literal.text)
+        return SAME if value == literal.text.upper() else DIFFERENT
 
     def _numbers(self, first, second, rule):
         margin = 1e-6 if rule.precision is None else rule.precision
