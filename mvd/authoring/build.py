@@ -7,11 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mvd.authoring.conformance import conforming, departures
-from mvd.authoring.loading import load_view
 from mvd.authoring.traversal import parts_of, rebuilt
 from mvd.errors import UsageError, ViewError
 from mvd.files import replacing
-from mvd.source import STDIN
+from mvd.source import STDIN, name_of
 from mvd.view import Applicability, Element, Reference, Statement, TemplateRule, View, write_view
 from mvd.view.expression import Expression, Logical, Not
 from mvd.view.library import TemplateIndex
@@ -26,25 +25,24 @@ class Built:
     data: bytes
     version: str
     notes: tuple[str, ...] = ()
-    """Why it is not in 1.1, and where it still departs from the XSD."""
+    """The warnings from reading the view, why it is not in 1.1, and where it still departs from the XSD."""
 
 
 def build_file(
-    source: str, output: str | None, version: str | None, *, release: str | None = None, templates: Sequence[str] = ()
+    view: View, output: str | None, version: str | None, *, release: str | None = None, templates: Sequence[View] = ()
 ) -> tuple[Built, str | None]:
-    """Build the view at `source` into `output`, by default beside it. The path is None if `output` is ``-``."""
-    view = load_view(source)
+    """Build `view` into `output`, by default beside it. The path is None if `output` is ``-``."""
     if release is not None:
         if view.derive is None:
             raise UsageError("--release is for the built-in views that are derived from a release's tables", view.path)
         view = view.derive(release)
-    target = output or (STDIN if source == STDIN else f"{os.path.splitext(source)[0]}.mvdxml")
-    for each in (source, *templates):
-        if os.path.isfile(each) and os.path.isfile(target) and os.path.samefile(each, target):
-            raise UsageError("building would overwrite it; name another file with -o", each)
+    target = output or (STDIN if view.path == name_of(STDIN) else f"{os.path.splitext(view.path)[0]}.mvdxml")
+    for each in (view, *templates):
+        if os.path.isfile(each.path) and os.path.isfile(target) and os.path.samefile(each.path, target):
+            raise UsageError("building would overwrite it; name another file with -o", each.path)
     if target.lower().endswith((".yaml", ".yml")):
         raise UsageError("the output is mvdXML, not YAML; give it another name", target)
-    built = build_mvdxml(view, version, templates=[load_view(each) for each in templates])
+    built = build_mvdxml(view, version, templates=templates)
     if target == STDIN:
         return built, None
     with replacing(target) as scratch:
@@ -57,11 +55,16 @@ def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[
 
     Raises `ViewError` for a missing template, and names what version 1.1 cannot hold.
     """
-    view, notes = _self_contained(_with_base_views(view, templates), templates), []
+    notes = [
+        f"line {each.line}: {each.message}" if each.line else each.message
+        for each in view.diagnostics
+        if each.severity != "info"
+    ]
+    view = _self_contained(_with_base_views(view, templates), templates)
     if version in (None, "1.1"):
         try:
             older = conforming(view, "1.1")
-            return Built(_write_1_1(older), "1.1", tuple(departures(older)))
+            return Built(_write_1_1(older), "1.1", (*notes, *departures(older)))
         except ViewError as error:
             if version or not error.cause.endswith(_ADVICE):
                 raise

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mvd.api import load_view, make_checker
 from mvd.authoring.document import Item, check_format, read_document
 from mvd.authoring.ready import ready_views
 from mvd.checker import Checker
@@ -18,6 +17,7 @@ from mvd.resources import VIEWS
 from mvd.results import ConceptResult, Finding
 from mvd.source import read_source
 from mvd.text import listing, plural, printable
+from mvd.view import View
 
 VERDICTS = ("pass", "fail", "warning", "not-applicable")
 _KEYS = ("model", "concept", "root", "exchange", "expect", "failing")
@@ -84,15 +84,15 @@ def cases_path(view: str) -> str:
     return f"{os.path.splitext(view)[0]}.cases.yaml"
 
 
-def run_cases(view: str, cases: str | None = None, **options: Any) -> CaseReport:
-    """Run the cases of the view at a path or of a built-in name. The options are those of `Checker`.
+def run_cases(view: View, cases: str | None = None, **options: Any) -> CaseReport:
+    """Run the cases in a file, by default the one beside the view. The options are those of `Checker`.
 
-    Raises `ViewError` if the view, the cases or one of their models cannot be read.
+    Raises `ViewError` if the cases or one of their models cannot be read.
     """
     runner = _Runner(view, options)
-    path = cases or cases_path(view)
+    path = cases or cases_path(view.path)
     if cases is None and not os.path.exists(path):
-        raise ViewError(f"has no cases; write them in {path}, or name their file with --cases", view)
+        raise ViewError(f"has no cases; write them in {path}, or name their file with --cases", view.path)
     document = read_document(read_source(path, path, ViewError, DEFAULT_LIMITS.view_bytes), path, DEFAULT_LIMITS)
     check_format(document)
     items = document.fields(("format", "cases"), ("cases",))["cases"].items()
@@ -107,10 +107,10 @@ def _labels(keys: Sequence[Key]) -> tuple[str, ...]:
 
 
 class _Runner:
-    def __init__(self, view: str, options: dict[str, Any]) -> None:
-        self._view = load_view(view)
+    def __init__(self, view: View, options: dict[str, Any]) -> None:
+        self._view = view
         self._options = options
-        self._checkers: dict[str | None, Checker] = {None: make_checker(self._view, xsd="off", **options)}
+        self._checkers: dict[str | None, Checker] = {None: Checker(self._view, xsd="off", **options)}
         self._results: dict[tuple[str, str | None], dict[Key, list[ConceptResult]]] = {}
         self.concepts: dict[Key, None] = {}
         """Those that some exchange asks for, in the releases of the models."""
@@ -136,7 +136,7 @@ class _Runner:
             return self._results[path, name]
         try:
             if name not in self._checkers:
-                self._checkers[name] = make_checker(self._view, xsd="off", exchange=name, **self._options)
+                self._checkers[name] = Checker(self._view, xsd="off", exchange=name, **self._options)
             [file] = self._checkers[name].check(path).files
         except UsageError as error:
             (exchange or model).fail(error.cause)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from mvd.api import load_view
 from mvd.authoring.build import build_file
 from mvd.cli.options import templates_option
 from mvd.text import printable
@@ -32,7 +33,8 @@ def command(
       mvd build walls.yaml
       mvd build general-usage --release IFC4X3 -o usage.mvdxml
     """
-    built, target = build_file(view, output, version, release=release, templates=templates)
+    others = [load_view(each) for each in templates]
+    built, target = build_file(load_view(view), output, version, release=release, templates=others)
     for note in built.notes:
         click.echo(f"note: {printable(note)}", err=True)
     if target is None:

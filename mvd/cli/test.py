@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
+from mvd.api import load_view
 from mvd.authoring.cases import run_cases
 from mvd.cli.options import templates_option
 from mvd.engine.readings import READINGS
@@ -18,7 +17,9 @@ from mvd.engine.readings import READINGS
 @click.option("--all", "everything", is_flag=True, help="Do not cut long lists.")
 @click.option("--reading", type=click.Choice(READINGS), default="auto", show_default=True, help="As for `mvd check`.")
 @templates_option
-def command(view: str, cases: str | None, strict: bool, everything: bool, **options: Any) -> None:
+def command(
+    view: str, cases: str | None, strict: bool, everything: bool, reading: str, templates: tuple[str, ...]
+) -> None:
     """Run the cases of VIEW, each a model, a concept and the expected verdict, and list the concepts that none covers.
 
     The exit status is 1 if a verdict is not the expected one, and 2 if the cases could not be run.
@@ -28,7 +29,7 @@ def command(view: str, cases: str | None, strict: bool, everything: bool, **opti
       mvd test walls.yaml
       mvd test handover --strict
     """
-    report = run_cases(view, cases, **options)
+    report = run_cases(load_view(view), cases, reading=reading, templates=[load_view(each) for each in templates])
     passed = report.ok and not (strict and report.uncovered)
     click.echo("PASS  " if passed else "FAIL  ", nl=False)
     click.echo("\n".join(report.lines(everything=everything)))

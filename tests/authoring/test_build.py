@@ -104,6 +104,7 @@ def test_uuids_survive_other_edits():
     assert concept_uuid({"attribute": "Name"}) == concept_uuid({"material": True}, doors)
 
 
+@pytest.mark.filterwarnings("ignore:.*deprecated - use")
 def test_ifcopenshell_parses_a_simple_view(run):
     from ifcopenshell.mvd import concept_root
 

@@ -19,7 +19,7 @@ HOUSE = Path(__file__).parents[2] / "examples" / "house.ifcxml"
 
 @pytest.mark.parametrize("name", ready_views())
 def test_every_concept_is_seen_to_pass_and_to_fail(name):
-    report = run_cases(name)
+    report = run_cases(ready_view(name))
     assert [each for each in report.outcomes if each.fault] == []
     assert (report.uncovered, report.never_failing) == ((), ())
     assert report.concepts == sum(len(root.concepts) for root in ready_view(name).iter_roots())

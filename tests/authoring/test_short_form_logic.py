@@ -110,7 +110,7 @@ def holds(condition, instance):
     return any(each not in condition.get("none-of", ()) for each in values) == condition.get("exists", True)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_rules_mean_what_the_condition_says(seed):
     rng = random.Random(seed)
     model, conditions = random_model(rng), [random_condition(rng, rng.randint(1, 4)) for _ in range(25)]

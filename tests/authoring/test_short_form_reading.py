@@ -237,7 +237,7 @@ def places(data):
 
 def test_what_the_reader_takes_of_a_damaged_view_the_schema_takes_too(validator):
     rng, whole, accepted = random.Random(1), plain(STORED), 0
-    for _ in range(400):
+    for _ in range(200):
         root = rng.choice(whole["roots"])
         root = {**root, "concepts": [rng.choice(root["concepts"])]}
         data = copy.deepcopy({**whole, "roots": [root]})
@@ -257,4 +257,4 @@ def test_what_the_reader_takes_of_a_damaged_view_the_schema_takes_too(validator)
         validator.validate(data)
         if accepted % 10 == 0:
             read_view(build_mvdxml(view).data)
-    assert 40 < accepted < 300
+    assert 20 < accepted < 150

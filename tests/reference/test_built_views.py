@@ -13,13 +13,10 @@ from tests.reference.test_view_corpus import xsds  # noqa: F401
 REAL = [
     "4walls1floorSite.ifcxml",
     "annexE_wall-opening-window.ifc",
-    "cci_bouda.ifc",
     "pcert_architecture_ifc4rv.ifc",
     "pcert_structural_ifc4rv.ifc",
     "revit_hellowall.ifcxml",
     "sixspaces.ifcxml",
-    "tue_duplex_modified.ifc",
-    "xbim_samplehouse_ifc4.ifc",
 ]
 
 

@@ -39,7 +39,7 @@ def read_raw(fields: Mapping[str, Item], root: Node, names: Names, templates: Te
     for side in (side for term in terms(expression) for side in (term.left, term.right)):
         if isinstance(side, Parameter) and side.rule_id != SELF and side.rule_id not in rule_ids:
             item.unknown("RuleID", side.rule_id or "", sorted(rule_ids))
-    return Raw(text, expression, template, rule_ids)
+    return Raw(text, expression, template, rule_ids, line=item.line)
 
 
 def _from_library(item: Item, root: Node, names: Names) -> ConceptTemplate:
