@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, cast
 
 from mvd.model.protocol import Getter, Instance, Model, Typed, Value, finding_on
@@ -148,18 +149,17 @@ class FileModel(Model):
             self._faults[fault, instance.key] = instance.row
 
     def findings(self) -> Sequence[Finding]:
+        blanks: dict[Any, Finding] = {None: Finding("read", "", "error", "")}
         while True:
             faults = self._faults.copy()
-            findings = [self._finding(fault, row) for (fault, _), row in faults.items()]
+            for (_, key), row in faults.items():
+                if row is not None and key not in blanks:
+                    blanks[key] = finding_on(FileInstance(self, *row), "read", "", "error", "")
             # Describing an instance reads its Name, which may itself be at fault.
             if len(faults) == len(self._faults):
-                return sorted(findings, key=lambda each: (each.line or 0, each.code, each.message, each.id or ""))
-
-    def _finding(self, fault: Fault, row: Row | None) -> Finding:
-        if row is None:
-            return Finding("read", fault.code, fault.severity, fault.message, line=fault.line)
-        on = finding_on(FileInstance(self, *row), "read", fault.code, fault.severity, fault.message)
-        return Finding(on.check, on.code, on.severity, on.message, on.id, on.global_id, on.entity, on.name, fault.line)
+                break
+        findings = (replace(blanks[key], **fault._asdict()) for fault, key in faults)
+        return sorted(findings, key=lambda each: (each.line or 0, each.code, each.message, each.id or ""))
 
 
 def referenced_keys(value: Value) -> list[Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import tee
 from typing import cast
 
@@ -58,8 +59,9 @@ class IfcXmlModel(FileModel):
         """The instance that `element` is, or else the nearest one that it lies in."""
         current: Element | None = element
         while current is not None:
-            if (row := self._row(self.document.position(current))) is not None:
-                return FileInstance(self, *row)
+            place = self._grammar.by_mark.get(self._marks[self.document.position(current)])
+            if place is not None:
+                return FileInstance(self, cast(Entity, place.entity), current, place)
             current = current.getparent()
         return None
 
@@ -159,6 +161,7 @@ class IfcXmlModel(FileModel):
     def _content_remarks(self, filled: list[int]) -> Iterator[Remark]:
         """Report the references whose content says something that their target does not."""
         global_ids = None
+        statements_of = lru_cache(1024)(_statements)
         for position, element in zip(filled, self.document.elements_at(filled), strict=True):
             target = self.resolve(target_of(element))
             if target is None or not (said := _statements(element)):
@@ -169,7 +172,7 @@ class IfcXmlModel(FileModel):
             message = f"the content of the reference to '{excerpt(target_of(element))}' is not read"
             if lost := sorted(inner - (global_ids or set())):
                 yield Remark(position, "reference-content", f"{message}, and only it has {excerpt(lost[0])}")
-            elif not said <= _statements(target.key, deep=len(element) > 0):
+            elif not said <= statements_of(target.key, len(element) > 0):
                 yield Remark(position, "reference-content", f"{message}, and differs from the instance", "warning")
 
 

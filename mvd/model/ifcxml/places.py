@@ -57,8 +57,8 @@ class Place(dict[str, "Place"]):
         self.grammar = grammar
         self.kind = kind
         self.name = name
-        self.textual = kind in ("header", "reference", "unknown", "unread")
-        """Whether text in the element is not a fault of its own."""
+        self.textual = False
+        """Whether the element's text is a value."""
         self.careful = kind in ("unknown", "unread")
         """Whether the scan must look at every such element."""
         self.plain: set[str] = set()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import islice
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from mvd.model.base import excerpt
 from mvd.model.ifcxml.places import (
@@ -23,6 +23,8 @@ from mvd.schema import Attribute, Entity, Inverse
 from mvd.text import did_you_mean
 from mvd.xmlfile import Element, local_name
 
+_UNJUDGED = frozenset({"header", "reference", "unknown", "unread"})
+"""The kinds of place whose text is either free or reported with the element."""
 _DECISIVE = frozenset({"ref", "href", XSI_TYPE, XSI_NIL})
 
 
@@ -76,18 +78,20 @@ class Scan:
         for element in islice(root.iter(), 1, None):
             parent = pop()
             place = parent[element.tag]
-            keys = element.keys()
+            keys: Any = element.keys()
             if place.careful or (keys and not place.plain.issuperset(keys)):
-                place = self._attend(element, parent, place, cast("list[str]", keys))
+                place = self._attend(element, parent, place, keys)
             mark(place.mark)
-            if element.tail and parent.kind not in ("header", "reference", "unknown", "unread"):
+            if element.tail and parent.kind not in _UNJUDGED:
                 self._stray(element.tail)
             children = len(element)
             if children == 1:
                 push(place)
             elif children:
                 parents += [place] * children
-            if (not place.textual or (children and place.kind == "holder")) and element.text:
+            elif place.textual:
+                continue
+            if element.text and place.kind not in _UNJUDGED:
                 self._stray(element.text)
 
     def _attend(self, element: Element, parent: Place, expected: Place, keys: list[str]) -> Place:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import cast
+from typing import Any
 
 from mvd.model.base import Fault, FileInstance, Reader, excerpt
 from mvd.model.ifcxml import lists
-from mvd.model.ifcxml.literals import Parser, binary
+from mvd.model.ifcxml.literals import binary
 from mvd.model.ifcxml.places import Place, bookkeeping, target_of
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.results import Severity
@@ -49,7 +49,7 @@ def attribute_reader(slot: Place) -> Reader:
 
 def read_member(owner: FileInstance, element: Element, slot: Place) -> Value:
     """The value in one element of an attribute or inverse."""
-    keys = element.keys()
+    keys: Any = element.keys()
     if not keys and len(element) == 1 and not slot.type.aggregates:
         # The usual form of a select's value, such as each property has, is worth a short cut.
         child = element[0]
@@ -57,7 +57,7 @@ def read_member(owner: FileInstance, element: Element, slot: Place) -> Value:
         if place.typed and place.parse and not len(child) and not child.keys():
             return _new_tuple(Typed, (place.typed, _text(owner, slot.name, child, place, child.text or "")))
     is_plain = not keys and slot.declared is None
-    place = slot if is_plain else slot.grammar.identify(element, slot, cast("list[str]", keys))
+    place = slot if is_plain else slot.grammar.identify(element, slot, keys)
     if place is slot:
         return _content(owner, slot.name, element, slot)
     value = _item(owner, slot.name, element, place)
@@ -72,7 +72,8 @@ def _item(owner: FileInstance, name: str, element: Element, place: Place) -> Val
         value = _content(owner, name, element, place)
         return value if place.typed is None or value is None else _new_tuple(Typed, (place.typed, value))
     if place.kind == "reference":
-        return cast(Value, owner.model.resolve(target_of(element)))
+        target: Value = owner.model.resolve(target_of(element))
+        return target
     return None
 
 
@@ -89,10 +90,10 @@ def _content(owner: FileInstance, name: str, element: Element, holder: Place) ->
     model = owner.model
     for child in element[:]:
         place = holder[child.tag]
-        keys = child.keys()
+        keys: Any = child.keys()
         if place.careful or (keys and not place.settled.issuperset(keys)):
-            place = holder.grammar.identify(child, place, cast("list[str]", keys))
-            numbered = numbered or any(cast(str, key).endswith("pos") for key in keys)
+            place = holder.grammar.identify(child, place, keys)
+            numbered = numbered or any(key.endswith("pos") for key in keys)
         if place.entity is not None:
             items.append(FileInstance(model, place.entity, child, place))
         else:
@@ -124,13 +125,14 @@ def _arranged(owner: FileInstance, name: str, element: Element, holder: Place, i
 
 
 def _text(owner: FileInstance, name: str, element: Element, holder: Place, text: str) -> Value:
-    parse = cast(Parser, holder.parse)
+    parse: Any = holder.parse
     aggregates = holder.type.aggregates
     if not aggregates:
         try:
-            return binary(text, bookkeeping(element, "extraBits") or "0") if parse is binary else parse(text)
+            value: Value = binary(text, bookkeeping(element, "extraBits") or "0") if parse is binary else parse(text)
         except ValueError as wanted:
             return _unreadable(owner, name, element, text, wanted)
+        return value
     items: list[Value] = []
     # Only XML's own white space separates items: a no-break space is part of a name.
     for word in text.split() if text.isascii() else lists.WORD.findall(text):

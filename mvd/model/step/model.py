@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import cast
+from typing import Any
 
 from mvd.model.base import Fault, FileInstance, FileModel, Reader, excerpt
 from mvd.model.protocol import Unreadable, Value
@@ -49,14 +49,15 @@ class StepModel(FileModel):
 
     def _reader(self, entity: Entity, attribute: Attribute) -> Reader:
         name, index, group = attribute.name, attribute.index, attribute.index + 1
-        split, decode = splitter(len(entity.attributes)).match, decoder(self.release, attribute.type)
+        split: Any = splitter(len(entity.attributes)).match  # every screened record matches
+        decode = decoder(self.release, attribute.type)
 
         def read(instance: FileInstance) -> Value:
             model: StepModel = instance.model
             arguments = instance.handle or model._long.get(instance.key)
             if arguments is None:
                 start = model._records.offsets[model._records.named[instance.key]]
-                arguments = instance.handle = cast("re.Match[str]", split(model._text, start))
+                arguments = instance.handle = split(model._text, start)
                 if arguments.end() - start > _LONG:
                     model._long[instance.key] = arguments
             argument = arguments[group].rstrip()
