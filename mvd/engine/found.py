@@ -52,6 +52,26 @@ def describe(found: Found) -> tuple[str, bool]:
     return f"{'only ' if is_one_of_many else ''}{name} {listing(texts)}", False
 
 
+def absent_owner(part: Condition, sites: Sequence[Site]) -> str | None:
+    """The entity of which there is none, if the part asks for one's name: plainer than "no PsetName"."""
+    if not (isinstance(part, Atom) and sites):
+        return None
+    steps = [step for step in sites[0].branch.descend(part.rule_id) if part.rule_id in step.rule_ids]
+    owners = [step.owner or "" for step in steps if step.attribute == "Name" and step not in sites[0].branch.all_steps]
+    if len(owners) < len(steps) or any(_reaches(site, part.rule_id) for site in sites):
+        return None
+    return " or ".join(dict.fromkeys(filter(None, owners)))
+
+
+def _reaches(site: Site, rule_id: str) -> bool:
+    """Whether some instance from here on has the attribute that carries the RuleID."""
+    return any(
+        rule_id in step.rule_ids or any(_reaches(member, rule_id) for member in site.walker.members(step, site))
+        for step in site.steps()
+        if rule_id in step.scope
+    )
+
+
 def values_of(parts: Sequence[Condition], row: Values) -> str:
     """What one row holds for the RuleIDs of these parts."""
     return " and ".join(

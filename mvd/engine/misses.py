@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 
 from mvd.engine.conditions import Atom, Condition, IsUnique, conjuncts, holds, names_in
 from mvd.engine.defects import NotEvaluable
-from mvd.engine.found import Found, describe, values_of
-from mvd.engine.rows import Rows, Table, as_mapping, by_value
+from mvd.engine.found import Found, absent_owner, describe, values_of
+from mvd.engine.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_value
 from mvd.engine.rules import ForEvery, Group, Matches, Rule, SomeRow, TableRow
 from mvd.engine.sites import Site
 from mvd.engine.tree import Tree
 from mvd.engine.unmatched import unmatched
 from mvd.engine.verdicts import Judge, Subject, is_allowed_count, nested_subject
 from mvd.engine.walker import Walker
-from mvd.engine.wording import condition_text, count_text, message_in, rule_text, scope_text, shorten, value_text
-from mvd.text import listing
+from mvd.engine.wording import condition_text, count_text, message_in, rule_text, scope_text, value_text
+from mvd.text import listing, shorten
 from mvd.view import TemplateRule, TemplateRules
+from mvd.view.elements import REQUIRED
 
 _MOST_MISSES = 3
 
@@ -34,9 +35,13 @@ class Miss:
     """The author's RuleMessage or Description."""
     verb: str = "needs"
     subject: str = ""
+    has_alternatives: bool = False
+    is_stated: bool = False
+    """Whether `needs` is in the author's words."""
 
     def __str__(self) -> str:
-        text = f"{self.subject} {self.verb} {self.needs}".strip() + (f"; found {self.found}" if self.found else "")
+        text = f"{self.subject} {self.verb} {self.needs}".strip() + ", or an alternative" * self.has_alternatives
+        text += f"; found {self.found}" if self.found else ""
         return f"{self.note.rstrip('.:')}: {text}" if self.note else text
 
 
@@ -65,9 +70,9 @@ class Explainer:
     def misses(self, rule: Rule, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
         if isinstance(rule, SomeRow):
             miss = self._lacking(rule, subject, judge) if wanted else self._present(rule, subject, judge)
-            return self._noted([miss], rule.source)
+            return self._noted([miss], rule.source, wanted)
         if isinstance(rule, Group):
-            return self._noted(self._group(rule, subject, judge, wanted), rule.source)
+            return self._noted(self._group(rule, subject, judge, wanted), rule.source, wanted)
         if isinstance(rule, TableRow):
             return self._table_row(rule, subject, judge, wanted)
         if isinstance(rule, Matches):
@@ -77,12 +82,21 @@ class Explainer:
             return [Miss(needs, found, note=message_in(messages, self._lang))]
         return self._for_every(rule, subject, judge, wanted)
 
-    def _noted(self, misses: list[Miss], source: TemplateRule | TemplateRules | None) -> list[Miss]:
+    def _noted(self, misses: list[Miss], source: TemplateRule | TemplateRules | None, wanted: bool) -> list[Miss]:
         """Attach the author's words. A RuleMessage further out beats a Description further in."""
         if source is None:
             return misses
         message = message_in(source.messages, self._lang)
-        note = message or shorten(" ".join((source.description or "").split()), 200)
+        note = shorten(" ".join((source.description or "").split()), 250)
+        if note.startswith(REQUIRED):
+            if not any(miss.is_stated for miss in misses):
+                nearest, verb = max(misses, key=lambda miss: miss.progress), "required:" if wanted else "not allowed:"
+                found = "" if nearest.found == "it" else nearest.found
+                misses = [
+                    Miss(note.removeprefix(REQUIRED), found, nearest.progress, nearest.note, verb, is_stated=True)
+                ]
+            note = ""
+        note = message or note
         return [miss if miss.note and not message else replace(miss, note=note) for miss in misses] if note else misses
 
     def _group(self, group: Group, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
@@ -105,9 +119,10 @@ class Explainer:
                 Miss(" and ".join(rule_text(rule, bracket=True) for rule in culprits[:3]), found, verb="must not have")
             ]
         nearest = max(explained, key=lambda misses: min(miss.progress for miss in misses))
-        if all(isinstance(rule, SomeRow) for rule in culprits) and len(text := rule_text(group)) <= 200:
+        is_flat = not nearest[0].is_stated and all(isinstance(rule, SomeRow) for rule in culprits)
+        if is_flat and len(text := rule_text(group)) <= 200:
             return [replace(nearest[0], needs=text)]
-        return [replace(nearest[0], needs=f"{nearest[0].needs}, or an alternative"), *nearest[1:]]
+        return [replace(nearest[0], has_alternatives=True), *nearest[1:]]
 
     def _table_row(self, row: TableRow, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
         misses = self.misses(row.rule, subject, judge, wanted)
@@ -115,7 +130,10 @@ class Explainer:
         others = [part for part in conjuncts(row.rule.condition) if part not in selecting]
         needs = " and ".join(dict.fromkeys(condition_text(part, bracket=len(others) > 1) for part in others))
         who = f"with {rule_text(row.selector)}, it"
-        return [replace(miss, subject=who, needs=miss.needs if row.rule.nested else needs) for miss in misses]
+        return [
+            miss if miss.is_stated else replace(miss, subject=who, needs=miss.needs if row.rule.nested else needs)
+            for miss in misses
+        ]
 
     def _for_every(self, rule: ForEvery, subject: Subject, judge: Judge, wanted: bool) -> list[Miss]:
         if not wanted:
@@ -128,7 +146,11 @@ class Explainer:
             site, scope = each.occurrence, scope_text(rule)
             place = f" in member {site.position + 1}, {value_text(site)}" if site and rule.stops else ""
             misses += [
-                replace(miss, needs=f"{miss.needs} {scope}".strip(), found=miss.found and miss.found + place)
+                replace(
+                    miss,
+                    needs=f"{miss.needs} {'' if miss.is_stated else scope}".strip(),
+                    found=miss.found and miss.found + place,
+                )
                 for miss in self.misses(rule.rule, each, judge, True)
             ]
         return misses
@@ -170,6 +192,8 @@ class Explainer:
                 self._held[key] = bool(_meeting(table, parts[: index + 1], is_unique))
             if not self._held[key]:
                 break
+        if index == 0 and table == NOTHING_BOUND and (owner := absent_owner(parts[0], sites)):
+            return Miss(rule_text(rule), f"no {owner}", progress=-1)
         # The next part shows whether what is missing here is present elsewhere.
         following = parts[index + 1] if index + 1 < len(parts) else None
         if isinstance(following, Atom) and following.texts and _is_deeper(rule.tree, following, parts[index]):

@@ -162,12 +162,13 @@ class Branch:
                 groups.update(dict.fromkeys(merged, merged))
         return list({id(group): group for group in groups.values()}.values())
 
-    def descend(self) -> Iterator[Step]:
-        """Yield every step at any depth."""
+    def descend(self, towards: str | None = None) -> Iterator[Step]:
+        """Yield every step at any depth, or those on the way to a RuleID."""
         for step in self.all_steps:
-            yield step
-            for branch in step.branches:
-                yield from branch.descend()
+            if towards is None or towards in step.scope:
+                yield step
+                for branch in step.branches:
+                    yield from branch.descend(towards)
 
 
 @dataclass(eq=False)

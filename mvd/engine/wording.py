@@ -10,7 +10,7 @@ from mvd.engine.conditions import Atom, Condition, Junction, is_equality
 from mvd.engine.rules import ForEvery, Group, Matches, Rule, SomeRow, TableRow
 from mvd.engine.sites import Site
 from mvd.model.protocol import Unreadable
-from mvd.text import listing
+from mvd.text import listing, shorten
 from mvd.view import Concept, RuleMessage
 from mvd.view.expression import SELF, Expression, Literal, Logical, Not, Parameter, Term, terms
 
@@ -26,10 +26,6 @@ _TYPE_COMPARATORS = {
 _LEADS = {"nor": "none of", "not": "none of", "nand": "not all of", "xor": "exactly one of", "nxor": "not just one of"}
 _LONGEST_VALUE = 80
 _LONGEST_SUMMARY = 400
-
-
-def shorten(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def name_of(rule_id: str | None) -> str:

@@ -12,6 +12,8 @@ from mvd.results import Diagnostic
 from mvd.view.expression import Expression
 
 LEVELS = ("mandatory", "recommended", "not-relevant", "not-recommended", "excluded")
+REQUIRED = "Required: "
+"""Starts a rule's Description that says all it requires, so that a finding need not spell the rule out."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from mvd.authoring.short_form.logic import Each, Formula, Group, Node, Not, Raw, Row, all_of, bound, renamed, walk
 from mvd.authoring.short_form.templates import Templates, give_rule_ids
+from mvd.text import shorten
 from mvd.view import Applicability, Reference, Rule, TemplateRule, TemplateRules
+from mvd.view.elements import REQUIRED
 from mvd.view.expression import Expression, terms
 from mvd.view.grammar import format_expression
 
@@ -108,4 +110,4 @@ class _Writer:
 
 def _shortened(text: str) -> str | None:
     text = " ".join(text.split())
-    return (text if len(text) <= _LONGEST_DESCRIPTION else text[: _LONGEST_DESCRIPTION - 3] + "...") or None
+    return REQUIRED + shorten(text, _LONGEST_DESCRIPTION) if text else None
