@@ -311,7 +311,7 @@ def test_a_root_counts_its_instances(count, is_met):
 def test_a_failure_says_what_was_required_and_found():
     view = build_view(outline({"property": "P.R", "one-of": ["C", "D"]}))
     messages = {each.name: each.message for each in Checker(view).iter_findings(rated_walls("IFC4").text().encode())}
-    assert all(message.startswith("P.R is one of C, D: ") for message in messages.values())
+    assert all(message.startswith("required: P.R is one of C, D; found ") for message in messages.values())
     assert messages["B/A"].endswith("found Value 'B'")
     assert messages["enum/B"].endswith("found EnumValue 'A'")
     assert messages["-/B"].endswith("found TypeValue 'B'")
