@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from mvd.engine.compare import read_number
-from mvd.engine.conditions import Atom, Condition, IsUnique, holds, leaves
+from mvd.engine.conditions import Atom, Condition, IsUnique, Unique, holds, leaves
 from mvd.engine.sites import Site
 from mvd.engine.wording import name_of, value_text
 from mvd.text import listing
@@ -38,7 +38,9 @@ def describe(found: Found) -> tuple[str, bool]:
     """What was found, and whether it is a near miss."""
     part, reached = found.parts[found.index], found.reached()
     if not isinstance(part, Atom):
-        return listing(sorted({values_of([part], row) for row in reached}), 3), False
+        values = listing(sorted({values_of([part], row) for row in reached}), 3)
+        is_shared = isinstance(part, Unique) and part.wanted and all(_has_value(row, part) for row in reached)
+        return values + (", which another instance has too" if is_shared else ""), False
     name, sites = name_of(part.rule_id), [row[part.rule_id] for row in reached if part.rule_id in row]
     if near := _misspelt(part, sites):
         return f"{name} {near}, which differs only in case or spacing", True
@@ -50,6 +52,10 @@ def describe(found: Found) -> tuple[str, bool]:
     texts = sorted({_measured(part.rule_id, metric, site, typed=_is_wrong_kind(part, site)) for site in sites})
     is_one_of_many = part.texts and (len(texts) > 1 or found.index + 1 < len(found.parts))
     return f"{'only ' if is_one_of_many else ''}{name} {listing(texts)}", False
+
+
+def _has_value(row: Values, part: Unique) -> bool:
+    return part.rule_id in row and row[part.rule_id].is_comparable()
 
 
 def absent_owner(part: Condition, sites: Sequence[Site]) -> str | None:

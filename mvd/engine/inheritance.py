@@ -73,7 +73,8 @@ class Inheritance:
         """Its base, that one's base, and so on, as far as they are known and do not repeat."""
         chain = {concept.uuid: concept}
         while concept.base_concept in self._concepts and concept.base_concept not in chain:
-            concept = chain[concept.base_concept] = self._concepts[concept.base_concept]
+            concept = self._concepts[concept.base_concept]
+            chain[concept.uuid] = concept
         return list(chain.values())[1:]
 
     def _uses(self, root: ConceptRoot, document: View) -> Iterator[Use]:

@@ -105,7 +105,7 @@ class Inlined:
         own = min((lineage.index(name) for name in self.entities if name in lineage), default=len(lineage))
         choices = [variant.choose(entity) for variant in self.variants]
         nearest = min((distance for distance, _ in choices), default=own)
-        if nearest >= own:
+        if not choices or nearest > own or (nearest == own and (self.steps or own == len(lineage))):
             return own, self
         tied = [choice for distance, choice in choices if distance == nearest]
         return nearest, (self if len(tied) > 1 and self.steps else tied[0])

@@ -49,7 +49,8 @@ def _term(term: Term) -> str:
     if metric == "Unique":
         return f"{name} {'unique' if is_positive else 'shared with another instance'}"
     if metric == "Size":
-        return f"{name} with a size of {_COMPARATORS[term.comparator]}{right.text}".replace("of other", "other")
+        size = "a size of" if term.comparator in ("=", "<=", ">=") else "a size"
+        return f"{name} with {size} {_COMPARATORS[term.comparator]}{right.text}"
     if right.kind == "regex":
         subject = f"{name} of a type" if metric == "Type" else name
         return f"{subject} {'' if term.comparator == '=' else 'not '}matching {_literal(right)}"
@@ -148,7 +149,7 @@ def value_text(site: Site, *, typed: bool = False) -> str:
         name = site.instance.get("Name")
         return f"{site.type} '{shorten(name, _LONGEST_VALUE)}'" if isinstance(name, str) and name else site.type
     if isinstance(value, Unreadable):
-        return f"the unreadable '{shorten(value.text, _LONGEST_VALUE)}'"
+        return f"'{shorten(value.text, _LONGEST_VALUE)}' (unreadable)"
     if isinstance(value, str):
         text = value if site.walker.types.ignores_case(site.type) else f"'{shorten(value, _LONGEST_VALUE)}'"
     elif isinstance(value, float) and units and site.owner and site.step:

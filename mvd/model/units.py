@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from mvd.errors import ViewError
 from mvd.model.protocol import Instance, Model, Typed
 from mvd.results import Finding
-from mvd.schema import Enumeration, Release
+from mvd.schema import Enumeration, Release, load_release
 
 _PREFIXES = {
     "EXA": 18, "PETA": 15, "TERA": 12, "GIGA": 9, "MEGA": 6, "KILO": 3, "HECTO": 2, "DECA": 1,
@@ -25,6 +25,14 @@ _SI_NAMES = frozenset(
         "SIEMENS", "SIEVERT", "SQUARE_METRE", "STERADIAN", "TESLA", "VOLT", "WATT", "WEBER",
     }
 )  # fmt: skip
+# The SI units of the quantities where another name would change the scale, as METRE does for an area.
+_SI_UNITS_OF = {
+    "LENGTHUNIT": ("METRE",),
+    "AREAUNIT": ("SQUARE_METRE",),
+    "VOLUMEUNIT": ("CUBIC_METRE",),
+    "MASSUNIT": ("GRAM",),
+    "THERMODYNAMICTEMPERATUREUNIT": ("KELVIN", "DEGREE_CELSIUS"),
+}
 # Measures whose unit type is not their own name.
 _UNIT_TYPES = {
     "THERMALCONDUCTIVITYUNIT": "THERMALCONDUCTANCEUNIT",
@@ -85,6 +93,8 @@ def _scale(unit: _Record | None, depth: int = 0) -> Scale:
     name, prefix = name.upper(), str(unit.get("Prefix") or "").upper()
     if name not in _SI_NAMES or (prefix and prefix not in _PREFIXES):
         raise ValueError(f"{(prefix + name).lower() or 'a unit without a name'} is no SI unit")
+    if name not in _SI_UNITS_OF.get(kind, _SI_NAMES):
+        raise ValueError(f"{name.lower()} is no {kind.lower()}")
     exponent = _PREFIXES.get(prefix, 0) * _POWERS.get(name, 1) - 3 * (name == "GRAM")
     shape, _, base_name = name.lower().rpartition("_")
     return Scale(kind, f"{shape} {prefix.lower()}{base_name}".strip(), 10.0**exponent, 273.15 * ("CELSIUS" in name))
@@ -130,12 +140,17 @@ class ViewUnits:
                 continue
             try:
                 scale = _scale(_ElementRecord(element, by_id))
-                if not scale.kind.endswith(("UNIT", "USERDEFINED")):
+                if scale.kind not in _unit_types(load_release("IFC4X3")):
                     raise ValueError("it has no valid UnitType")
                 if self.scales.setdefault(scale.kind, scale) != scale and scale.kind != "USERDEFINED":
                     raise ValueError(f"there is another {scale.kind.lower()}")
             except (ValueError, ArithmeticError, AttributeError) as error:
                 raise ViewError(f"the {element.tag} cannot be used: {error}", path, element.line) from None
+
+
+def _unit_types(release: Release) -> set[str]:
+    enumerations = [release.find("IfcUnitEnum"), release.find("IfcDerivedUnitEnum")]
+    return {item for each in enumerations if isinstance(each, Enumeration) for item in each.items}
 
 
 @cache
@@ -145,9 +160,7 @@ def _unit_type(release: Release, measure: str) -> str | None:
         return None
     name = measure[3:].removesuffix("Measure").removeprefix("Positive").removeprefix("NonNegative").upper() + "UNIT"
     name = _UNIT_TYPES.get(name, name)
-    enumerations = [release.find("IfcUnitEnum"), release.find("IfcDerivedUnitEnum")]
-    is_known = any(isinstance(each, Enumeration) and name in each.items for each in enumerations)
-    return name if is_known and name != "COMPOUNDPLANEANGLEUNIT" else None
+    return name if name in _unit_types(release) and name != "COMPOUNDPLANEANGLEUNIT" else None
 
 
 class Converter:
