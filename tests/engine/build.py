@@ -1,5 +1,6 @@
 """Short ways to write views and models, and to read verdicts from a report."""
 
+from dataclasses import replace
 from xml.sax.saxutils import quoteattr
 
 import mvd
@@ -205,3 +206,14 @@ def said(view, model, **options):
     """The message of the only finding."""
     (finding,) = result(view, model, **options).findings
     return finding.message
+
+
+def without_requirements(view):
+    """The view with every concept at the default level."""
+
+    def bare(root):
+        return replace(root, concepts=tuple(replace(each, requirements=()) for each in root.concepts))
+
+    return replace(
+        view, model_views=tuple(replace(each, roots=tuple(map(bare, each.roots))) for each in view.model_views)
+    )

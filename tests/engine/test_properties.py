@@ -15,7 +15,7 @@ from mvd.engine.trace import explain_instance
 from tests.engine import build, naive
 from tests.engine.randomized import RandomView, random_model, shuffle_model, shuffled_view
 
-SEEDS = range(*map(int, os.environ.get("MVD_SEEDS", "0:50").split(":")))
+SEEDS = range(*map(int, os.environ.get("MVD_SEEDS", "0:60").split(":")))
 
 
 class Case(NamedTuple):

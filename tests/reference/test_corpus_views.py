@@ -1,0 +1,104 @@
+"""Every view of the corpus on every model, and the defects of the official views."""
+
+import os
+import re
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+import mvd
+from mvd.engine.demands import Options
+from mvd.engine.plan import Check, Plan
+from mvd.model import open_model
+from mvd.schema import load_release
+
+# Each official view: its name in docs/features.md, and its release.
+OFFICIAL = {
+    "IFC4_ADD2_general": ("IFC4 ADD2 General Usage", "IFC4_ADD2"),
+    "IFC4X3_RC2_general": ("IFC4X3 RC2 General Usage", "IFC4X3_RC2"),
+    "ReferenceView_V1-2": ("Reference View 1.2", "IFC4"),
+    "DesignTransferView_V1-1": ("Design Transfer View 1.1", "IFC4"),
+}
+FEATURES = Path(__file__).parents[2] / "docs" / "features.md"
+# How many concepts of the other views have a defect: a stray quote, or a RuleID that the template lacks.
+DEFECTIVE = {"export_example": 19, "measurement": 1, "unit_tests_broken_quotes": 1}
+
+
+@pytest.fixture(scope="module")
+def views(reference):
+    return {path.stem: mvd.load_view(path) for path in sorted((reference / "corpus" / "views").glob("*.mvdxml"))}
+
+
+def models_for(name, models):
+    """The official views are slow, so each takes its own quarter of the models unless MVD_WHOLE_MATRIX is set."""
+    if name not in OFFICIAL or os.environ.get("MVD_WHOLE_MATRIX"):
+        return models
+    return sorted(models, key=lambda model: model.release.name)[list(OFFICIAL).index(name) :: len(OFFICIAL)]
+
+
+def test_every_view_runs_on_every_model(reference, views):
+    paths = [path for path in sorted((reference / "corpus" / "models").iterdir()) if "NOT_ifcxml" not in path.name]
+    models = list(map(open_model, paths))
+    assert (len(views), len(models)) == (24, 31)
+    statuses = Counter()
+    for name, view in views.items():
+        checker = mvd.Checker(view, xsd="off")
+        for model in models_for(name, models):
+            report = checker.check(model)
+            file = report.files[0]
+            assert "concept" in file.checks, (name, file.error)
+            statuses.update(each.status for each in file.concepts)
+            stopped = {each.reason for each in file.concepts if each.status == "not-evaluable"}
+            defects = {f"{each.path}:{each.line}" for each in report.diagnostics if each.severity == "error"}
+            assert {reason.partition(": ")[0] for reason in stopped} == defects, (name, model.name)
+            for each in file.concepts:
+                assert each.applicable - each.passed == each.failed == len(each.findings)
+                assert all("needs " in one.message or "must not have " in one.message for one in each.findings)
+    assert min(statuses[status] for status in ("pass", "fail", "warning")) > 100
+
+
+def defects_of(view, release):
+    """The defect of every concept that has one, whether or not an exchange asks for it, and how many there are."""
+    plan = Plan(view, load_release(release), Options(), everything=True)
+    checks = [each for each in plan.checks if isinstance(each, Check)]
+    return [each for each in checks if each.defect], len(checks)
+
+
+def rule_ids_in(document, uuid):
+    """The RuleIDs of a template, its SubTemplates and all that they refer to, read without the product."""
+    found, uuids = set(), [uuid]
+    for each in uuids:
+        (template,) = document.xpath("//*[local-name()='ConceptTemplate'][@uuid=$uuid]", uuid=each)
+        found.update(template.xpath(".//@RuleID"))
+        uuids += set(template.xpath(".//@ref")) - set(uuids)
+    return found
+
+
+@pytest.mark.parametrize("name", OFFICIAL)
+def test_the_defects_of_the_official_views_are_theirs_and_are_documented(views, name):
+    label, release = OFFICIAL[name]
+    defective, count = defects_of(views[name], release)
+    document = etree.parse(views[name].path)
+    rules = {each.sourceline: each.get("Parameters") for each in document.iter("{*}TemplateRule")}
+    for check in defective:
+        parameters = rules[check.defect.line]
+        if check.defect.code == "syntax":
+            assert not re.fullmatch(r"([^']*='[^']*')*", parameters)
+        else:
+            missing = re.fullmatch(r"the template has no RuleID ([^;]+).*", check.defect.message)[1]
+            assert f"{missing}=" in parameters
+            known = rule_ids_in(document, check.use.concept.templates[0].ref)
+            assert known
+            assert not any(missing.endswith(each) for each in known - {"Type", "Name"})
+    kinds = Counter(check.defect.code for check in defective)
+    asked_for = sum(not all(level.skipped for level in check.levels) for check in defective)
+    assert kinds.keys() <= {"syntax", "unknown-rule-id"}
+    row = f"| {label} | {count} | {kinds['syntax']} | {kinds['unknown-rule-id']} | {asked_for} |"
+    assert row in FEATURES.read_text(encoding="utf-8").splitlines()
+
+
+def test_few_other_views_have_defects(views):
+    counts = {name: len(defects_of(view, "IFC4")[0]) for name, view in views.items() if name not in OFFICIAL}
+    assert {name: count for name, count in counts.items() if count} == DEFECTIVE
