@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from mvd.authoring.lint import paths, property_sets, structure, terms
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.logic import Logic, impossible_counts
-from mvd.authoring.lint.scopes import Scopes
+from mvd.authoring.lint.scopes import Placed, Scopes
 from mvd.authoring.lint.subject import Subject
 from mvd.results import Diagnostic
 
@@ -34,6 +34,7 @@ _OF_A_TEMPLATE_RULE = (
 _OF_A_TERM = (terms.unknown_rule_ids, terms.bad_comparisons, terms.unknown_literals, terms.near_rule_ids)
 _OF_AN_EXPRESSION = (terms.negations_on_many, property_sets.unknown_sets, property_sets.unknown_properties)
 
+_OF_A_DEAD_PATH = ("never-passes", "unknown-enumeration-value")
 _ABOUT_A_RUN = ("other-release", "unknown-root-entity", "read-as-table")
 
 
@@ -46,15 +47,33 @@ def find_defects(subject: Subject) -> Iterator[Defect]:
     scopes = Scopes(subject)
     placed = [*scopes.constraints(visits), *scopes.rules()]
     logic = Logic(subject)
-    for each in placed:
-        if found := [defect for check in _OF_A_TERM for defect in check(subject, each)]:
-            logic.excuse(each.part)
-        found += (*logic.statement(each), *logic.concept(each))
-        yield from found
-        yield from (defect for check in _OF_AN_EXPRESSION for defect in check(subject, each))
+    yield from _without_fallbacks({each: _meaning(subject, logic, each) for each in placed})
+    yield from (defect for check in _OF_AN_EXPRESSION for each in placed for defect in check(subject, each))
     for each in reversed(placed):
         yield from logic.table(each)
         yield from logic.group(each)
+
+
+def _meaning(subject: Subject, logic: Logic, placed: Placed) -> list[Defect]:
+    found = [defect for check in _OF_A_TERM for defect in check(subject, placed)]
+    if found:
+        logic.excuse(placed.part)
+    return [*found, *logic.statement(placed), *logic.concept(placed)]
+
+
+def _without_fallbacks(found: dict[Placed, list[Defect]]) -> Iterator[Defect]:
+    """Alternatives often make one test along several paths, for the type or for another release. One has to work."""
+    doubted = {id(each.choice) for each, defects in found.items() if defects and each.choice}
+    working = {_test(each) for each, defects in found.items() if not defects and id(each.choice) in doubted}
+    for each, defects in found.items():
+        is_fallback = bool(defects) and _test(each) in working
+        yield from (defect for defect in defects if not (is_fallback and defect.code in _OF_A_DEAD_PATH))
+
+
+def _test(placed: Placed) -> object:
+    """What an alternative asks, whatever it asks it of."""
+    asked = tuple((term.left.metric, term.comparator, term.right) for term in terms.terms_in(placed))
+    return (id(placed.choice), asked) if asked else placed
 
 
 def engine_diagnostics(subject: Subject) -> Iterator[Diagnostic]:

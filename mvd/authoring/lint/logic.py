@@ -54,10 +54,8 @@ class Logic:
             result, reason = True, "it holds for every value, and if there is none"
         elif reason := self._parted(expression, scope, precision):
             result = False
-        elif _is_choice_of_denials(expression) and self._outcomes.of(expression, scope, precision, bound=True) == {
-            True
-        }:
-            result, reason = True, "every value differs from one of these; did you mean AND?"
+        elif self._denies_nothing(expression, scope, precision):
+            result, reason = True, "any value differs from one of these, so it only asks for a value; did you mean AND?"
         else:
             return
         self._excused.add(id(statement))
@@ -70,6 +68,13 @@ class Logic:
         amount = self._amount if statement.precision is None else statement.precision
         return Precision(amount, statement.relative_precision is not False)
 
+    def _denies_nothing(self, expression: Expression, scope: Scope, precision: Precision) -> bool:
+        """Whether it is like ``A!='x' OR A!='y'``, which only an unbound value fails."""
+        if not (isinstance(expression, Logical) and expression.connective == "or"):
+            return False
+        denies = all(isinstance(each, Term) and each.comparator == "!=" for each in expression.operands)
+        return denies and self._outcomes.of(expression, scope, precision, bound=True) == {True}
+
     def _why_false(self, expression: Expression, scope: Scope, precision: Precision) -> str:
         for part in _conjuncts(expression):
             if self._outcomes.of(part, scope, precision) != {False}:
@@ -79,7 +84,8 @@ class Logic:
             if slot and not slot.domain:
                 return f"{name} is never bound, as {self._dead_end(slot.dead_ends[0], scope)}"
             if slot and part is term:
-                return f"{format_expression(term)} is never true of {self._subject.domains.describe(slot.domain)}"
+                types = self._subject.domains.describe(slot.domain)
+                return f"{format_expression(term)} is never true, as {name} is {types}"
         wanted = [each.left for each in _conjuncts(expression) if isinstance(each, Term) and each.comparator == "="]
         for parameter in wanted:
             slot = scope.slot(scope.names[parameter.rule_id]) if parameter.rule_id in scope.names else None
@@ -154,7 +160,8 @@ class Logic:
         formula = rule.expression
         if formula is None or rule.concepts or self._precision(rule) != Precision(self._amount):
             return _unknown(id(rule))
-        if not all((slot := slot_of(scope, term)) and slot.is_single for term in terms(formula)):
+        # Each rule of a nested concept may be met by another member.
+        if scope.is_nested or not all((slot := slot_of(scope, term)) and slot.is_single for term in terms(formula)):
             formula = _unknown(format_expression(formula))
         return Not(formula) if rule.negation else formula
 
@@ -202,9 +209,3 @@ def _has_more_to_it(statement: Statement, scope: Scope) -> bool:
     if not isinstance(statement, TemplateRule):
         return False
     return bool(statement.concepts or statement.applicability or (scope.tree and scope.tree.root.filters))
-
-
-def _is_choice_of_denials(expression: Expression) -> bool:
-    if not (isinstance(expression, Logical) and expression.connective == "or"):
-        return False
-    return all(isinstance(each, Term) and each.comparator == "!=" for each in expression.operands)

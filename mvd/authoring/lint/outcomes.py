@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import islice, pairwise, product
+from itertools import chain, pairwise, product
 from typing import Any, NamedTuple, cast
 
 from mvd.authoring.lint.domains import LOGICALS, NUMBERS, Domain, base_of, items_of, types_of
@@ -25,7 +25,8 @@ from mvd.view.expression import SELF, Expression, Literal, Not, Term, terms
 
 EITHER = frozenset({True, False})
 _MOST_TERMS = 24
-_MOST_ROWS = 4096
+_MOST_TESTS = 4096
+_FREE = ((True,), (False,))
 _NOWHERE = Branch()
 _INSTANCE = object()
 
@@ -50,7 +51,7 @@ class _Choice(NamedTuple):
     """Terms that depend on each other, and the results that they can have together."""
 
     terms: Sequence[Term]
-    results: Iterable[tuple[bool, ...]]
+    results: Collection[tuple[bool, ...]]
 
 
 class Outcomes:
@@ -61,30 +62,21 @@ class Outcomes:
 
     def of(self, expression: Expression, scope: Scope, precision: Precision, *, bound: bool = False) -> frozenset[bool]:
         """The results that one row can give. With `bound`, only rows that bind every RuleID count."""
-        groups: defaultdict[Hashable, list[Term]] = defaultdict(list)
-        for term in dict.fromkeys(terms(expression)):
-            is_plain = term.left.metric != "Unique" and literal_of(scope, term) is not None
-            slot = slot_of(scope, term)
-            is_dead = slot is not None and not slot.domain and isinstance(term.right, Literal)
-            is_sampled = slot and (is_plain or (is_dead and cast(Literal, term.right).kind == "regex"))
-            groups[scope.names[term.left.rule_id] if is_sampled else term].append(term)
         choices = [
-            _Choice(
-                group, [(True,), (False,)] if isinstance(key, Term) else self._tried(group, scope, precision, bound)
-            )
-            for key, group in groups.items()
+            _Choice(group, _FREE if isinstance(key, Term) else self._tried(group, scope, precision, bound))
+            for key, group in _by_rule_id(expression, scope).items()
         ]
+        if not all(each.results for each in choices):
+            return EITHER
+        order, results = [term for each in choices for term in each.terms], [each.results for each in choices]
+        # The truest and the falsest row settle nearly every real expression.
+        rows = chain([tuple(max(each) for each in results), tuple(min(each) for each in results)], product(*results))
         found = set()
-        for number, results in enumerate(product(*(islice(each.results, _MOST_ROWS + 1) for each in choices))):
-            row = {
-                term: result
-                for each, own in zip(choices, results, strict=True)
-                for term, result in zip(each.terms, own, strict=True)
-            }
-            found.add(_holds(expression, row))
-            if len(found) == 2 or number * len(row) >= _MOST_ROWS * 4 or number + 1 >= _MOST_ROWS:
+        for number, row in enumerate(rows):
+            found.add(_holds(expression, dict(zip(order, chain(*row), strict=True))))
+            if len(found) == 2 or number * len(order) > _MOST_TESTS:
                 return EITHER
-        return frozenset(found) or EITHER
+        return frozenset(found)
 
     def _tried(self, group: list[Term], scope: Scope, precision: Precision, bound: bool) -> set[tuple[bool, ...]]:
         """The results of the terms on one RuleID; none if they are too many, or if one cannot be evaluated."""
@@ -107,6 +99,17 @@ class Outcomes:
                 if len(results) == 2 ** len(tests):
                     return results
         return results
+
+
+def _by_rule_id(expression: Expression, scope: Scope) -> dict[Hashable, list[Term]]:
+    """The terms that can be sampled, by RuleID, and each of the others under itself."""
+    groups: defaultdict[Hashable, list[Term]] = defaultdict(list)
+    for term in dict.fromkeys(terms(expression)):
+        slot, right = slot_of(scope, term), term.right
+        is_plain = term.left.metric != "Unique" and literal_of(scope, term) is not None
+        is_idle_pattern = slot and not slot.domain and isinstance(right, Literal) and right.kind == "regex"
+        groups[scope.names[term.left.rule_id] if slot and (is_plain or is_idle_pattern) else term].append(term)
+    return groups
 
 
 def _test(term: Term, setting: Setting) -> Test:

@@ -48,10 +48,10 @@ def _users(subject: Subject) -> defaultdict[str, set[str]]:
         for reference in rule.references:
             users[reference.ref].add(rule.entity_name)
     for root in subject.all(ConceptRoot):
-        for part in (*root.concepts, *filter(None, [root.applicability])):
-            for reference in part.templates:
-                if not reference.applicable_entity_rule_id:
-                    users[reference.ref].add(root.applicable_root_entity)
+        references = [each for concept in root.concepts for each in concept.templates]
+        for reference in (*references, *(root.applicability.templates if root.applicability else ())):
+            if not reference.applicable_entity_rule_id:
+                users[reference.ref].add(root.applicable_root_entity)
     return users
 
 
@@ -96,10 +96,9 @@ def unknown_attribute(subject: Subject, visit: Visit) -> Iterator[Defect]:
     if visit.entity is None and visit.owners and not visit.offered:
         known = {each for _, entity in entities_in(visit.owners) for each in (*entity.attributes, *entity.inverses)}
         subject.dead_ends.add((name, None))
-        message = (
-            f"{subject.domains.describe(visit.owners)} has no attribute {name!r} in {releases_text(visit.releases)}"
-        )
-        yield Defect("unknown-attribute", message + did_you_mean(name, known), visit.attribute.line)
+        owner, where = subject.domains.describe(visit.owners), releases_text(visit.releases)
+        hint = "; a value is demanded with a Constraint" if "=" in name else did_you_mean(name, known)
+        yield Defect("unknown-attribute", f"{owner} has no attribute {name!r} in {where}{hint}", visit.attribute.line)
 
 
 def unknown_rule_entity(subject: Subject, visit: Visit) -> Iterator[Defect]:

@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.domains import releases_text
 from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.subject import Subject
 from mvd.authoring.lint.terms import literal_of, slot_of, terms_in
-from mvd.schema import Release
+from mvd.schema import Release, load_release
 from mvd.text import did_you_mean, nearest
-from mvd.validation.pset_templates import standard_sets
+from mvd.validation.pset_templates import standard_sets, template_release
 from mvd.validation.psets import SetNames
 from mvd.view import Statement
 from mvd.view.expression import Expression, Logical, Not, Term
 
 _SETS = ("IfcPropertySet", "IfcElementQuantity", "IfcExtendedProperties")
+_PROPERTIES = ("IfcProperty", "IfcPhysicalQuantity")
 _MEMBERS = ("HasProperties", "Quantities", "Properties")
 
 
 def unknown_sets(subject: Subject, placed: Placed) -> Iterator[Defect]:
     for term in terms_in(placed):
-        if (name := _set_name(placed.scope, term)) and (message := _misspelling(placed.scope.releases, name)):
+        if (name := _set_name(placed.scope, term)) and (
+            message := _misspelling(_publishers(placed.scope.releases), name)
+        ):
             yield Defect("unknown-set", message, placed.part.line)
 
 
@@ -40,6 +43,16 @@ def _names(release: Release) -> SetNames:
     return SetNames(release)
 
 
+@cache
+def _publishers(releases: tuple[Release, ...]) -> tuple[Release, ...]:
+    """The releases whose sets count. Those between IFC4 and IFC4X3_ADD2 had some of each, and no list is at hand."""
+    names = [template_release(release) for release in releases]
+    if any(release.family.startswith("IFC4X") and release.name != template_release(release) for release in releases):
+        names += ["IFC4", "IFC4X3"]
+    return tuple(dict.fromkeys(map(load_release, names)))
+
+
+@lru_cache(maxsize=1024)
 def _misspelling(releases: tuple[Release, ...], name: str) -> str | None:
     if any(name in standard_sets(release) for release in releases):
         return None
@@ -59,16 +72,15 @@ def unknown_properties(subject: Subject, placed: Placed) -> Iterator[Defect]:
     around = [name for term in terms_in(outer) if (name := _set_name(outer.scope, term))] if outer else []
     for term, beside in _with_demands(placed.part.expression, ()):
         name, slot = literal_of(scope, term), slot_of(scope, term)
-        if not (
-            name and slot and term.left.metric == "Value" and slot.names_one_of(("IfcProperty", "IfcPhysicalQuantity"))
-        ):
+        if not (name and slot and term.left.metric == "Value" and slot.names_one_of(_PROPERTIES)):
             continue
         sets = [found for each in beside if (found := _set_name(scope, each)) and _holds(scope, each, term)]
         for set_name in sets or (around if all(len(way) == 1 for way in slot.ways) else ()):
-            templates = [found for release in scope.releases if (found := standard_sets(release).get(set_name))]
+            releases = _publishers(scope.releases)
+            templates = filter(None, (standard_sets(release).get(set_name) for release in releases))
             known = {each for template in templates for each in template.properties}
             if known and name not in known:
-                message = f"{set_name} has no property {name!r} in {releases_text(scope.releases)}"
+                message = f"{set_name} has no property {name!r} in {releases_text(releases)}"
                 yield Defect("unknown-property", message + did_you_mean(name, known), placed.part.line)
 
 

@@ -48,6 +48,8 @@ class Placed:
     is_for_every: bool = False
     outer: Placed | None = None
     """The TemplateRule that its concept is nested in."""
+    choice: Rule | None = None
+    """The outermost group of alternatives that it stands in."""
 
 
 class Scopes:
@@ -103,16 +105,16 @@ class Scopes:
         else:
             yield placed
             is_negated = placed.is_negated or rule.operator not in ("and", "or")
+            choice = placed.choice or (rule if rule.operator in ("or", "nor", "not") else None)
             for member in rule.rules:
-                yield from self._rule(Placed(member, scope, is_negated, placed.is_for_every, placed.outer))
+                yield from self._rule(Placed(member, scope, is_negated, placed.is_for_every, placed.outer, choice))
 
     def _new_scope(self, references: tuple[Reference, ...], roots: Domain, is_nested: bool) -> Scope | None:
         tree = self._subject.tree(references)
         if tree is None:
             return None
-        return Scope(
-            self._subject.releases, tree.names, cache(partial(self._slot, tree, roots)), tree, roots, is_nested
-        )
+        slot = cache(partial(self._slot, tree, roots))
+        return Scope(self._subject.releases, tree.names, slot, tree, roots, is_nested)
 
     def _slot(self, tree: Tree, roots: Domain, rule_id: str) -> Slot | None:
         if not roots:

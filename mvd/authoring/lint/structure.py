@@ -131,7 +131,7 @@ def bad_units(subject: Subject) -> Iterator[Defect]:
 def concepts_without_requirement(subject: Subject) -> Iterator[Defect]:
     """A base concept is not idle if another, which has Requirements, builds on it."""
     uses = [use for use in subject.demands.uses if use.parts and use.document is subject.view]
-    asked = {part.uuid for use in uses if use.requirements for part in use.parts[:-1]}
+    asked: set[str | None] = {part.uuid for use in uses if use.requirements for part in use.parts[:-1]}
     asked |= {use.concept.base_concept for use in uses if use.requirements and not use.concept.override}
     for use in uses:
         if use.concept.uuid not in asked and not use.requirements and subject.demands.levels(use)[0].skipped:

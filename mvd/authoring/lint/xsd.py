@@ -98,7 +98,7 @@ def _compiled(text: str, path: str) -> xmlschema.XMLSchema10:
 
 def _message(error: Any) -> str:
     name, reason = local_name(error.elem.tag), _QUALIFIERS.sub("", error.reason or error.message)
-    if not hasattr(error, "invalid_child"):
+    if not hasattr(error, "expected"):
         return f"{name}: {reason}"
     expected = list(dict.fromkeys(each.local_name or "a unit" for each in error.expected or ()))
     wanted = f"; expected {' or '.join(expected)}" if expected else ""
