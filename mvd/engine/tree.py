@@ -53,7 +53,11 @@ class Step:
         self.constrained = bool(self.guards) or any(branch.guards for branch in branches)
         self.rejects_owner: bool = self.constrained or any(each.bounds for each in self.parts)
         self.filters: bool = self.constrained or any(branch.filters for branch in branches)
-        self.guarded: bool = self.rejects_owner or any(step.guarded for branch in branches for step in branch.all_steps)
+        below = [step for branch in branches for step in branch.all_steps]
+        self.guarded_below: bool = any(step.guarded for step in below)
+        self.guarded: bool = self.rejects_owner or self.guarded_below
+        looks_elsewhere = any(guard.elsewhere for part in self.parts for guard in part.guards)
+        self.is_local: bool = not looks_elsewhere and all(step.is_local for step in below)
         self._followed: dict[str, Branch | None] = {}
         self._merged: dict[tuple[Branch, ...], Branch] = {}
 

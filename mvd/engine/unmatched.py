@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mvd.engine.sites import Site, flatten
-from mvd.engine.tree import Step, Tree
+from mvd.engine.tree import Branch, Step, Tree
 from mvd.engine.walker import Walker, count_on
 from mvd.engine.wording import condition_text, count_range, value_text
 from mvd.model.protocol import Instance
@@ -24,7 +24,7 @@ class _Fault(NamedTuple):
 def unmatched(tree: Tree, instances: Sequence[Instance], walker: Walker) -> tuple[str, str, tuple[RuleMessage, ...]]:
     """What the template needs, what was found where a row got furthest, and that Constraint's messages."""
     roots = [walker.site(tree.root, instance) for instance in instances]
-    faults = [fault for root in roots for fault in _faults(root, 0)]
+    faults = [fault for root in roots for fault in _faults(root, 0, set())]
     if faults:
         deepest = max(faults, key=lambda fault: fault.depth)
         found = listing(sorted({fault.found for fault in faults if fault.needs == deepest.needs}))
@@ -38,11 +38,14 @@ def unmatched(tree: Tree, instances: Sequence[Instance], walker: Walker) -> tupl
     return needs, f"only {listing(others)}" if others else "none", ()
 
 
-def _faults(site: Site, depth: int) -> Iterator[_Fault]:
+def _faults(site: Site, depth: int, seen: set[tuple[Branch, Instance | None]]) -> Iterator[_Fault]:
+    if (site.branch, site.instance) in seen:
+        return
+    seen.add((site.branch, site.instance))
     walker = site.walker
     for step in site.steps():
         members = walker.members(step, site) if step.guarded else []
-        if not step.guarded or (walker.satisfies(step, site) and walker.leads_to_guards(step, members)):
+        if not step.guarded or (walker.satisfies(step, site) and walker.leads_to_guards(step, site)):
             continue
         candidates = walker.candidates(step, site)
         for each in step.parts:
@@ -57,7 +60,7 @@ def _faults(site: Site, depth: int) -> Iterator[_Fault]:
                 needs = condition_text(guard.condition).replace("a value", step.attribute, 1)
                 yield _Fault(depth + 1, needs, value_text(candidate), guard.source.messages)
             else:
-                yield from _faults(candidate, depth + 1)
+                yield from _faults(candidate, depth + 1, seen)
 
 
 def _wanted(step: Step) -> str:

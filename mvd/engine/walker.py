@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import product
 
 from mvd.engine.conditions import holds
@@ -28,6 +28,7 @@ class Walker:
         self._readers: dict[tuple[Entity, str], tuple[Getter, str] | None] = {}
         self._counts: dict[tuple[str, str], Counter[Hashable]] = {}
         self._looking_elsewhere = False
+        self._known: dict[tuple[Callable[[Step, Site], bool], Step, Instance | None], bool] = {}
 
     def reader(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
         """The getter and declared type of an attribute; None if the entity lacks it."""
@@ -88,6 +89,18 @@ class Walker:
 
     def satisfies(self, step: Step, owner: Site) -> bool:
         """Whether a constrained attribute lets its owner stay."""
+        return self._once(self._satisfies, step, owner)
+
+    def _once(self, decide: Callable[[Step, Site], bool], step: Step, owner: Site) -> bool:
+        """Decide nested Constraints once for each instance. Shared or cyclic data has exponentially many ways to it."""
+        if not (step.guarded_below and step.is_local):
+            return decide(step, owner)
+        key = (decide, step, owner.instance)
+        if key not in self._known:
+            self._known[key] = decide(step, owner)
+        return self._known[key]
+
+    def _satisfies(self, step: Step, owner: Site) -> bool:
         members = self.members(step, owner)
         if not all(_within(part.bounds, count_on(part, members)) for part in step.parts):
             return False
@@ -108,7 +121,8 @@ class Walker:
         return any(holds(guard.condition, row, self._is_unique) for row in rows)
 
     def _rows(self, guard: Guard, names: frozenset[str], site: Site) -> Table:
-        return Rows(names, by_outcome(guard.condition), self.limits.rows, is_local=False).at(site)
+        is_local = site.step is not None and site.step.is_local
+        return Rows(names, by_outcome(guard.condition), self.limits.rows, is_local=is_local).at(site)
 
     def _elsewhere(self, guard: Guard, site: Site) -> Table:
         """The rows of the nearest instance above that has the RuleIDs, read without such Constraints."""
@@ -142,12 +156,14 @@ class Walker:
         return any(self.members(step, root) for step in steps)
 
     def _reaches_guards(self, site: Site) -> bool:
-        return all(self.leads_to_guards(step, self.members(step, site)) for step in site.steps() if step.guarded)
+        return all(self.leads_to_guards(step, site) for step in site.steps())
 
-    def leads_to_guards(self, step: Step, members: list[Site]) -> bool:
-        """Whether a row through one of these members gets to the Constraints further down, if there are any."""
-        has_guards = any(below.guarded for branch in step.branches for below in branch.all_steps)
-        return not has_guards or any(map(self._reaches_guards, members))
+    def leads_to_guards(self, step: Step, owner: Site) -> bool:
+        """Whether a row through one of the members gets to the Constraints further down, if there are any."""
+        return not step.guarded_below or self._once(self._leads_to_guards, step, owner)
+
+    def _leads_to_guards(self, step: Step, owner: Site) -> bool:
+        return any(map(self._reaches_guards, self.members(step, owner)))
 
 
 def count_on(part: Step | Branch, members: list[Site]) -> int:

@@ -180,6 +180,20 @@ def test_recursion_is_followed_and_cycles_end(model):
     assert not holds(simple("Name='nowhere'", using=PARTS, on="IfcWall"), model)
 
 
+@pytest.mark.parametrize("rules", [(), ("Name='end'",)])
+def test_constraints_in_a_recursive_template_end_on_a_tangle(rules):
+    """Six walls that are all parts of each other: there are 6**16 ways down."""
+    model = Building()
+    walls = [model.add("IfcWall", Name="part") for _ in range(6)]
+    for whole in walls:
+        model.add("IfcRelAggregates", RelatingObject=whole, RelatedObjects=walls)
+    parts = attribute("RelatedObjects", entity("IfcElement", use(1)), constraint("[Size]>1"))
+    opening = path("HasOpenings/IfcRelVoidsElement", attribute("Name", constraint("[Value]='x'")))
+    relations = attribute("IsDecomposedBy", entity("IfcRelAggregates", parts), constraint("[Size]=1"))
+    tangled = template(1, "IfcElement", named("Name"), relations, opening)
+    assert result(simple(*rules, using=tangled), model).failed == 6
+
+
 def test_a_model_that_nests_too_deeply_is_not_passed():
     found = result(simple("Name='end'", using=PARTS, on="IfcWall"), chain(20), default_requirement="excluded")
     assert found.status == "not-evaluable"
