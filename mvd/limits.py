@@ -30,7 +30,7 @@ class Limits:
     template_rules: int = 100_000
     """Rules in one ConceptTemplate, once its references are inlined."""
     rows: int = 1_000_000
-    """Distinct rows held for one instance, where RuleIDs are compared with each other or extracted."""
+    """Rows held and attributes followed for one instance, where a rule needs its rows one by one."""
     expression_depth: int = 64
     """Depth of brackets and NOTs in an expression, and of nested TemplateRules."""
 

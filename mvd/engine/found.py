@@ -64,15 +64,18 @@ def absent_owner(part: Condition, sites: Sequence[Site]) -> str | None:
         return None
     steps = [step for step in sites[0].branch.descend(part.rule_id) if part.rule_id in step.rule_ids]
     owners = [step.owner or "" for step in steps if step.attribute == "Name" and step not in sites[0].branch.all_steps]
-    if len(owners) < len(steps) or any(_reaches(site, part.rule_id) for site in sites):
+    if len(owners) < len(steps) or any(_reaches(site, part.rule_id, set()) for site in sites):
         return None
     return " or ".join(dict.fromkeys(filter(None, owners)))
 
 
-def _reaches(site: Site, rule_id: str) -> bool:
+def _reaches(site: Site, rule_id: str, seen: set[object]) -> bool:
     """Whether some instance from here on has the attribute that carries the RuleID."""
+    if (site.branch, site.value) in seen:
+        return False
+    seen.add((site.branch, site.value))
     return any(
-        rule_id in step.rule_ids or any(_reaches(member, rule_id) for member in site.walker.members(step, site))
+        rule_id in step.rule_ids or any(_reaches(member, rule_id, seen) for member in site.walker.members(step, site))
         for step in site.steps()
         if rule_id in step.scope
     )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable
 from itertools import product
 
 from mvd.engine.conditions import holds
+from mvd.engine.defects import NotEvaluable
 from mvd.engine.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_outcome
 from mvd.engine.sites import Peers, Site, flatten
 from mvd.engine.tree import BRANCH_MEMBER, STEP_MEMBER, Bounds, Branch, Guard, Step, Tree
@@ -28,6 +29,7 @@ class Walker:
         self._readers: dict[tuple[Entity, str], tuple[Getter, str] | None] = {}
         self._counts: dict[tuple[str, str], Counter[Hashable]] = {}
         self._looking_elsewhere = False
+        self._reads = 0
         self._known: dict[tuple[Callable[[Step, Site], bool], Step, Instance | None], bool] = {}
 
     def reader(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
@@ -43,6 +45,7 @@ class Walker:
 
     def root(self, tree: Tree, instance: Instance) -> Site | None:
         """Where the rows of an instance start; None if a Constraint skips it."""
+        self._reads = 0
         site = self.site(tree.root, instance)
         return site if self._admits(site) else None
 
@@ -67,6 +70,11 @@ class Walker:
         instance = owner.instance
         if instance is None or (reader := self.reader(instance.entity, step.attribute)) is None:
             return [], None
+        # Where the way to an instance matters, nothing can be shared, and cyclic data has exponentially many ways.
+        self._reads += 1
+        if self._reads > self.limits.rows:
+            message = f"one instance leads to more than {self.limits.rows:,} attributes (the limit rows)"
+            raise NotEvaluable("too-many-rows", message)
         value, sites = reader[0](instance), []
         for position, (member, type_name) in enumerate(flatten(value, reader[1])):
             if branch := step.follow(type_name):
