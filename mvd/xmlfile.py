@@ -6,7 +6,8 @@ import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, count, islice
+from functools import cached_property
+from itertools import accumulate, chain, count, islice
 from typing import TypeAlias
 
 from lxml import etree
@@ -32,7 +33,7 @@ _NOT_OUTLINE = bytes(set(range(256)) - set(b"<\n"))
 class XmlDocument:
     """A parsed document, without comments and processing instructions. Nothing may change its tree."""
 
-    def __init__(self, root: Element, name: str, decoded: Decoded) -> None:
+    def __init__(self, root: Element, name: str, decoded: Decoded, outline: bytes) -> None:
         self.root = root
         self.name = name
         self.encoding_guess = decoded.guess
@@ -40,14 +41,31 @@ class XmlDocument:
         self.encoding_guess_line = decoded.guess_line
         # libxml2 stops counting an element's line at 65,535. So the nth element is paired with the nth "<" of an
         # outline of the text, which holds nothing but the start tags' "<" and the line ends.
-        self._outline = b"".join(_outline(decoded.data))
+        self._outline = outline
         starts = range(0, len(self._outline), _BLOCK)
         self._tags, self._line_ends = (
             array("q", accumulate((self._outline.count(mark, at, at + _BLOCK) for at in starts), initial=0))
             for mark in (b"<", b"\n")
         )
-        self._stops = list(islice(root.iter(), 0, None, _STRIDE))
-        self._milestones = dict(zip(self._stops, count(0, _STRIDE)))
+
+    def elements(self) -> Iterator[Element]:
+        """Every element, in document order. Going through them all spares `position` a pass of its own."""
+        return chain.from_iterable(self._strides())
+
+    def _strides(self) -> Iterator[list[Element]]:
+        elements, stops = self.root.iter(), []
+        while stride := list(islice(elements, _STRIDE)):
+            stops.append(stride[0])
+            yield stride
+        self._stops = stops
+
+    @cached_property
+    def _stops(self) -> list[Element]:
+        return list(islice(self.root.iter(), 0, None, _STRIDE))
+
+    @cached_property
+    def _milestones(self) -> dict[Element, int]:
+        return dict(zip(self._stops, count(0, _STRIDE)))
 
     def position(self, element: Element) -> int:
         """How many elements start before `element`."""
@@ -87,8 +105,12 @@ class XmlDocument:
         """The line of every element, in document order: quicker than asking for each."""
         return islice(accumulate(map(len, self._outline.split(b"<")[:-1]), initial=1), 1, None)
 
-    def first_deeper_than(self, depth: int) -> Element | None:
-        """The first element that has `depth` ancestors."""
+    def refuse_deep(self, limits: Limits) -> None:
+        """Raise `LimitError` if elements are nested deeper than `limits` allow."""
+        if (deep := self._first_deeper_than(limits.nesting)) is not None:
+            raise _too_deep(self.name, self.line(deep), limits)
+
+    def _first_deeper_than(self, depth: int) -> Element | None:
         # An element cannot be deeper than an earlier one by more than the number of elements between them.
         every = max(depth // 2 // _STRIDE, 1)
         near = depth - every * _STRIDE
@@ -108,6 +130,13 @@ def parse_xml(
     data: bytes, name: str, error: type[MvdError], limits: Limits = DEFAULT_LIMITS, *, compact: bool = False
 ) -> XmlDocument:
     """Parse `data`, or raise `error` or `LimitError`. `compact` drops the white space between elements."""
+    document = parse_unbounded(data, name, error, limits, compact=compact)
+    document.refuse_deep(limits)
+    return document
+
+
+def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limits, *, compact: bool) -> XmlDocument:
+    """`parse_xml` for a caller that goes through the `elements` and then calls `refuse_deep`, which is cheap by then."""
     declared = _DECLARED.match(data)
     decoded = to_utf8(data, name, error, declared[1].decode() if declared else None)
     decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))
@@ -124,12 +153,16 @@ def parse_xml(
         remove_blank_text=compact and b"<![CDATA[" not in decoded.data,
     )
     try:
-        document = XmlDocument(etree.fromstring(decoded.data, parser), name, decoded)
+        if len(decoded.data) < _CHUNK:
+            return XmlDocument(etree.fromstring(decoded.data, parser), name, decoded, b"".join(_outline(decoded.data)))
+        from concurrent.futures import ThreadPoolExecutor
+
+        # libxml2 parses without the GIL.
+        with ThreadPoolExecutor(1, "mvd-lines") as pool:
+            outline = pool.submit(b"".join, _outline(decoded.data))
+            return XmlDocument(etree.fromstring(decoded.data, parser), name, decoded, outline.result())
     except etree.XMLSyntaxError as cause:
         raise _refusal(cause, decoded.data, name, error, limits) from None
-    if (deep := document.first_deeper_than(limits.nesting)) is not None:
-        raise _too_deep(name, document.line(deep), limits)
-    return document
 
 
 def local_name(tag: str) -> str:

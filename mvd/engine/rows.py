@@ -6,13 +6,15 @@ the caller cannot tell apart count as one, so that the rows stay few where a cro
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Any
 
 from mvd.engine.conditions import Atom, Condition, Pair, leaves, names_in
 from mvd.engine.defects import NotEvaluable
 from mvd.engine.sites import Site
 from mvd.engine.tree import Branch, Step
-from mvd.model.protocol import Instance
+from mvd.model.protocol import Getter, Instance
+from mvd.schema import Entity
 
 
 class Binding:
@@ -28,9 +30,10 @@ class Binding:
 Row = frozenset[Binding]
 Table = frozenset[Row]
 Key = Callable[[str, Site], Hashable]
+_Rows = Callable[[Site], Table]
 _Part = tuple[frozenset[str], Table]
 # For one type on one Branch: its own RuleIDs, the RuleIDs and rows of each attribute, and whether to keep the result.
-_Shape = tuple[list[str], list[tuple[frozenset[str], Callable[[Site], Table]]], bool]
+_Shape = tuple[list[str], list[tuple[frozenset[str], _Rows]], bool]
 
 NOTHING_BOUND: Table = frozenset({frozenset()})
 _NO_ROWS: Table = frozenset()
@@ -63,6 +66,23 @@ def by_outcome(condition: Condition) -> Key:
         return (outcomes, by_value(rule_id, site)) if rule_id in compared else outcomes
 
     return key
+
+
+class _Label:
+    """The rows of an attribute that leads no further. Names repeat all over a model, and equal ones give equal rows."""
+
+    def __init__(self, get: Getter, rows: _Rows) -> None:
+        self.get = get
+        self.known: dict[object, Table] = {}
+        self._rows = rows
+
+    def __call__(self, owner: Site) -> Table:
+        value = owner.instance and self.get(owner.instance)
+        if type(value) is not str:
+            return self._rows(owner)
+        if value not in self.known:
+            self.known[value] = self._rows(owner)
+        return self.known[value]
 
 
 class Rows:
@@ -126,33 +146,44 @@ class Rows:
             self._bound[key] = frozenset({frozenset({Binding(rule_id, site)})})
         return self._bound[key]
 
-    def _step(self, step: Step, example: Site) -> Callable[[Site], Table]:
+    def _step(self, step: Step, example: Site) -> _Rows:
         """What gives the rows of one attribute, for owners of the example's entity."""
         members, at = example.walker.members, self.at
+        labels: dict[Entity, _Label] = {}
 
         def rows(owner: Site) -> Table:
-            tables = list(map(at, members(step, owner)))
+            sites = members(step, owner)
+            tables = list(map(at, sites))
             if len(tables) == 1:
                 return tables[0]
+            if sites and not step.filters:
+                labels.update(self._labels(sites))
             return _NO_ROWS.union(*tables) if tables else NOTHING_BOUND
 
         reader = example.walker.reader(example.instance.entity, step.attribute) if example.instance else None
-        if reader is None or step.filters or step.scope - step.rule_ids:
+        if reader is None or step.filters:
             return rows
         get = reader[0]
-        known: dict[str, Table] = {}
+        if step.scope == step.rule_ids:
+            return _Label(get, rows)
 
-        def rows_of_text(owner: Site) -> Table:
-            """Names repeat all over a model, and equal strings give equal rows."""
-            assert owner.instance is not None
-            value = get(owner.instance)
-            if type(value) is not str:
+        def rows_of_labelled(owner: Site) -> Table:
+            """Members that bind nothing but a name which was met before, as properties do, need no Sites."""
+            value: Any = get(owner.instance) if labels and owner.instance else None
+            try:
+                tables = [(label := labels[each.entity]).known[label.get(each)] for each in value]
+            except (AttributeError, KeyError, TypeError):
                 return rows(owner)
-            if value not in known:
-                known[value] = rows(owner)
-            return known[value]
+            return _NO_ROWS.union(*tables) if tables else NOTHING_BOUND
 
-        return rows_of_text
+        return rows_of_labelled
+
+    def _labels(self, sites: list[Site]) -> Iterator[tuple[Entity, _Label]]:
+        for site in sites:
+            own, steps, _ = self._shapes[site.branch, site.type]
+            is_plain = not own and len(steps) == 1 and not site.branch.deepest
+            if is_plain and site.instance and isinstance(label := steps[0][1], _Label):
+                yield site.instance.entity, label
 
     def _join(self, parts: list[_Part]) -> Table:
         """Combine siblings freely, but read the RuleIDs that several share from one of them at a time."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Sequence
 
@@ -181,5 +180,10 @@ def summary(concept: Concept, rule: Rule | None, lang: str | None) -> str:
     """A concept's Definition as a short plain text or, without one, what its rules ask for."""
     bodies = [(each.body.lang, each.body.text) for each in concept.definitions if each.body and each.body.text.strip()]
     markup = _in_language(bodies, lang)[: _LONGEST_SUMMARY * 10]
-    text = " ".join(html.unescape(re.sub(r"</?[A-Za-z][^<>]*>", " ", markup)).split())
-    return shorten(text or (rule_text(rule) if rule else ""), _LONGEST_SUMMARY)
+    return shorten((markup and _plain(markup)) or (rule_text(rule) if rule else ""), _LONGEST_SUMMARY)
+
+
+def _plain(markup: str) -> str:
+    import html
+
+    return " ".join(html.unescape(re.sub(r"</?[A-Za-z][^<>]*>", " ", markup)).split())

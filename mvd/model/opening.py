@@ -12,7 +12,7 @@ from mvd.model.protocol import Model
 from mvd.model.sniff import describe, sniff
 from mvd.schema import Release, load_release
 from mvd.source import Source, name_of, read_source
-from mvd.xmlfile import parse_xml
+from mvd.xmlfile import parse_unbounded
 
 if TYPE_CHECKING:
     import ifcopenshell
@@ -66,9 +66,9 @@ def _read(source: Source, name: str, release: Release | None, limits: Limits) ->
         data = unzip(data, name, limits)
     kind = sniff(data)
     if kind == "xml":
-        document = parse_xml(data, name, ModelError, limits, compact=True)
+        document = parse_unbounded(data, name, ModelError, limits, compact=True)
         del data  # the tree is ten times its size, and this is the peak
-        return read_ifcxml(document, release)
+        return read_ifcxml(document, release, limits)
     if kind == "step":
         from mvd.model.step import read_step
 

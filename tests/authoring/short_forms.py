@@ -1,6 +1,6 @@
 """Small models and one-concept views for the tests of the short form."""
 
-from mvd.authoring import build_view
+from mvd import build_view
 from mvd.authoring.build import build_mvdxml
 from mvd.checker import Checker
 from mvd.schema import load_release

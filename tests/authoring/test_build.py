@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from mvd import build_view
 from mvd.api import check, load_view
-from mvd.authoring import build_view
 from mvd.authoring.build import build_mvdxml
 from mvd.cli import main
 from mvd.errors import ViewError

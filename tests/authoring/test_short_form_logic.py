@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from mvd.authoring import build_view
+from mvd import build_view
 from mvd.authoring.build import build_mvdxml
 from mvd.model import open_model
 from mvd.view import read_view

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mvd.authoring import build_view
+from mvd import build_view
 from mvd.authoring.short_form.units import SYMBOLS
 from mvd.checker import Checker
 from tests.authoring.short_forms import Model, failing, outline, passing

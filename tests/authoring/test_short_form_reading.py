@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 from ruamel.yaml import YAML
 
-from mvd.authoring import build_view
+from mvd import build_view
 from mvd.authoring.build import build_mvdxml
 from mvd.authoring.short_form import SCHEMA, read_yaml
 from mvd.authoring.short_form.conditions import SUBJECTS

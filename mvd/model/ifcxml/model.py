@@ -27,6 +27,7 @@ class IfcXmlModel(FileModel):
         self._marks = scan.marks
         self._present = [scan.grammar.by_mark[mark] for mark in sorted(set(scan.marks) - {NO_INSTANCE})]
         self._ids = scan.ids
+        self._rooted = scan.rooted
         self._resolved: dict[str, Row] = {}
         self._owners: dict[str, dict[Element, list[Row]]] = {}
         """By attribute and instance, those under whose inverse the instance is nested."""
@@ -45,7 +46,9 @@ class IfcXmlModel(FileModel):
             return
         positions, again = tee(match.start() for match in re.finditer(f"[{re.escape(marks)}]", self._marks))
         places = self._grammar.by_mark
-        for position, element in zip(positions, self.document.elements_at(again), strict=True):
+        is_rooted = all(places[mark].rooted for mark in marks)
+        elements = map(self._rooted.__getitem__, again) if is_rooted else self.document.elements_at(again)
+        for position, element in zip(positions, elements, strict=True):
             place = places[self._marks[position]]
             yield FileInstance(self, cast(Entity, place.entity), element, place)
 

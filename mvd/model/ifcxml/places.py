@@ -46,6 +46,7 @@ class Place(dict[str, "Place"]):
         "name",
         "parse",
         "plain",
+        "rooted",
         "routine",
         "settled",
         "textual",
@@ -70,6 +71,7 @@ class Place(dict[str, "Place"]):
         self.mark = NO_INSTANCE
         """For an instance, the character that stands for its entity."""
         self.entity: Entity | None = None
+        self.rooted = False
         self.members: dict[str, Place] = {}
         """For an instance, the places of its attributes and inverses."""
         self.member: Attribute | Inverse | None = None
@@ -111,6 +113,7 @@ class Grammar:
         if place is None:
             place = self._instances[entity.name] = Place(self, "instance", entity.name)
             place.entity = entity
+            place.rooted = "GlobalId" in entity.attributes
             place.mark = chr(len(self._instances))
             self.by_mark[place.mark] = place
         return place

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mvd.errors import ModelError
+from mvd.limits import Limits
 from mvd.model.base import BY_OPTION, HEADER_FIELDS, Fault, excerpt
 from mvd.model.ifcxml.detection import better_release, claim_of
 from mvd.model.ifcxml.model import IfcXmlModel
@@ -16,13 +17,14 @@ _VIEW_ROOTS = frozenset({"mvdXML", "ConceptRoot", "ConceptTemplate", "ModelView"
 _OTHER_ROOTS = {"ids": "an IDS specification", "schema": "an XSD", "html": "a web page"}
 
 
-def read_ifcxml(document: XmlDocument, release: Release | None = None) -> IfcXmlModel:
+def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) -> IfcXmlModel:
     """The model in `document`, read as `release` if that is given."""
     _check_root(document)
     if release is None:
-        scan, source, doubt = _detect(document.root)
+        scan, source, doubt = _detect(document)
     else:
-        scan, source, doubt = _scan(document.root, release), BY_OPTION, None
+        scan, source, doubt = _scan(document, release), BY_OPTION, None
+    document.refuse_deep(limits)
     if not scan.marks.strip(NO_INSTANCE):
         cause = f": {scan.remarks[0].message}" if scan.remarks else ""
         line = document.line_at(scan.remarks[0].position) if scan.remarks else None
@@ -50,17 +52,17 @@ def _check_root(document: XmlDocument) -> None:
     raise ModelError(cause, document.name)
 
 
-def _scan(root: Element, release: Release) -> Scan:
-    return Scan(root, Grammar(release, wraps=local_name(root.tag).lower() != "ifcxml"))
+def _scan(document: XmlDocument, release: Release) -> Scan:
+    return Scan(document, Grammar(release, wraps=local_name(document.root.tag).lower() != "ifcxml"))
 
 
-def _detect(root: Element) -> tuple[Scan, str, str | None]:
+def _detect(document: XmlDocument) -> tuple[Scan, str, str | None]:
     """The scan under the release that fits best, how that was decided, and a warning if the file says otherwise."""
-    claim = claim_of(root)
-    scan = _scan(root, load_release(claim.candidates[0]))
+    claim = claim_of(document.root)
+    scan = _scan(document, load_release(claim.candidates[0]))
     claimed = scan.grammar.release
     better = better_release(scan, claim)
-    if better is None or len((other := _scan(root, better)).strangers) >= len(scan.strangers):
+    if better is None or len((other := _scan(document, better)).strangers) >= len(scan.strangers):
         return scan, claim.source or "entities present", None
     if not claim.source:
         return other, "entities present", None

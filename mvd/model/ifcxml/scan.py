@@ -21,7 +21,7 @@ from mvd.model.ifcxml.places import (
 from mvd.results import Severity
 from mvd.schema import Attribute, Entity, Inverse
 from mvd.text import did_you_mean
-from mvd.xmlfile import Element, local_name
+from mvd.xmlfile import Element, XmlDocument, local_name
 
 _UNJUDGED = frozenset({"header", "reference", "unknown", "unread"})
 """The kinds of place whose text is either free or reported with the element."""
@@ -49,7 +49,7 @@ class Nested(NamedTuple):
 class Scan:
     """What the pass found. Elements are known by position, so that nothing is kept for most of them."""
 
-    def __init__(self, root: Element, grammar: Grammar) -> None:
+    def __init__(self, document: XmlDocument, grammar: Grammar) -> None:
         self.grammar = grammar
         self.ids: dict[str, int] = {}
         self.aliases: dict[int, str] = {}
@@ -60,33 +60,37 @@ class Scan:
         self.filled: list[int] = []
         """The references that carry content."""
         self.nested: list[Nested] = []
+        self.rooted: dict[int, Element] = {}
+        """The elements of the instances that have a GlobalId, where nearly every check starts."""
         self.remarks: list[Remark] = []
         self.strangers: Counter[tuple[str, str | None]] = Counter()
         """The entities, and the attributes of entities, that the release lacks."""
         self._hints: dict[tuple[str, str], str] = {}
         self._marks = [NO_INSTANCE]
-        self._walk(root)
+        self._walk(document)
         self.marks = "".join(self._marks)
         """For each element, the mark of its entity."""
         self._marks.clear()
 
-    def _walk(self, root: Element) -> None:
+    def _walk(self, document: XmlDocument) -> None:
         # This loop runs once for every element of the document, so it does the least that it can.
-        parents = [self.grammar.population] * len(root)
-        pop, push, mark = parents.pop, parents.append, self._marks.append
-        self._stray(root.text)
-        for element in islice(root.iter(), 1, None):
-            parent = pop()
+        parents = [self.grammar.population] * len(document.root)
+        marks, rooted = self._marks, self.rooted
+        self._stray(document.root.text)
+        for element in islice(document.elements(), 1, None):
+            parent = parents.pop()
             place = parent[element.tag]
             keys: Any = element.keys()
             if place.careful or (keys and not place.plain.issuperset(keys)):
                 place = self._attend(element, parent, place, keys)
-            mark(place.mark)
+            if place.rooted:
+                rooted[len(marks)] = element
+            marks.append(place.mark)
             if element.tail and parent.kind not in _UNJUDGED:
                 self._stray(element.tail)
             children = len(element)
             if children == 1:
-                push(place)
+                parents.append(place)
             elif children:
                 parents += [place] * children
             elif place.textual:

@@ -115,7 +115,7 @@ def _arranged(owner: FileInstance, name: str, element: Element, holder: Place, i
         message = f"the items of {name} have repeated or unreadable pos; they are read in document order"
         _report(owner, element, "list-position", message, "warning")
     numbered = sorted(zip(positions or [(at,) for at in range(len(items))], items, strict=True), key=lambda x: x[0])
-    kept = [(position, item) for position, item in numbered if item is not None]
+    kept: list[tuple[tuple[int, ...], Value]] = [(position, item) for position, item in numbered if item is not None]
     flat = [item for _, item in kept]
     if len(holder.type.aggregates) == 1 or all(type(item) is list for item in flat):
         return flat
