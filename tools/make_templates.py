@@ -21,7 +21,6 @@ from mvd.view import (
     View,
     write_view,
 )
-from mvd.view.grammar import statement
 from mvd.view.library import LIBRARY, TemplateIndex
 
 OUTLINE = Path(__file__).with_name("templates.txt")
@@ -115,7 +114,7 @@ def _parts(word: _Word) -> tuple[str, dict[str, Any]]:
         raise ValueError(f"cannot read {word.text!r}")
     name, rule_id, value, required = match.groups()
     expression = f"[Value]='{value}'" if value else "[Exists]=TRUE" if required else None
-    return name, {"rule_id": rule_id, "constraints": (statement(Constraint, expression),) if expression else ()}
+    return name, {"rule_id": rule_id, "constraints": (Constraint(text=expression),) if expression else ()}
 
 
 def _attribute_rule(word: _Word, uuids: dict[str, str]) -> AttributeRule:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from mvd.results import Diagnostic
 from mvd.view.expression import Expression
+from mvd.view.grammar import tree_or_error
 
 LEVELS = ("mandatory", "recommended", "not-relevant", "not-recommended", "excluded")
 REQUIRED = "Required: "
@@ -88,15 +89,25 @@ class RuleMessage:
 
 @dataclass(frozen=True, kw_only=True)
 class Statement(Element):
-    """An element that holds an expression: its text, and the tree or the reason why there is none."""
+    """An element that holds an expression: its text, which is parsed when it is made or replaced."""
 
     text: str = ""
     expression: Expression | None = field(default=None, compare=False, repr=False)
-    """None if the text is blank or has an `error`."""
+    """The syntax tree, for internal use. None if the text is blank or has an `error`."""
     error: str | None = field(default=None, compare=False, repr=False)
     precision: float | None = None
     relative_precision: bool | None = None
     messages: tuple[RuleMessage, ...] = ()
+    _parsed: str | None = field(default=None, compare=False, repr=False)
+    """The text that `expression` and `error` are about. ``dataclasses.replace`` copies them beside another text."""
+
+    def __post_init__(self) -> None:
+        is_given = self._parsed is None and (self.expression is not None or self.error is not None)
+        if self._parsed != self.text and not is_given:
+            expression, error = tree_or_error(self.text, self.line)
+            object.__setattr__(self, "expression", expression)
+            object.__setattr__(self, "error", error)
+        object.__setattr__(self, "_parsed", self.text)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from mvd.errors import LimitError, ViewError
 from mvd.limits import DEFAULT_LIMITS, Limits
-from mvd.view.elements import Statement
 from mvd.view.expression import Connective, Expression, Literal, Logical, Not, Parameter, Term
 from mvd.view.tokens import ESCAPES, Token, tokenize, unexpected
 
 if TYPE_CHECKING:
     import lark
 
-S = TypeVar("S", bound=Statement)
+    from mvd.view.elements import Statement
+
+S = TypeVar("S", bound="Statement")
 
 # Each connective's terminal also stands for its negation: AND for NAND, and so on.
 _GRAMMAR = """
@@ -40,15 +41,19 @@ def parse_expression(text: str, limits: Limits = DEFAULT_LIMITS) -> Expression:
 
 
 def statement(cls: type[S], text: str, *, limits: Limits = DEFAULT_LIMITS, **fields: Any) -> S:
-    """A TemplateRule or a Constraint that holds `text`, with its `expression` or its `error` set."""
-    if not text.strip():
-        return cls(text=text, **fields)
+    """A TemplateRule or a Constraint that holds `text`, parsed under `limits`."""
+    expression, error = tree_or_error(text, fields.get("line"), limits)
+    return cls(text=text, expression=expression, error=error, **fields)
+
+
+def tree_or_error(text: str, line: int | None, limits: Limits = DEFAULT_LIMITS) -> tuple[Expression | None, str | None]:
+    """The tree of `text`, or else what is wrong with its syntax. Blank text has neither."""
     try:
-        return cls(text=text, expression=parse_expression(text, limits), **fields)
+        return parse_expression(text, limits) if text.strip() else None, None
     except ViewError as error:
-        return cls(text=text, error=error.cause, **fields)
+        return None, error.cause
     except LimitError as error:
-        raise LimitError(error.cause, line=fields.get("line")) from None
+        raise LimitError(error.cause, line=line) from None
 
 
 def mixes_connectives(text: str) -> bool:

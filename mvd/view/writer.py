@@ -11,7 +11,6 @@ from lxml import etree
 from mvd.errors import UsageError, ViewError
 from mvd.text import listing, printable
 from mvd.view import elements as mvd
-from mvd.view.grammar import statement
 from mvd.view.groups import for_1_2, lone_rule
 from mvd.view.vocabulary import IDENTITY, NAMESPACES
 from mvd.xmlfile import Element
@@ -143,7 +142,7 @@ class _Writer:
 
     def _text(self, item: mvd.Statement) -> str:
         """Bad syntax is written as it is, and stays an error. Any other fault would vanish."""
-        if item.error is not None and item.error != statement(mvd.Statement, item.text).error:
+        if item.error is not None and item.error != mvd.Statement(text=item.text).error:
             raise ViewError(f"cannot be written until this is mended: {item.error}", self.view.path, item.line)
         return item.text
 
