@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mvd.errors import Cancelled, LimitError, ModelError, MvdError, SchemaError, UsageError, ViewError
     from mvd.limits import Limits
     from mvd.model import Instance, Model, Typed, Unreadable, Value, open_model
-    from mvd.model.writers import convert
+    from mvd.model.writers import Conversion, convert
     from mvd.progress import Progress
     from mvd.report import Comparison, compare, read_report, render, write_report
     from mvd.results import ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
@@ -35,7 +35,7 @@ _HOMES = {
     "mvd.errors": "Cancelled LimitError ModelError MvdError SchemaError UsageError ViewError",
     "mvd.limits": "Limits",
     "mvd.model": "Instance Model Typed Unreadable Value open_model",
-    "mvd.model.writers": "convert",
+    "mvd.model.writers": "Conversion convert",
     "mvd.progress": "Progress",
     "mvd.report": "Comparison compare read_report render write_report",
     "mvd.results": "ConceptResult Diagnostic FileResult Finding Report XsdResult",
@@ -50,6 +50,7 @@ __all__ = [
     "Comparison",
     "ConceptResult",
     "ConceptTrace",
+    "Conversion",
     "Diagnostic",
     "Explanation",
     "FileResult",

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from mvd.authoring.loading import load_view as load_view
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 def make_checker(view: View | Source, *, templates: Iterable[View | Source] = (), **options: Any) -> Checker:
     """A `Checker` for views that may not be loaded yet."""
     limits = options.get("limits", DEFAULT_LIMITS)
-    others = [templates] if isinstance(templates, (str, os.PathLike, View)) else templates
+    others = [templates] if isinstance(templates, (str, bytes, os.PathLike, io.IOBase, View)) else templates
     first, *rest = (each if isinstance(each, View) else load_view(each, limits=limits) for each in (view, *others))
     return Checker(first, templates=rest, **options)
 
@@ -58,7 +59,7 @@ def explain(view: View | Source, model: ModelSource, global_id: str, **options: 
 
 
 def extract(
-    view: View | Source, model: ModelSource, *, rule_ids: Sequence[str] = (), **options: Any
+    view: View | Source, model: ModelSource, *, rule_ids: str | Iterable[str] = (), **options: Any
 ) -> Iterator[BoundRow]:
     """The distinct rows that each concept's template binds for its applicable instances.
 
@@ -67,4 +68,5 @@ def extract(
     """
     from mvd.engine.extract import extract_rows
 
-    return extract_rows(start_run(make_checker(view, **options), model), rule_ids)
+    names = (rule_ids,) if isinstance(rule_ids, str) else tuple(rule_ids)
+    return extract_rows(start_run(make_checker(view, **options), model), names)

@@ -12,11 +12,13 @@ import sys
 import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import mvd
+from mvd.view import Concept, ConceptRoot, ModelView, Reference, TemplateRule
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 HOUSE, WALLS = EXAMPLES / "house.ifcxml", EXAMPLES / "walls.mvdxml"
@@ -95,6 +97,32 @@ def test_a_bad_option_is_refused_at_once(options, cause):
     with pytest.raises(mvd.MvdError) as raised:
         mvd.Checker(mvd.load_view(WALLS), **options)
     assert cause in str(raised.value)
+
+
+def test_a_rule_that_is_made_or_changed_in_code_means_its_text():
+    def status(rule):
+        identity = Reference(ref="c19ec186-9cfd-47fc-a4d4-9fb35008d04a")
+        root = ConceptRoot(applicable_root_entity="IfcWall", concepts=(Concept(templates=(identity,), rules=rule),))
+        view = mvd.View(model_views=(ModelView(roots=(root,)),))
+        return mvd.check(view, SMALL["ifcXML"].format(1).encode()).files[0].concepts[0].status
+
+    rule = TemplateRule(text="ObjectName='Wall 2'")
+    assert status(rule) == "fail"
+    assert status(broken := replace(rule, text="ObjectName=")) == "not-evaluable"
+    assert status(replace(broken, text="ObjectName='Wall 1'")) == "pass"
+
+
+def test_one_name_or_view_stands_for_a_list_of_one():
+    rows = mvd.extract(WALLS, HOUSE, rule_ids="Container", templates=WALLS.read_bytes())
+    assert {tuple(row.values) for row in rows} == {("Container",)}
+
+
+def test_a_conversion_is_false_if_data_was_lost_and_needs_a_binary_stream():
+    model = SMALL["STEP"].format(1).encode()
+    assert mvd.convert(model, io.BytesIO(), format="ifcxml")
+    assert not mvd.convert(model.replace(b"$,$);", b"5,$);"), io.BytesIO(), format="ifcxml")
+    with pytest.raises(mvd.UsageError, match="binary stream"):
+        mvd.convert(model, io.StringIO(), format="ifcxml")
 
 
 def test_a_validation_that_checked_nothing_does_not_pass():

@@ -33,6 +33,10 @@ class Conversion:
         """Whether the output holds all that the source does."""
         return all(finding.severity != "error" for finding in self.findings)
 
+    def __bool__(self) -> bool:
+        """The same as `ok`, as for a `Report`."""
+        return self.ok
+
     @property
     def fits_xsd(self) -> bool:
         """Whether nothing had to be written against the XSD."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import shutil
 import sys
@@ -52,6 +53,8 @@ def check_target(target: Target, source: object) -> None:
             raise UsageError("is a folder; name a file, such as model.ifcxml", name or os.curdir)
         if os.path.exists(target) and not os.path.isfile(target):
             raise UsageError("is not a regular file; - writes to standard output", name)
+    elif isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
+        raise UsageError(f"expected a path or a binary stream to write to, not {type(target).__name__}")
     if isinstance(source, Model):
         source = Path(source.name)
     elif isinstance(source, str) and source == STDIN:
