@@ -1,6 +1,6 @@
 """Write the models on which the derived views are tested: one in which every concept holds, and one in which none does.
 
-Run `python tools/make_view_cases.py` after a change to the entities that those views cover.
+Run `python -m tools.make_view_cases` after a change to the entities that those views cover.
 """
 
 from __future__ import annotations

@@ -16,9 +16,8 @@ def read_declarations(path: Path) -> dict[str, XmlDeclaration]:
     """Each entity and type of the XSD, once it is repaired."""
     schema = etree.parse(path).getroot()
     repair(schema)
-    types = {each.attrib["name"]: each for each in select(schema, "xs:complexType | xs:simpleType | xs:group")}
-    named = {str(name): each for name, each in types.items()}
-    return {name: _declaration(name, named) for name in named if name.startswith("Ifc") and "-" not in name}
+    types = {each.get("name", ""): each for each in select(schema, "xs:complexType | xs:simpleType | xs:group")}
+    return {name: _declaration(name, types) for name in types if name.startswith("Ifc") and "-" not in name}
 
 
 def _text(element: Element, path: str) -> str:

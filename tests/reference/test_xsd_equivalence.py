@@ -7,7 +7,6 @@ from xmlschema.validators import XsdAtomicBuiltin, XsdComplexType, XsdElement, X
 
 from mvd.schema import catalogue
 from mvd.validation.xsd.builtin import builtin_xsd
-from mvd.validation.xsd.cut import whole
 from mvd.validation.xsd.published import read_xsd
 from mvd.validation.xsd.repairs import repair
 
@@ -32,6 +31,13 @@ REPAIRS = {
         "IfcOpeningElement.HasFillings",
     ],
 }
+
+
+def whole(xsd):
+    """The text of an XSD that imports nothing, such as a built-in one, with every declaration."""
+    elements, components = map(xsd.element, xsd.element_names()), map(xsd.component, xsd.component_names())
+    with xsd.opening() as opening:
+        return "".join((opening, *elements, *components, "</xs:schema>"))
 
 
 def of_type(type):

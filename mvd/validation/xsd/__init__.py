@@ -1,6 +1,5 @@
 """Validation of an ifcXML document against its XSD, published or built in."""
 
-from mvd.validation.xsd.store import find_published
 from mvd.validation.xsd.validator import validate_xsd
 
-__all__ = ["find_published", "validate_xsd"]
+__all__ = ["validate_xsd"]

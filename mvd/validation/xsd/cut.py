@@ -82,13 +82,6 @@ def cut(xsd: Xsd, elements: Collection[str], components: Iterable[str]) -> str:
     return "".join((*(texts[key] for key in sorted(texts)), *stand_ins))
 
 
-def whole(xsd: Xsd) -> str:
-    """The text of an XSD that imports nothing, such as a built-in one, with every declaration."""
-    elements, components = map(xsd.element, xsd.element_names()), map(xsd.component, xsd.component_names())
-    with xsd.opening() as opening:
-        return "".join((opening, *elements, *components, "</xs:schema>"))
-
-
 @lru_cache(maxsize=8)
 def compile_cut(xsd: Xsd, elements: frozenset[str], components: frozenset[str]) -> etree.XMLSchema:
     """The cut for those names, compiled. Raises `SchemaError` if the XSD is faulty."""

@@ -9,7 +9,7 @@ from mvd.model import IfcXmlModel
 from mvd.model.base import excerpt
 from mvd.results import Finding
 from mvd.schema import Select
-from mvd.text import did_you_mean, listing, printable
+from mvd.text import did_you_mean, listing
 from mvd.validation.xsd.cut import STAND_IN, Xsd
 from mvd.validation.xsd.names import XSI
 from mvd.validation.xsd.stream import DUPLICATE_ID, Violation
@@ -67,7 +67,7 @@ class Wording:
 
     def _finding(self, element: Element, code: str, message: str) -> Finding:
         line, instance = self._model.document.line(element), self._model.instance_around(element)
-        message = printable(message if len(message) <= _MOST else message[:_MOST] + "...")
+        message = excerpt(message, _MOST)
         if instance is None:
             return Finding("xsd", code, "error", message, line=line)
         # From the tree, because the model notes faults as it decodes, and another thread may be reading it.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -14,11 +13,10 @@ from typing import Literal
 from lxml import etree
 
 from mvd.errors import SchemaError
+from mvd.progress import logger
 from mvd.validation.xsd.repairs import XS, repair, select, unprefixed
 from mvd.validation.xsd.store import INCLUDED, published_files, target_namespace
 from mvd.xmlfile import Element, parse_xml
-
-_log = logging.getLogger(__name__)
 
 
 class PublishedXsd:
@@ -34,7 +32,7 @@ class PublishedXsd:
         self.repairs = tuple(repair(self._root))
         """What was wrong with it."""
         for defect in self.repairs:
-            _log.info("%s has a defect, repaired in memory: %s", path, defect)
+            logger().info("%s has a defect, repaired in memory: %s", path, defect)
         self._elements = {each.get("name", ""): each for each in select(self._root, "xs:element")}
         self._components: dict[str, list[Element]] = {}
         for each in select(self._root, "*[@name][not(self::xs:element)]"):

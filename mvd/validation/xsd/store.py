@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import TypeAlias, cast
 from lxml import etree
 
 from mvd.errors import UsageError
+from mvd.progress import logger
 from mvd.validation.xsd.repairs import XS
 from mvd.xmlfile import Element
 
@@ -18,8 +18,6 @@ Folder: TypeAlias = "str | os.PathLike[str] | None"
 
 INCLUDED = "included"
 """The subfolder for files that are only a part of an XSD, and must not be taken for the whole."""
-
-_log = logging.getLogger(__name__)
 
 
 def user_folder() -> Path:
@@ -72,5 +70,5 @@ def target_namespace(path: Path) -> str | None:
                     root = cast(Element, event[1])
                     return root.get("targetNamespace") if root.tag == f"{{{XS}}}schema" else None
     except (OSError, etree.XMLSyntaxError) as error:
-        _log.info("%s is not an XSD: %s", path, error)
+        logger().info("%s is not an XSD: %s", path, error)
     return None
