@@ -28,7 +28,7 @@ _XML_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 </IfcProject>
 """
 _XML_GEOMETRY = """<ObjectPlacement xsi:type="IfcLocalPlacement"><RelativePlacement><IfcAxis2Placement3D>
-<Location Coordinates="{origin}"/><Axis DirectionRatios="0. 0. 1."/>
+<Location Coordinates="{origin}"/><Axis DirectionRatios="0. 0. 1."/><RefDirection DirectionRatios="1. 0. 0."/>
 </IfcAxis2Placement3D></RelativePlacement></ObjectPlacement>
 <Representation xsi:type="IfcProductDefinitionShape"><Representations>
 <IfcShapeRepresentation RepresentationIdentifier="Body" RepresentationType="SweptSolid">
@@ -97,7 +97,7 @@ def step_text(workload: Workload) -> Iterator[str]:
 def _step_geometry(records: _Records, element: Element, context: str) -> tuple[str, str]:
     add = records.add
     origin = add(f"IFCCARTESIANPOINT(({','.join(map(str, element.origin))}))")
-    axes = add(f"IFCAXIS2PLACEMENT3D({origin},{add('IFCDIRECTION((0.,0.,1.))')},$)")
+    axes = add(f"IFCAXIS2PLACEMENT3D({origin},{add('IFCDIRECTION((0.,0.,1.))')},{add('IFCDIRECTION((1.,0.,0.))')})")
     placement = add(f"IFCLOCALPLACEMENT($,{axes})")
     points = [add(f"IFCCARTESIANPOINT(({x},{y}))") for x, y in element.outline]
     curve = add(f"IFCPOLYLINE(({','.join(points)},{points[0]}))")

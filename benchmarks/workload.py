@@ -101,7 +101,7 @@ class Workload:
                 f"{entity[3:]} {number + 1}",
                 [] if self.is_shared else [self._set(rng, name, MISSING) for name in self.set_names],
                 (_length(rng), _length(rng), _length(rng)),
-                [(_length(rng), _length(rng)) for _ in range(19)],
+                [(_length(rng), _length(rng)) for _ in range(18)],
                 _length(rng),
                 code,
                 _guid(rng),

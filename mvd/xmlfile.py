@@ -118,8 +118,8 @@ class XmlDocument:
         if near > 0 and all(next(islice(each.iterancestors(), near, None), None) is None for each in samples):
             return None
         level = 0
-        element: Element
-        for event, element in etree.iterwalk(self.root, events=("start", "end")):
+        events: Iterable[tuple[str, Element]] = etree.iterwalk(self.root, events=("start", "end"))
+        for event, element in events:
             level += 1 if event == "start" else -1
             if level > depth:
                 return element
@@ -136,7 +136,7 @@ def parse_xml(
 
 
 def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limits, *, compact: bool) -> XmlDocument:
-    """`parse_xml` for a caller that goes through the `elements` and then calls `refuse_deep`, which is cheap by then."""
+    """`parse_xml` for a caller that goes through the `elements`, after which `refuse_deep` is cheap."""
     declared = _DECLARED.match(data)
     decoded = to_utf8(data, name, error, declared[1].decode() if declared else None)
     decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))

@@ -37,8 +37,8 @@ def claim_of(root: Element) -> Claim:
     if (entry := catalogue.by_namespace(namespace)) is not None:
         return Claim(_nearest_first(entry.name, root), "namespace")
     for source, text in _hints(holder, namespace):
-        if (name := _mentioned(text)) is not None:
-            return Claim(_nearest_first(name, root), source)
+        if (mentioned := _mentioned(text)) is not None:
+            return Claim(_nearest_first(mentioned, root), source)
     return Claim(_nearest_first("IFC2X3" if local_name(root.tag) == "iso_10303_28" else "IFC4", root), "")
 
 

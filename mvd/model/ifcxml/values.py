@@ -88,7 +88,7 @@ def _content(owner: FileInstance, name: str, element: Element, holder: Place) ->
     items: list[Value] = []
     numbered = False
     model = owner.model
-    for child in element[:]:
+    for child in element[:]:  # type: ignore[index, unused-ignore]  # a slice is quicker than an iterator
         place = holder[child.tag]
         keys: Any = child.keys()
         if place.careful or (keys and not place.settled.issuperset(keys)):
