@@ -57,28 +57,29 @@ def every_step(row):
 
 def readings(row, names):
     """The ways to read `names` in a row. There are several only where a RuleID stands in several places."""
-    live = [(step.rule_ids & names, found) for step in row if any(found := _readings_of(step, names))]
+    parts = []
+    for step in row:
+        own = [({name}, [{name: cell}]) for name, cell in step.cells if name in names]
+        below = frozenset().union(*(each.rule_ids for each in step.below)) & names
+        parts.append((step.rule_ids & names, together([*own, (below, readings(step.below, names))])))
+    return together(parts)
 
-    def apart(chosen):
-        return all(not first[0] & second[0] for first, second in combinations(chosen, 2))
 
+def together(parts):
+    """Each part is its RuleIDs and its readings. One that binds a shared RuleID supplies all of its own."""
+    shared = {name for first, second in combinations(parts, 2) for name in first[0] & second[0]}
     result = []
-    for size in range(len(live) + 1):
-        for chosen in combinations(live, size):
-            if apart(chosen) and not any(apart((*chosen, each)) for each in live):
-                for parts in product(*(found for _, found in chosen)):
-                    result.append({name: cell for part in parts for name, cell in part.items()})
-    return result
-
-
-def _readings_of(step, names):
-    own = [(name, cell) for name, cell in step.cells if name in names]
-    result = []
-    for below in readings(step.below, names):
-        pairs = [*own, *below.items()]
-        bound = sorted({name for name, _ in pairs})
-        choices = [[cell for name, cell in pairs if name == each] for each in bound]
-        result += [dict(zip(bound, cells, strict=True)) for cells in product(*choices)]
+    for chosen in side_by_side([found for _, found in parts]):
+        leaders = [index for index, reading in enumerate(chosen) if shared & reading.keys()]
+        if not leaders:
+            result.append({name: cell for reading in chosen for name, cell in reading.items()})
+        for leader in leaders:
+            taken = parts[leader][0]
+            rest = [
+                (rule_ids - taken, [{name: cell for name, cell in reading.items() if name not in taken}])
+                for (rule_ids, _), reading in zip(parts, chosen, strict=True)
+            ]
+            result += [chosen[leader] | others for others in together(rest)]
     return result
 
 
@@ -91,6 +92,12 @@ def names_under(rule):
     if isinstance(rule, TemplateRule):
         return names_in(rule.expression)
     return frozenset().union(*map(names_under, rule.rules))
+
+
+def _is_collection(stop, trails):
+    """A select that may hold several instances is one where the rules look into them."""
+    name = stop[-1][1]
+    return name in COLLECTIONS or (name == "RelatingPropertyDefinition" and max(map(len, trails)) > len(stop))
 
 
 def _is_name(side):
@@ -279,7 +286,7 @@ class Judge:
         stop = ()
         if len(tops) == 1 and any(trails[name] in near for name in demanded):
             stop = near[0]
-            while stop and (stop[-1][1] not in COLLECTIONS or any(each[: len(stop)] != stop for each in near)):
+            while stop and not (_is_collection(stop, near) and all(each[: len(stop)] == stop for each in near)):
                 stop = stop[:-1]
         occurrences = {}
         for row in rows:
@@ -314,8 +321,8 @@ class Judge:
 
         names |= names_in(expression)
         for row in rows:
-            for reading in readings(row, names):
-                reading["SELF"] = Cell(instance, instance.entity.name)
+            for found in readings(row, names):
+                reading = {**found, "SELF": Cell(instance, instance.entity.name)}
                 if self.source.terms.holds(expression, reading, rule, self.known, is_unique):
                     yield reading
 

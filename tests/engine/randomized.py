@@ -211,7 +211,7 @@ class RandomView:
         numbers = [number for number, each in TEMPLATE_FAMILIES.items() if each == family]
         uses = [(self.chance.choice(numbers), prefix) for prefix in ("", "R_")[: 1 + self._sometimes(0.15)]]
         ids = [("SELF", family), *((prefix + name, kind) for each, prefix in uses for name, kind in self.ids[each])]
-        rule = self._for_every(ids) if not self.recurses and self._sometimes(0.25) else self._rule(ids, 2)
+        rule = self._for_every(ids) if not self.recurses and self._sometimes(0.35) else self._rule(ids, 2)
         return *(build.use(number, prefix or None) for number, prefix in uses), *[rule] * has_rules
 
     def _for_every(self, ids):
@@ -220,12 +220,13 @@ class RandomView:
         start = self.chance.randrange(len(single))
         near = single[start : start + 3]
         bounds = {
-            "least": self.chance.choice((None, None, None, None, 1, 2)),
+            "least": self.chance.choice((*[None] * 8, 1, 2)),
             "most": self.chance.choice((None, None, None, 2)),
         }
         text = self.chance.choice((f"{near[0][0]}[Exists]=TRUE", self._expression(near, 1)))
         condition = build.applicability(text, **bounds)
-        return build.group("and", condition, self._rule([*near, self.chance.choice(single)], 1))
+        demands = [self._rule([*near, self.chance.choice(single)], 1) for _ in range(2)]
+        return build.group("or", condition, *demands)
 
     def _root(self, index):
         family = self.chance.choice(("element", "element", "set", "property"))
