@@ -8,7 +8,7 @@ import pickle
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 from mvd.errors import Cancelled, ModelError, MvdError
@@ -52,7 +52,8 @@ def job_for(checker: Checks, source: Any) -> Job | Report:
     is_path = isinstance(source, str | os.PathLike) and source not in (STDIN, "")
     # A pipe can be read only here. A path that is missing here may exist where the worker is.
     if is_path and (os.path.isfile(source) or not os.path.exists(source)):
-        return Job(os.path.realpath(source), name_of(source))
+        with suppress(ValueError):  # no system has such a path, as reading it will say
+            return Job(os.path.realpath(source), name_of(source))
     return job_with_content(checker, source, name_of(source))
 
 

@@ -56,15 +56,21 @@ def run(checker: Checks, model: Any, name: str) -> Report:
         raise
     except MvdError as error:
         return checker.failure(name, error.cause if error.path == name else str(error))
-    except MemoryError:
-        return checker.failure(name, "there is not enough memory to check it")
     except Exception as error:
-        import traceback
-
         _log.debug("checking %s failed", name, exc_info=True)
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{os.path.basename(frame.filename)}:{frame.lineno}"
-        return checker.failure(name, f"internal error at {where}: {type(error).__name__}: {error}")
+        return checker.failure(name, cause_of(error))
+
+
+def cause_of(error: Exception) -> str:
+    """One line for an exception that is not an `MvdError`."""
+    import traceback
+
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"internal error at {os.path.basename(frame.filename)}:{frame.lineno}: {type(error).__name__}: {error}"
 
 
 class Worker:

@@ -58,3 +58,9 @@ def test_models_are_taken_lazily():
 
 def test_a_lone_path_is_one_model_and_not_its_letters(tmp_path):
     assert len(list(check_on(Scripted(), scripts(tmp_path, "ok")[0]))) == 1
+
+
+def test_an_impossible_path_is_that_model_s_error():
+    with ProcessPoolExecutor(1) as pool:
+        [report] = make_checker(VIEW.encode()).check_many(["a\0b.ifc"], executor=pool)
+    assert report.files[0].error.startswith("a\0b.ifc: cannot be read")

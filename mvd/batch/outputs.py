@@ -6,16 +6,19 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from mvd.batch.inputs import EXTENSIONS
 from mvd.errors import UsageError
 
 
 def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
-    """Raise `UsageError` if an output cannot be written, or is one of the inputs under any name."""
+    """Raise `UsageError` if an output cannot be written, is an input under any name, or would replace a model."""
     protected = {_identity(path) for path in inputs} - {None}
     for output in outputs:
         target = Path(os.path.realpath(output))
         if _identity(output) in protected:
             raise UsageError("is an input of this run and will not be overwritten; choose another name", output)
+        if output.lower().endswith((*EXTENSIONS, ".mvdxml")):  # the shell makes `-o *.ifc` name the first model
+            raise UsageError("is the name of a model or a view; give -o the name of a report", output)
         if os.path.isdir(target) or output.endswith(("/", os.sep)):
             raise UsageError("is a folder; name a file, such as report.html", output)
         if os.path.exists(output) and not os.path.isfile(output):

@@ -13,9 +13,6 @@ from mvd.executors import job_for
 from mvd.results import Report
 from mvd.workers import Checks, Job
 
-Progress = Callable[[int, int], None]
-"""Called with the number of models done and the total: after each model, and several times a second in between."""
-
 
 def check_batch(
     checker: Checks,
@@ -24,15 +21,18 @@ def check_batch(
     jobs: int | None = None,
     timeout: float | None = None,
     scheduler: str | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Report:
     """Check files in `jobs` worker processes (one per core by default), or on the Dask cluster at `scheduler`.
 
     The report has the files in the order given. One that is unreadable, kills its process, or takes more than
-    `timeout` seconds gets an `error`. An exception from `progress` stops the workers and is passed on.
+    `timeout` seconds gets an `error`. `progress` is called with the number of models done and the total, after each
+    model and several times a second in between; an exception from it stops the workers and is passed on.
     """
     if jobs is not None and scheduler is not None:
         raise UsageError("--jobs is for this machine; with --scheduler, the cluster's workers decide")
+    if scheduler is not None and not scheduler.strip():
+        raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
     if jobs is not None and jobs < 1:
         raise UsageError(f"--jobs must be at least 1, not {jobs}")
     if timeout is not None and not timeout > 0:

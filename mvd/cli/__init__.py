@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
+from mvd.cli.output import complain, discard_output
 from mvd.errors import MvdError
-from mvd.text import printable
 
 COMMANDS = {
     "check": "Check models against a view.",
@@ -48,11 +48,19 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except MvdError as error:
-            click.echo(f"mvd: {printable(str(error))}", err=True)
+            complain(error)
             ctx.exit(2)
         except KeyboardInterrupt:
-            click.echo("mvd: interrupted", err=True)
+            complain("interrupted")
             ctx.exit(130)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:  # left to Python, it would exit with 1, which says that a model has errors
+            from mvd.workers import cause_of
+
+            discard_output()
+            complain(cause_of(error))
+            ctx.exit(2)
 
 
 @click.group("mvd", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -9,24 +9,22 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from typing import Any, NoReturn, TextIO, TypeVar
+from typing import Any, NoReturn, TextIO
 
 import click
 
-from mvd.batch import Progress, check_batch, find_models
+from mvd.batch import check_batch, find_models
 from mvd.batch.outputs import check_outputs
+from mvd.cli.options import check_inputs, stacked
+from mvd.cli.output import complain, show
 from mvd.errors import UsageError
 from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, text, write_report
 from mvd.report.formats import BINARY
 from mvd.report.outline import Outline
 from mvd.results import Report
-from mvd.source import STDIN
-from mvd.text import printable
 from mvd.workers import Checks
 
-_F = TypeVar("_F", bound=Callable[..., Any])
-
-_OPTIONS = (
+batch_options = stacked(
     click.option(
         "--format",
         type=click.Choice(list(FORMATS), case_sensitive=False),
@@ -46,13 +44,7 @@ _OPTIONS = (
     click.option("--timeout", type=float, metavar="SECONDS", help="Give up on a model after this long."),
     click.option("--scheduler", metavar="ADDRESS", help="Check on the Dask cluster at this address."),
 )
-
-
-def batch_options(function: _F) -> _F:
-    """Add the options that `Run` takes."""
-    for option in reversed(_OPTIONS):
-        function = option(function)
-    return function
+"""The options that `Run` takes."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +68,7 @@ class Run:
         """Check the models in `arguments`, report, and exit. `others` are the inputs that are not models."""
         models = find_models(arguments)
         inputs = [*(model for model in models if isinstance(model, str)), *others, self.baseline or ""]
-        if inputs.count(STDIN) > 1:
-            raise UsageError("only one input can come from standard input")
+        check_inputs(inputs)
         outputs = {path: format_of(path, self.format) for path in self.outputs if path != "-"}
         check_outputs(outputs, inputs)
         if self.format in BINARY and _is_terminal(sys.stdout) and not outputs:
@@ -101,7 +92,7 @@ class Run:
         try:
             write_report(result, path, format, everything=self.everything)
         except UsageError as error:
-            click.echo(f"mvd: {printable(str(error))}", err=True)
+            complain(error)
             return False
         return True
 
@@ -112,16 +103,10 @@ class Run:
         else:
             for file in report.files:
                 if file.error is not None:
-                    click.echo(f"mvd: {printable(file.error)}", err=True)
+                    complain(file.error)
             if not (self.format in BINARY and _is_terminal(sys.stdout)):
                 content = render(result, self.format or "text")
-        try:
-            click.echo(content, nl=False, color=True)
-        except OSError as error:
-            # Python flushes once more as it exits, and would fail again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if not isinstance(error, BrokenPipeError):  # `| head` has what it wanted; the verdict stands
-                raise UsageError(f"cannot be written: {error.strerror}", "standard output") from error
+        show(content)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:
@@ -150,7 +135,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 @contextmanager
-def _progress_bar(total: int) -> Iterator[Progress | None]:
+def _progress_bar(total: int) -> Iterator[Callable[[int, int], None] | None]:
     if not _is_terminal(sys.stderr):
         yield None
         return

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
+from mvd.api import make_checker
 from mvd.cli.batch_options import Run, batch_options
-from mvd.cli.options import make_checker, model_options, view_options
+from mvd.cli.options import model_options, view_options
 
 
 @click.command("check")

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from mvd.api import explain
-from mvd.cli.options import release_option, view_options
+from mvd.cli.options import check_inputs, limit_option, release_option, view_options
+from mvd.cli.output import show
 from mvd.report.trace import explanation_json, explanation_text
 
 
@@ -17,7 +18,8 @@ from mvd.report.trace import explanation_json, explanation_text
 @click.argument("global_id", metavar="GLOBALID")
 @view_options
 @release_option
-@click.option("--format", type=click.Choice(["text", "json"]), default="text", show_default=True)
+@limit_option
+@click.option("--format", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True)
 @click.option("--all", "everything", is_flag=True, help="Also list the concepts of other entities.")
 def command(view: str, model: str, global_id: str, format: str, everything: bool, **options: Any) -> None:
     """Show why each concept applied to one instance or not, and held or not.
@@ -29,7 +31,7 @@ def command(view: str, model: str, global_id: str, format: str, everything: bool
     Example:
       mvd explain handover model.ifcxml '2O2Fr$t4X7Zf8NOew3FLOH'
     """
+    check_inputs([view, model, *options["templates"]])
     explanation = explain(view, model, global_id, **options)
-    click.echo(
-        explanation_json(explanation) if format == "json" else explanation_text(explanation, everything=everything)
-    )
+    text = explanation_json(explanation) if format == "json" else explanation_text(explanation, everything=everything)
+    show(f"{text}\n")

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import codecs
 from typing import Any
 
 import click
 
 from mvd.api import extract
 from mvd.batch.outputs import check_outputs
-from mvd.cli.options import release_option, view_options
+from mvd.cli.options import check_inputs, limit_option, release_option, view_options
+from mvd.cli.output import show
 from mvd.files import replacing
-from mvd.report.extracted import rows_csv, rows_json
+from mvd.report.extracted import WRITERS, rows_format
 
 
 @click.command("extract")
@@ -18,6 +20,7 @@ from mvd.report.extracted import rows_csv, rows_json
 @click.argument("model")
 @view_options
 @release_option
+@limit_option
 @click.option(
     "--rule-id",
     "rule_ids",
@@ -25,7 +28,11 @@ from mvd.report.extracted import rows_csv, rows_json
     metavar="RULEID",
     help="A column. Repeatable. [default: the RuleIDs that each concept's rules name]",
 )
-@click.option("--format", type=click.Choice(["csv", "json"]), help="[default: json for -o FILE.json, else csv]")
+@click.option(
+    "--format",
+    type=click.Choice(list(WRITERS), case_sensitive=False),
+    help="[default: json for -o FILE.json, else csv]",
+)
 @click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output.")
 def command(view: str, model: str, format: str | None, output: str | None, **options: Any) -> None:
     """Write the distinct rows that each concept's template binds for its instances.
@@ -34,11 +41,13 @@ def command(view: str, model: str, format: str | None, output: str | None, **opt
     Example:
       mvd extract handover model.ifcxml --root IfcWall -o walls.csv
     """
-    check_outputs([output] if output else [], [view, model, *options["templates"]])
-    is_json = format == "json" if format else (output or "").lower().endswith(".json")
-    content = (rows_json if is_json else rows_csv)(list(extract(view, model, **options)))
+    output = None if output == "-" else output
+    inputs = [view, model, *options["templates"]]
+    check_inputs(inputs)
+    check_outputs([] if output is None else [output], inputs)
+    content = WRITERS[format or rows_format(output)](list(extract(view, model, **options)))
     if output is None:
-        click.echo(content.removeprefix(b"\xef\xbb\xbf"), nl=False)
+        show(content.removeprefix(codecs.BOM_UTF8))
         return
     with replacing(output) as scratch:
         scratch.write_bytes(content)

@@ -2,26 +2,73 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
 
-from mvd.api import make_checker
 from mvd.checker import XSD_MODES
 from mvd.engine.readings import READINGS
+from mvd.errors import UsageError
+from mvd.limits import Limits
+from mvd.source import STDIN
 from mvd.view import LEVELS
-
-__all__ = ["make_checker", "model_options", "release_option", "templates_option", "view_options"]
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
+_AMOUNT = re.compile(r"([0-9]{1,18}) *([KMG]iB)?", re.IGNORECASE)
+_UNITS = {"": 1, "kib": 1024, "mib": 1024**2, "gib": 1024**3}
+
+
+def stacked(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
+    """One decorator for several options, which --help lists in this order."""
+
+    def decorate(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def check_inputs(inputs: Sequence[str]) -> None:
+    """Raise `UsageError` if standard input would have to be read twice."""
+    if inputs.count(STDIN) > 1:
+        raise UsageError("only one input can come from standard input")
+
+
+def _limits(_context: click.Context, _option: click.Parameter, settings: Sequence[str]) -> Limits:
+    names = [field.name for field in fields(Limits)]
+    values = {}
+    for setting in settings:
+        written, _, value = (part.strip() for part in setting.partition("="))
+        name = written.lower().replace("-", "_")
+        if name not in names:
+            raise UsageError(f"--limit {setting}: there is no limit {written!r}; choose from {', '.join(names)}")
+        amount, is_size = _AMOUNT.fullmatch(value), name.endswith("_bytes")
+        if amount is None or not int(amount[1]) or (amount[2] and not is_size):
+            example = "8GiB" if is_size else getattr(Limits(), name)
+            raise UsageError(f"--limit {setting}: expected a whole number above 0, as in {name}={example}")
+        values[name] = int(amount[1]) * _UNITS[(amount[2] or "").lower()]
+    return Limits(**values)
+
+
+limit_option = click.option(
+    "--limit",
+    "limits",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_limits,
+    help="Change a bound on input, as in model_bytes=8GiB. Repeatable.",
+)
 templates_option = click.option(
     "--templates", multiple=True, metavar="FILE", help="Look here for templates and base views that the view lacks."
 )
 release_option = click.option("--release", metavar="NAME", help="Read models as this IFC release, such as IFC4X3_ADD2.")
 
-_VIEW = [
+view_options = stacked(
     click.option("--exchange", metavar="NAME", help="Check only this exchange. [default: all]"),
     click.option("--root", "roots", multiple=True, metavar="NAME", help="Check only these ConceptRoots."),
     click.option("--concept", "concepts", multiple=True, metavar="NAME", help="Check only these concepts."),
@@ -41,8 +88,10 @@ _VIEW = [
         help=f"The level of concepts in a view without Requirements: {', '.join(LEVELS)}. [default: mandatory]",
     ),
     click.option("--lang", metavar="TAG", help="The language of the view's RuleMessages. [default: en]"),
-]
-_MODEL = [
+)
+"""The options that choose from a view and say how to read it, under the names that `Checker` takes."""
+
+model_options = stacked(
     release_option,
     click.option(
         "--xsd",
@@ -52,18 +101,6 @@ _MODEL = [
         help="Validate ifcXML if there is an XSD for it, insist on one, or do not validate.",
     ),
     click.option("--xsd-dir", metavar="DIR", help="Look here first for published XSDs."),
-]
-
-
-def view_options(command: _Command) -> _Command:
-    """Add the options that choose from a view and say how to read it, under the names that `Checker` takes."""
-    for option in reversed(_VIEW):
-        command = option(command)
-    return command
-
-
-def model_options(command: _Command) -> _Command:
-    """Add --release, --xsd and --xsd-dir."""
-    for option in reversed(_MODEL):
-        command = option(command)
-    return command
+    limit_option,
+)
+"""The options that `Checker` and `Validator` share."""

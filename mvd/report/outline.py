@@ -86,9 +86,9 @@ class FileOutline:
 
     @cached_property
     def nothing_applied(self) -> bool:
-        """Whether a view was run, and none of its concepts judged anything."""
+        """Whether a view was run, and none of its concepts judged anything, although no error kept them from it."""
         concepts = self.result.concepts
-        ran = bool(concepts) or "concept" in self.result.checks
+        ran = self.result.error is None and (bool(concepts) or "concept" in self.result.checks)
         return ran and not any(concept.status in ("pass", "fail", "warning") for concept in concepts)
 
     @property

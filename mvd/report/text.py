@@ -26,7 +26,7 @@ _WIDTH = 500
 
 _RED, _GREEN, _YELLOW, _BOLD, _DIM = "31", "32", "33", "1", "2"
 _COLOURS = {"error": _RED, "fail": _RED, "warning": _YELLOW, "nothing": _YELLOW, "pass": _GREEN, "info": _DIM}
-_VERDICTS = {"error": "NOT CHECKED", "fail": "FAIL", "nothing": "NOTHING", "warning": "PASS", "pass": "PASS"}
+_VERDICTS = {"error": "PARTIAL", "fail": "FAIL", "nothing": "NOTHING", "warning": "PASS", "pass": "PASS"}
 
 
 def render(outline: Outline, *, everything: bool = False, colour: bool = False) -> str:
@@ -101,11 +101,19 @@ def _summary(page: _Page, outline: Outline) -> None:
 
 def _gaps(page: _Page, outline: Outline) -> None:
     page.gap()
-    errors = [file.result.error for file in outline.files if file.result.error is not None]
-    for error in page.some(errors, _FILES, _more("such file")):
+    # One broken rule gives every file the same error, which must not crowd out the files that cannot be read.
+    by_cause: dict[str, list[str]] = {}
+    for file in outline.report.files:
+        if file.error is not None:
+            by_cause.setdefault(file.error.removeprefix(file.path) if file.release else "", []).append(file.error)
+    for error in page.some(by_cause.pop("", []), _FILES, _more("such file")):
         page.add(page.paint(error, _RED))
+    for cause, errors in page.some(list(by_cause.items()), _NOTES, _more("cause")):
+        page.add(page.paint(errors[0] if len(errors) == 1 else f"{plural(len(errors), 'file')}{cause}", _RED))
     if idle := [file for file in outline.files if file.nothing_applied]:
         where = idle[0].result.path if len(idle) == 1 else plural(len(idle), "file")
+        if len(idle) > 1 and (failed := sum(file.verdict == "fail" for file in idle)):
+            where += f" ({failed:,} of them failed other checks)"
         page.add(page.paint(f"{where}: {NOTHING_APPLIED}", _YELLOW))
 
 
@@ -144,9 +152,8 @@ def _files(page: _Page, outline: Outline) -> None:
     files = [file for file in outline.files if file.result.release is not None]
     files.sort(key=lambda file: order.index(file.verdict))
     for file in page.some(files, _FILES, _more("file")):
-        verdict = "PARTIAL" if file.verdict == "error" else _VERDICTS[file.verdict]
         counts = severities(file.counts) if file.counts else ""
-        label = page.paint(f"{verdict:7}", _COLOURS[file.verdict])
+        label = page.paint(f"{_VERDICTS[file.verdict]:7}", _COLOURS[file.verdict])
         page.add(label, page.paint(file.result.path), counts, page.paint(file.basis, _DIM))
 
 

@@ -149,3 +149,82 @@ def test_text_and_json_load_nothing_heavy():
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert output.startswith("PASS")
     assert output.endswith("\n.")
+
+
+_READERS = [
+    ("check", "v.mvdxml", "good.ifcxml"),
+    ("validate", "good.ifcxml", "--only", "xsd"),
+    ("explain", "v.mvdxml", "good.ifcxml", global_id(1)),
+    ("extract", "v.mvdxml", "good.ifcxml"),
+]
+
+
+@pytest.mark.parametrize("command", _READERS, ids=lambda command: command[0])
+def test_limits_are_set_from_the_command_line(command):
+    result = mvd(*command, "--limit", "model_bytes=100", "--limit", "nesting=50")
+    assert (result.exit_code, "good.ifcxml: is larger than the limit of 100 bytes" in result.output) == (2, True)
+    assert mvd(*command, "--limit", "model-bytes=100 KiB").exit_code == 0
+
+
+def test_a_limit_reaches_the_view_and_standard_input():
+    assert "v.mvdxml: is larger than the limit of 10 bytes" in check("good.ifcxml", "--limit", "view_bytes=10").stderr
+    result = check("-", "--limit", "model_bytes=1KiB", input=ifcxml("good") + " " * 1024)
+    assert "<stdin>: is larger than the limit of 1,024 bytes" in result.stdout
+
+
+@pytest.mark.parametrize("setting", ["size=1", "rows", "rows=0", "rows=-1", "rows=1.5", "rows=1KiB", "model_bytes=1x"])
+def test_a_bad_limit_is_refused_in_one_line(setting):
+    result = check("good.ifcxml", "--limit", setting)
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert result.stderr.startswith(f"mvd: --limit {setting}: ")
+
+
+def test_a_report_never_replaces_a_model_that_the_shell_put_after_the_option():
+    before = Path("bad.ifcxml").read_bytes()
+    assert check("--format", "json", "-o", "bad.ifcxml", "good.ifcxml").exit_code == 2
+    assert mvd("extract", "v.mvdxml", "good.ifcxml", "-o", "bad.ifcxml").exit_code == 2
+    assert Path("bad.ifcxml").read_bytes() == before
+
+
+def test_extract_writes_only_what_the_name_of_the_output_promises():
+    command = ("extract", "v.mvdxml", "good.ifcxml", "-o")
+    assert mvd(*command, "-").stdout.startswith("root,concept,")
+    assert mvd(*command, "rows.xlsx").stderr == "mvd: rows.xlsx: extracted rows are written as .csv or .json\n"
+    assert mvd(*command, "rows.JSON").exit_code == 0
+    assert json.loads(Path("rows.JSON").read_bytes())[0]["global_id"] == global_id(1)
+    assert sorted(os.listdir()) == ["bad.ifcxml", "good.ifcxml", "rows.JSON", "v.mvdxml"]
+
+
+@pytest.mark.parametrize("command", [("extract", "-", "-"), ("explain", "-", "-", "#1")])
+def test_standard_input_is_read_once(command):
+    assert mvd(*command, input=VIEW).stderr == "mvd: only one input can come from standard input\n"
+
+
+def test_an_empty_scheduler_is_refused():
+    assert "--scheduler needs an address" in check("good.ifcxml", "--scheduler", "").stderr
+
+
+def test_a_fault_of_our_own_is_one_line_and_not_the_status_of_a_failed_model(monkeypatch):
+    monkeypatch.setattr(batch_options, "find_models", lambda arguments: 1 / 0)
+    result = check("good.ifcxml")
+    assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
+    assert result.stderr.startswith("mvd: internal error at test_check.py:")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("command", [_READERS[-1], ("views",)], ids=lambda command: command[0])
+def test_a_full_disk_is_one_line_from_any_command(command):
+    with open("/dev/full", "w") as full:
+        result = subprocess.run([sys.executable, "-m", "mvd", *command], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, result.stderr.count("\n"), "No space left" in result.stderr) == (2, 1, True)
+
+
+def test_a_broken_rule_is_said_once_and_hides_no_unreadable_file():
+    Path("v.mvdxml").write_text(VIEW.replace('Parameters="', 'Parameters="Absent=1 AND '))
+    models = [f"{number}.ifcxml" for number in range(25)]
+    for name in models:
+        write_model(Path(name), "good")
+    text = check(*models, "absent.ifc", "--xsd", "off", "--jobs", "1").stdout
+    assert "\nabsent.ifc: no such file\n25 files: 'Tagged' " in text
+    assert text.count("could not be evaluated") == 1
+    assert "nothing applied" not in text
