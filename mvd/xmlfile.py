@@ -19,6 +19,8 @@ from mvd.text import printable
 
 Element: TypeAlias = etree._Element
 
+XSI = "http://www.w3.org/2001/XMLSchema-instance"
+
 _LIBXML2_DEPTH = 2048
 _STRIDE = 16
 _BLOCK = 512

@@ -13,9 +13,9 @@ from lxml import etree
 from mvd.text import did_you_mean, nearest
 from mvd.view.scanner import Scanner
 from mvd.view.vocabulary import CONTENT, DOCUMENTATION, EXACT, IDENTITY, WITH_PLAIN_TEXT, WITH_TEXT
-from mvd.xmlfile import Element, local_name
+from mvd.xmlfile import XSI, Element, local_name
 
-_XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
+_XSI = f"{{{XSI}}}"
 _LABELS = frozenset({*IDENTITY, "description"})
 _RULES = ("TemplateRule", "TemplateRules", "Rules")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}

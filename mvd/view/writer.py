@@ -13,12 +13,11 @@ from mvd.text import listing, printable
 from mvd.view import elements as mvd
 from mvd.view.groups import for_1_2, lone_rule
 from mvd.view.vocabulary import IDENTITY, NAMESPACES
-from mvd.xmlfile import Element
+from mvd.xmlfile import XSI, Element
 
 T = TypeVar("T")
 Value = str | bool | int | float | None
 
-_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _IFC = "https://standards.buildingsmart.org/IFC/RELEASE/IFC4/Add2TC1"
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
 
@@ -45,7 +44,7 @@ class _Writer:
 
     def document(self) -> Element:
         view = self.view
-        namespaces = {None: self.namespace} | ({"ifc": _IFC, "xsi": _XSI} if view.settings else {})
+        namespaces = {None: self.namespace} | ({"ifc": _IFC, "xsi": XSI} if view.settings else {})
         root = etree.Element(f"{{{self.namespace}}}mvdXML", nsmap=namespaces)  # type: ignore[arg-type]
         self._identity(root, view)
         if view.settings is not None:
@@ -112,7 +111,7 @@ class _Writer:
     def _unit(self, parent: Element, unit: mvd.Unit) -> None:
         element = etree.SubElement(parent, f"{{{_IFC}}}{unit.tag}")
         attributes: dict[str, Value] = {
-            f"{{{_XSI}}}{name}" if name in ("type", "nil") else name: f"ifc:{value}" if name == "type" else value
+            f"{{{XSI}}}{name}" if name in ("type", "nil") else name: f"ifc:{value}" if name == "type" else value
             for name, value in unit.attributes
         }
         self._fill(element, unit.text, attributes)

@@ -14,10 +14,10 @@ from mvd.validation.xsd import validate_xsd
 from mvd.validation.xsd.builtin import builtin_xsd
 from mvd.validation.xsd.cut import compile_cut
 from mvd.validation.xsd.install import install_xsds
-from mvd.validation.xsd.names import XSI, element_names, type_names
+from mvd.validation.xsd.names import element_names, type_names
 from mvd.validation.xsd.published import published_xsd
 from mvd.validation.xsd.stream import DUPLICATE_ID, violations
-from mvd.xmlfile import parse_xml
+from mvd.xmlfile import XSI, parse_xml
 from tests.validation.xsd.documents import document, validate
 
 

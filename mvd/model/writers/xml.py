@@ -15,8 +15,8 @@ from mvd.model.writers.xml_members import Members, NoRoom
 from mvd.model.writers.xml_nesting import Nesting
 from mvd.schema import Aggregate, Entity, TypeRef, catalogue
 from mvd.schema.binding import Member, load_binding
+from mvd.xmlfile import XSI
 
-_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+](?:(?:0\d|1[0-3]):[0-5]\d|14:00))?", re.A)
 _MANY = (Aggregate("SET", 0, None),)
 
@@ -48,7 +48,7 @@ class XmlWriter(Writer):
     def lines(self) -> Iterator[str]:
         namespace = self.release.namespace
         yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-        yield f'<ifcXML xmlns="{namespace}" xmlns:ifc="{namespace}" xmlns:xsi="{_XSI}">\n'
+        yield f'<ifcXML xmlns="{namespace}" xmlns:ifc="{namespace}" xmlns:xsi="{XSI}">\n'
         yield self._header()
         yield from map(self._instance, self.model.instances())
         yield "</ifcXML>\n"

@@ -11,9 +11,8 @@ from mvd.results import Finding
 from mvd.schema import Select
 from mvd.text import did_you_mean, listing
 from mvd.validation.xsd.cut import STAND_IN, Xsd
-from mvd.validation.xsd.names import XSI
 from mvd.validation.xsd.stream import DUPLICATE_ID, Violation
-from mvd.xmlfile import Element, local_name
+from mvd.xmlfile import XSI, Element, local_name
 
 _NAMESPACE = re.compile(r"\{[^{}' ]*\}(?=[\w*])")
 _SUBJECT = re.compile(r"Element '[^']*'(?:, attribute '([^']*)')?: (.*)", re.DOTALL)

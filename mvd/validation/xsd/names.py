@@ -7,9 +7,7 @@ from typing import cast
 
 from mvd.validation.xsd.cut import Xsd
 from mvd.validation.xsd.repairs import unprefixed
-from mvd.xmlfile import Element, local_name
-
-XSI = "http://www.w3.org/2001/XMLSchema-instance"
+from mvd.xmlfile import XSI, Element, local_name
 
 _BATCH = 2000
 _LARGE = 500_000
