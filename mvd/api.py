@@ -29,14 +29,14 @@ def make_checker(view: View | Source, *, templates: Iterable[View | Source] = ()
     return Checker(first, templates=rest, **options)
 
 
-def check(view: View | Source, model: ModelSource, **options: Any) -> Report:
-    """Check one model against a view. The options are those of `Checker`."""
-    return make_checker(view, **options).check(model)
+def check(view: View | Source, model: ModelSource, *, name: str | None = None, **options: Any) -> Report:
+    """Check one model, which reports call `name`, against a view. The options are those of `Checker`."""
+    return make_checker(view, **options).check(model, name=name)
 
 
-def validate(model: ModelSource, **options: Any) -> Report:
-    """Check one model against the IFC specification. The options are those of `Validator`."""
-    return Validator(**options).check(model)
+def validate(model: ModelSource, *, name: str | None = None, **options: Any) -> Report:
+    """Check one model, which reports call `name`, against the IFC specification. Options are as for `Validator`."""
+    return Validator(**options).check(model, name=name)
 
 
 def explain(view: View | Source, model: ModelSource, global_id: str, **options: Any) -> Explanation:

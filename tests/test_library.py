@@ -10,7 +10,6 @@ import shutil
 import subprocess
 import sys
 import threading
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -60,6 +59,8 @@ def test_a_path_bytes_a_stream_and_a_model_give_one_report(checker):
     first, *others = (checker.check(source, name="house") for source in sources)
     assert [(each.concept, each.name) for each in first.iter_findings()] == [("Naming", "Partition")]
     assert first.ok and all(other == first for other in others)
+    assert mvd.check(WALLS, content, name="house") == first
+    assert mvd.validate(content, name="house", only="xsd").files[0].path == "house"
 
 
 def test_an_unreadable_model_is_a_report_from_check_and_an_error_from_iter_findings(checker):
@@ -167,16 +168,11 @@ def test_a_thousand_models_do_not_grow_the_process(checker, text):
         for number in numbers:
             assert checker.check(text.format(number).encode(), name=f"model {number}").exit_status == 1
         gc.collect()
-        return tracemalloc.get_traced_memory()[0]
+        return sys.getallocatedblocks()
 
-    held_after(range(10))
-    tracemalloc.start()
-    try:
-        before = held_after(range(10, 60))
-        growth = held_after(range(60, 1000)) - before
-    finally:
-        tracemalloc.stop()
-    assert growth < 50_000  # about 50 bytes for each model, which is less than its name
+    before = held_after(range(60))
+    growth = held_after(range(60, 1000)) - before
+    assert growth < 470  # one object for every second model, which is less than their names
 
 
 def run_example(name, *arguments, folder=None):

@@ -9,6 +9,7 @@ view = mvd.build_view(
     {
         "format": 1,
         "name": "Named walls",
+        "release": "IFC4",
         "roots": [{"entity": "IfcWall", "concepts": [{"name": "Name", "require": {"attribute": "Name"}}]}],
     }
 )
