@@ -13,7 +13,7 @@ from mvd.view import read_view
 from tests.authoring.short_forms import outline
 
 HOUSE = Path(__file__).parents[2] / "examples" / "house.ifcxml"
-EVERYTHING = Path(__file__).with_name("format-1.yaml")
+EVERYTHING = Path(__file__).parents[1] / "compatibility" / "format-1" / "view.yaml"
 BARE_ROOT = """<ConceptRoot applicableRootEntity="IfcWall"><Concepts><Concept name="Sets">
 <Template ref="{}"/><TemplateRule Parameters="PsetName='Pset_WallCommon'"/></Concept></Concepts></ConceptRoot>"""
 PROPERTY_SETS = "f74255a6-0c0e-4f31-84ad-24981db62461"

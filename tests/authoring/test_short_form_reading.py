@@ -26,7 +26,7 @@ from tests.authoring.short_forms import Model, failing, outline
 HEAD = (
     "format: 1\nname: v\nrelease: IFC4\nroots:\n  - entity: IfcWall\n    concepts:\n      - name: c\n        require: "
 )
-STORED = Path(__file__).with_name("format-1.yaml").read_bytes()
+STORED = (Path(__file__).parents[1] / "compatibility" / "format-1" / "view.yaml").read_bytes()
 
 
 def read(text):

@@ -26,7 +26,7 @@ def test_ready_views_are_valid_1_1(name, xsds):  # noqa: F811
 
 
 def test_every_key_of_the_short_form_gives_valid_1_2(xsds):  # noqa: F811
-    view = load_view(Path(__file__).parents[1] / "authoring" / "format-1.yaml")
+    view = load_view(Path(__file__).parents[1] / "compatibility" / "format-1" / "view.yaml")
     xsds["1.2"].assertValid(etree.fromstring(build_mvdxml(view).data))
 
 
