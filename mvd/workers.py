@@ -67,6 +67,8 @@ def cause_of(error: Exception) -> str:
 
     if isinstance(error, MemoryError):
         return "there is not enough memory"
+    if isinstance(error, RecursionError):
+        return "the view or the model is nested more deeply than Python can follow, whatever the limits allow"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     frame = traceback.extract_tb(error.__traceback__)[-1]

@@ -228,3 +228,9 @@ def test_a_broken_rule_is_said_once_and_hides_no_unreadable_file():
     assert "\nabsent.ifc: no such file\n25 files: 'Tagged' " in text
     assert text.count("could not be evaluated") == 1
     assert "nothing applied" not in text
+
+
+def test_a_limit_raised_past_what_python_can_follow_is_explained():
+    Path("v.mvdxml").write_text(VIEW.replace('Parameters="', f'Parameters="{"NOT (" * 3000}Tag{")" * 3000} AND '))
+    result = check("good.ifcxml", "--limit", "expression_depth=10000")
+    assert (result.exit_code, "nested more deeply than Python can follow" in result.output) == (2, True)
