@@ -17,7 +17,7 @@ from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.model import Model, ModelSource, open_model, source_name
 from mvd.model.units import ViewUnits
 from mvd.progress import Cancel, Monitor, Progress, logger
-from mvd.results import Check, ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
+from mvd.results import WARNING_LEVELS, Check, ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
 from mvd.schema import Release, load_release
 from mvd.text import plural
 from mvd.validation.checks import MODEL_CHECKS, XsdJob, run_check
@@ -47,7 +47,7 @@ class BaseChecker:
     def __init__(
         self,
         checks: Iterable[str],
-        release: str | None,
+        release: str | Release | None,
         xsd: XsdMode,
         xsd_dir: str | os.PathLike[str] | None,
         limits: Limits,
@@ -55,11 +55,9 @@ class BaseChecker:
         check_choice("XSD mode", xsd, XSD_MODES)
         if xsd_dir is not None and not os.path.isdir(xsd_dir):
             raise UsageError("no such folder of XSDs", os.fspath(xsd_dir))
-        if release is not None:
-            load_release(release)
         self.limits = limits
         self._checks = [name for name in MODEL_CHECKS if name in checks]
-        self._release = release
+        self._release = load_release(release) if isinstance(release, str) else release
         self._xsd = xsd
         self._xsd_dir = None if xsd_dir is None else os.path.abspath(xsd_dir)
 
@@ -109,7 +107,8 @@ class BaseChecker:
         """Yield findings as they are made, concept by concept, so that the caller can stop early.
 
         A model that cannot be read raises an `MvdError`. A concept that is not evaluable yields a finding with the
-        code ``not-evaluable``, so that no findings means that nothing is wrong.
+        code ``not-evaluable``, so that it cannot pass unseen. Diagnostics about the view, such as a root that
+        never applies, come only with `check`.
         """
         monitor, outcome = Monitor(source_name(model, name), progress, cancel), _Outcome()
         for item in self._steps(self._open(model, name, monitor), monitor, outcome):
@@ -170,7 +169,7 @@ class Validator(BaseChecker):
         self,
         *,
         only: str | Iterable[str] = VALIDATIONS,
-        release: str | None = None,
+        release: str | Release | None = None,
         xsd: XsdMode = "auto",
         xsd_dir: str | os.PathLike[str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
@@ -178,8 +177,9 @@ class Validator(BaseChecker):
         checks = _check_names(only, VALIDATIONS)
         if not checks or (checks == ("xsd",) and xsd == "off"):
             raise UsageError("these options leave nothing to check")
-        check_choice("XSD mode", xsd, XSD_MODES)
-        super().__init__(checks, release, xsd if "xsd" in checks else "off", xsd_dir, limits)
+        super().__init__(checks, release, xsd, xsd_dir, limits)
+        if "xsd" not in checks:
+            self._xsd = "off"
 
 
 class Checker(BaseChecker):
@@ -202,7 +202,7 @@ class Checker(BaseChecker):
         default_requirement: str = "mandatory",
         lang: str | None = None,
         also: str | Iterable[str] = (),
-        release: str | None = None,
+        release: str | Release | None = None,
         xsd: XsdMode = "auto",
         xsd_dir: str | os.PathLike[str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
@@ -272,14 +272,12 @@ def start_run(checker: Checker, model: ModelSource) -> Run:
 
 def _blocks(result: ConceptResult) -> bool:
     """Whether the model's verdict is unknown for want of this concept."""
-    return result.status == "not-evaluable" and result.requirement not in _ADVICE
-
-
-_ADVICE = ("recommended", "not-recommended")
+    return result.status == "not-evaluable" and result.requirement not in WARNING_LEVELS
 
 
 def _by_check(finding: Finding) -> int:
-    return ("read", *VALIDATIONS, "concept").index(finding.check)
+    order = ("read", *VALIDATIONS)
+    return order.index(finding.check) if finding.check in order else len(order)
 
 
 def _names(names: str | Iterable[str]) -> tuple[str, ...]:

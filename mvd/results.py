@@ -17,6 +17,9 @@ FileStatus = Literal["pass", "fail", "error"]
 
 ERROR_LEVELS = ("mandatory", "excluded")
 """The requirement levels whose failures are errors."""
+WARNING_LEVELS = ("recommended", "not-recommended")
+NEGATIVE_LEVELS = ("excluded", "not-recommended")
+"""Those under which a concept fails if its rules hold."""
 
 
 @dataclass(frozen=True, slots=True)

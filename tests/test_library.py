@@ -206,3 +206,25 @@ def test_example_live_edit():
 def test_example_own_model():
     expected = "South wall: In a storey: needs Container of type IfcBuildingStorey; found no Container\n"
     assert run_example("own_model.py") == (0, expected)
+
+
+def test_a_release_object_serves_as_well_as_its_name():
+    assert mvd.check(WALLS, HOUSE, release=mvd.load_release("IFC4_ADD1")).files[0].release == "IFC4_ADD1"
+
+
+def test_unique_is_bounded_for_each_instance_and_not_for_all_together():
+    view = WALLS.read_bytes().replace(b"Name[Value]=reg'.+ wall'", b"Name[Unique]=TRUE")
+    (naming,) = mvd.check(view, HOUSE, concepts="Naming", limits=mvd.Limits(rows=3)).files[0].concepts
+    assert (naming.status, naming.passed) == ("pass", 5)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code", "line"),
+    [
+        (b"Container[Type]='IfcBuildingStorey'", b"Container[Type]!='IfcSyte'", "unknown-entity", 33),
+        (b'7a04" requirement="mandatory"', b'7a99" requirement="mandatory"', "unknown-exchange", 30),
+    ],
+)
+def test_a_slip_that_would_let_everything_pass_is_named(old, new, code, line):
+    report = mvd.check(WALLS.read_bytes().replace(old, new), HOUSE, exchange="Design")
+    assert [(each.code, each.line) for each in report.diagnostics if each.severity == "warning"] == [(code, line)]

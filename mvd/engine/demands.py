@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mvd.engine.inheritance import Inheritance, Use
 from mvd.engine.readings import READINGS, Reading
 from mvd.errors import UsageError
 from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.results import WARNING_LEVELS, Diagnostic
 from mvd.text import did_you_mean, listing
 from mvd.view import LEVELS, ConceptRoot, Identified, View
 
@@ -72,6 +73,14 @@ class Demands:
             found += matches
         return found
 
+    def unselectable(self) -> Iterator[Diagnostic]:
+        """Warn of Requirements that the chosen exchange passes over only because they name no exchange at all."""
+        for use in self.uses if self._chosen is not None else ():
+            for each in use.requirements:
+                if each.exchange not in self._names:
+                    message = f"{use.concept.name}: a Requirement names no exchange of the view, so it is not checked"
+                    yield Diagnostic("unknown-exchange", "warning", message, use.document.path, each.line)
+
     def levels(self, use: Use) -> list[Level]:
         """One entry for each result that the concept gets."""
         if not use.parts:
@@ -100,7 +109,7 @@ class Demands:
         asked = [level for level in levels if not level.skipped]
         if self._chosen is not None and levels and not asked:
             return Level(None, skipped="no concept of its root is required in this exchange")
-        is_advice = bool(asked) and all(level.requirement in ("recommended", "not-recommended") for level in asked)
+        is_advice = bool(asked) and all(level.requirement in WARNING_LEVELS for level in asked)
         states = {message.state for message in bounds.messages}
         if "warning" in states and "failure" not in states:
             is_advice = True

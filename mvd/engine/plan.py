@@ -8,11 +8,11 @@ from functools import cached_property
 
 from mvd.engine.clauses import Clauses, union
 from mvd.engine.compiler import RuleCompiler
-from mvd.engine.conditions import Conditions
+from mvd.engine.conditions import Conditions, unknown_exclusions
 from mvd.engine.defects import NotEvaluable
 from mvd.engine.demands import Demands, Level, Options
 from mvd.engine.inheritance import Use
-from mvd.engine.rules import Group, Rule, SomeRow, outermost
+from mvd.engine.rules import Group, Rule, SomeRow, outermost, template_rules
 from mvd.engine.templates import Trees
 from mvd.engine.tree import Tree
 from mvd.engine.types import Types
@@ -94,7 +94,7 @@ class Plan:
         self._selections: dict[int, Selection] = {}
 
         demands = Demands(view, options)
-        self._diagnostics = [*view.diagnostics, *demands.inheritance.diagnostics]
+        self._diagnostics = [*view.diagnostics, *demands.inheritance.diagnostics, *demands.unselectable()]
         self._homes = {id(root): document for root, document in demands.inheritance.roots}
         self._note_other_releases(demands)
         uses = defaultdict(list)
@@ -187,6 +187,10 @@ class Plan:
         for group in compiler.tables[:1]:
             message = f"{label}: its `and` group is read as a table, whose rows are selected by value"
             self._note(Diagnostic("read-as-table", "info", message, document.path, group.line))
+        for each in template_rules(rule):
+            for name in unknown_exclusions(each.condition, self.types):
+                message = f"{label}: {self.types.release.name} has no type {name}, so every value differs from it"
+                self._note(Diagnostic("unknown-entity", "warning", message, document.path, each.source.line))
         parts = list(outermost(rule)) if rule else []
         masked = []
         for part in parts:

@@ -18,16 +18,15 @@ from mvd.engine.walker import Walker
 from mvd.engine.wording import count_range, message_in
 from mvd.model.protocol import Instance, Model, finding_on
 from mvd.model.units import Converter
-from mvd.results import ERROR_LEVELS, ConceptResult, Diagnostic, Finding, Severity
+from mvd.results import ERROR_LEVELS, NEGATIVE_LEVELS, ConceptResult, Diagnostic, Finding, Severity
 from mvd.schema import Entity
 
-NEGATIVE_LEVELS = ("excluded", "not-recommended")
 # How many instances are evaluated between two calls of `tick`.
 _BATCH = 256
 
 
 @dataclass
-class Group:
+class Population:
     """Some of an entity's instances, as their positions in file order, under the masks that they have."""
 
     instances: Sequence[Instance] = ()
@@ -52,8 +51,8 @@ class Run:
         self._trees = {tree: Masks(tree, clauses, self.walker) for tree, clauses in plan.clauses.trees.items()}
         self._wanted: dict[Entity, list[tuple[Masks, int]]] = {}
         self._masks: dict[Instance, int] = {}
-        self._populations: dict[str, Group] = {}
-        self._selected: dict[Selection, Group] = {}
+        self._populations: dict[str, Population] = {}
+        self._selected: dict[Selection, Population] = {}
 
     def results_of(self, check: Check | Occurrence) -> list[ConceptResult]:
         """A result for each of its requirement levels."""
@@ -77,9 +76,9 @@ class Run:
                 wanted[self._trees[tree]] |= bits
         return list(wanted.items())
 
-    def _population(self, entity: str) -> Group:
+    def _population(self, entity: str) -> Population:
         if entity not in self._populations:
-            group = Group(list(self.walker.model.instances(entity)))
+            group = Population(list(self.walker.model.instances(entity)))
             for index, instance in enumerate(group.instances):
                 if not index % _BATCH:
                     self._tick()
@@ -87,10 +86,10 @@ class Run:
             self._populations[entity] = group
         return self._populations[entity]
 
-    def selected(self, selection: Selection) -> Group:
+    def selected(self, selection: Selection) -> Population:
         """The instances that a root applies to."""
         if selection.entity is None:
-            return Group()
+            return Population()
         if selection not in self._selected:
             group = self._population(selection.entity)
             if selection.decision.rule is not None:
@@ -101,7 +100,7 @@ class Run:
     def judge_of_root(self, selection: Selection) -> Judge:
         return Judge(self.walker, lambda: self._population(selection.entity).instances if selection.entity else ())
 
-    def applicable(self, check: Check) -> Group:
+    def applicable(self, check: Check) -> Population:
         """The instances that a concept applies to: its root's, but for those that another root takes over."""
         group = self.selected(check.selection)
         taken = {instance for other in check.overridden_by for instance in self.selected(other).members()}
@@ -112,10 +111,10 @@ class Run:
             for mask, indices in group.by_mask.items()
             if (kept := [index for index in indices if group.instances[index] not in taken])
         }
-        return Group(group.instances, by_mask)
+        return Population(group.instances, by_mask)
 
-    def _split(self, decision: Decision, group: Group, judge: Judge) -> dict[Verdict, Group]:
-        parts: dict[Verdict, Group] = {verdict: Group(group.instances) for verdict in (True, False, None)}
+    def _split(self, decision: Decision, group: Population, judge: Judge) -> dict[Verdict, Population]:
+        parts: dict[Verdict, Population] = {verdict: Population(group.instances) for verdict in (True, False, None)}
         rule, bits = decision.rule, decision.bits
         if rule is None:
             return parts
@@ -150,7 +149,9 @@ class Run:
                 defect = replace(error.diagnostic, path=check.use.document.path, line=check.use.concept.line)
         return [each if each.reason else _not_evaluable(each, defect) for each in results]
 
-    def _outcome(self, check: Check, blank: ConceptResult, parts: dict[Verdict, Group], judge: Judge) -> ConceptResult:
+    def _outcome(
+        self, check: Check, blank: ConceptResult, parts: dict[Verdict, Population], judge: Judge
+    ) -> ConceptResult:
         wanted = blank.requirement not in NEGATIVE_LEVELS
         passed, failures = len(parts[wanted]), parts[not wanted].members()
         severity, status = _consequences(blank)

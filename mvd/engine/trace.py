@@ -8,21 +8,11 @@ from dataclasses import dataclass
 from mvd.engine.defects import NotEvaluable
 from mvd.engine.plan import Check, Selection
 from mvd.engine.rules import ForEvery, Group, Matches, Rule, SomeRow, TableRow, Verdict
-from mvd.engine.run import NEGATIVE_LEVELS, Run
+from mvd.engine.run import Run
 from mvd.engine.verdicts import Judge, Subject
-from mvd.engine.wording import count_text, rule_text, scope_text, value_text
+from mvd.engine.wording import LEADS, count_text, rule_text, scope_text, value_text
 from mvd.model.protocol import Instance, finding_on
-from mvd.results import ERROR_LEVELS, ConceptStatus, Finding
-
-_GROUPS = {
-    "and": "all of",
-    "or": "any of",
-    "nor": "none of",
-    "not": "none of",
-    "nand": "not all of",
-    "xor": "exactly one of",
-    "nxor": "not just one of",
-}
+from mvd.results import ERROR_LEVELS, NEGATIVE_LEVELS, ConceptStatus, Finding
 
 
 @dataclass(frozen=True)
@@ -135,7 +125,7 @@ class _Tracer:
             children = tuple(self._rule(each, subject, judge) for each in rule.rules)
             if len(children) == 1 and rule.connective in ("and", "or"):
                 return children[0]
-            return RuleTrace(_GROUPS[rule.connective], verdict, "", rule.source.line if rule.source else None, children)
+            return RuleTrace(LEADS[rule.connective], verdict, "", rule.source.line if rule.source else None, children)
         if isinstance(rule, TableRow):
             shown = self._rule(rule.selector if verdict is None else rule.rule, subject, judge)
             return RuleTrace(f"table row: {rule_text(rule)}", verdict, shown.found, shown.line)

@@ -128,7 +128,8 @@ class Judge:
         unique = next(leaf for leaf in leaves(rule.condition) if isinstance(leaf, Unique) and leaf.rule_id == rule_id)
         meant, named = Junction("and", narrowing), Junction("and", (unique, *narrowing))
         rows = Rows(names_in(named), by_outcome(named), self.walker.limits.rows, is_local=rule.tree.is_local)
-        tables = Counter(rows.at(site) for site in self.sites(rule.tree, Subject(self._population())))
+        roots = (self.walker.root(rule.tree, instance) for instance in self._population())
+        tables = Counter(rows.at(site) for site in roots if site)
         holders: Counter[Hashable] = Counter()
         for table, count in tables.items():
             bound = (row for row in map(as_mapping, table) if rule_id in row and holds(meant, row, lambda *_: True))

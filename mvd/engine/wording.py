@@ -22,7 +22,15 @@ _TYPE_COMPARATORS = {
     "<": "of a supertype of {}",
     "<=": "of type {} or a supertype",
 }
-_LEADS = {"nor": "none of", "not": "none of", "nand": "not all of", "xor": "exactly one of", "nxor": "not just one of"}
+LEADS = {
+    "and": "all of",
+    "or": "any of",
+    "nor": "none of",
+    "not": "none of",
+    "nand": "not all of",
+    "xor": "exactly one of",
+    "nxor": "not just one of",
+}
 _LONGEST_VALUE = 80
 _LONGEST_SUMMARY = 400
 
@@ -79,8 +87,8 @@ def _joined(connective: str, parts: Sequence[str], *, bracket: bool = False) -> 
     shown = [*parts[:5], f"{len(parts) - 5:,} more"] if len(parts) > 6 else parts
     if connective in ("nor", "not") and len(parts) == 1:
         return f"not {parts[0]}"
-    if connective in _LEADS:
-        return f"{_LEADS[connective]} ({'; '.join(shown)})"
+    if connective not in ("and", "or"):
+        return f"{LEADS[connective]} ({'; '.join(shown)})"
     text = f" {connective} ".join(shown)
     return f"({text})" if bracket and len(parts) > 1 else text
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
+from mvd import xmlfile
 from mvd.model.ifcxml.literals import Parser, parser_for
 from mvd.schema import Aggregate, Attribute, Entity, Inverse, Release, Select, TypeRef
 from mvd.xmlfile import Element, local_name
 
-XSI = "{http://www.w3.org/2001/XMLSchema-instance}"
+XSI = f"{{{xmlfile.XSI}}}"
 XSI_TYPE = f"{XSI}type"
 XSI_NIL = f"{XSI}nil"
 NO_INSTANCE = "\0"
