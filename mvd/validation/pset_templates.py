@@ -10,7 +10,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from mvd.errors import SchemaError
-from mvd.schema import Entity, Release
+from mvd.schema import Entity, Enumeration, Release, load_release
 
 # For each family of releases: the release that the nearest templates were published with, and their file.
 _SOURCES = {
@@ -120,9 +120,22 @@ def sets_for(release: Release, entity: Entity | str, predefined_type: str | None
     return tuple(each for each in standard_sets(release).values() if each.applies_to(found, predefined_type))
 
 
+@cache
+def predefined_types(entity: Entity, release: Release) -> frozenset[str]:
+    """The items that `entity` can have as its PredefinedType."""
+    attribute = entity.attributes.get("PredefinedType")
+    declarations = map(release.find, release.subtypes(attribute.type.name) if attribute else ())
+    return frozenset(item for each in declarations if isinstance(each, Enumeration) for item in each.items)
+
+
 def _fitted(template: SetTemplate, release: Release) -> SetTemplate:
     """`template` with the entities that `release` has, and those that the templates leave implied."""
     applicable = list(template.applicable)
+    # A release that predates a supertype, such as IfcTransportationDevice, has the set on the subtypes.
+    for each in template.applicable:
+        if not release.find(each.entity):
+            subtypes = load_release(template_release(release)).subtypes(each.entity)
+            applicable += [each._replace(entity=name) for name in sorted(subtypes)]
     if template.template_type == "PSET_PERFORMANCEDRIVEN":
         applicable.append(Applicable("IfcPerformanceHistory"))
     elif _serves_types(template, release):

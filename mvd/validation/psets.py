@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
 
 from mvd.model.protocol import Instance, Model, Value, finding_on
 from mvd.results import Finding
-from mvd.schema import Entity, Enumeration, Release
+from mvd.schema import Release
 from mvd.text import listing, nearest
 from mvd.validation.inverses import referrers
 from mvd.validation.properties import Problem, check_members
-from mvd.validation.pset_templates import SetTemplate, standard_sets, template_release
+from mvd.validation.pset_templates import SetTemplate, predefined_types, standard_sets, template_release
 from mvd.validation.values import instances_in, untyped
 
 _RESERVED = ("Pset_", "Qto_")
@@ -112,8 +111,9 @@ def _applicability(owner: Instance, template: SetTemplate, owners: _Owners, rele
     types = owners.types(owner)
     # In IFC2X3 only the type object says that an IfcFlowMovingDevice is a fan, and the occurrence may override a set.
     entities = [owner.entity, *(each.entity for each in types if release.family == "IFC2X3")]
+    # A template that names no item (IfcMaterial/Steel, or one of a later release) asks for free text, as a guide only.
     wanted = [
-        each.predefined_type if each.predefined_type in _predefined_types(entity, release) else None
+        each.predefined_type if each.predefined_type in predefined_types(entity, release) else None
         for each in template.applicable
         for entity in entities
         if each.entity in entity.lineage
@@ -127,15 +127,3 @@ def _applicability(owner: Instance, template: SetTemplate, owners: _Owners, rele
             names = " or ".join(dict.fromkeys(map(str, wanted)))
             message = f"{template.name} is for the predefined type {names}; found {listing(found) or 'none'}"
             yield Problem("set-not-for-predefined-type", "error", message)
-
-
-@cache
-def _predefined_types(entity: Entity, release: Release) -> frozenset[str]:
-    """The items that `entity` can have as its PredefinedType.
-
-    A template that names anything else (``IfcMaterial/Steel``, or an item of a later release) asks for free text, which
-    the standard gives only as a guide.
-    """
-    attribute = entity.attributes.get("PredefinedType")
-    declarations = map(release.find, release.subtypes(attribute.type.name) if attribute else ())
-    return frozenset(item for each in declarations if isinstance(each, Enumeration) for item in each.items)

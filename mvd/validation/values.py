@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
-from mvd.text import listing
+from mvd.text import listing, shorten
 
 _LONGEST = 60
 
@@ -43,7 +43,8 @@ def describe(value: Value) -> str:
     if isinstance(value, Typed):
         return f"{value.type}({describe(value.value)})"
     if isinstance(value, Unreadable):
-        return f"the unreadable text {describe(value.text)}"
+        is_quoted = value.text.startswith("'")
+        return f"the unreadable text {shorten(value.text, _LONGEST) if is_quoted else describe(value.text)}"
     if isinstance(value, list):
         more = f" and {len(value) - 4:,} more" if len(value) > 4 else ""
         return f"({', '.join(map(describe, value[:4]))}{more})"

@@ -227,6 +227,15 @@ def test_a_finding_says_when_the_templates_are_another_releases():
     assert message.endswith("(by the templates of IFC4_ADD2_TC1)")
 
 
+def test_a_set_of_a_later_supertype_serves_its_subtypes():
+    release = load_release("IFC4X3_RC2")
+    assert release.entity("IfcTransportationDevice") is None
+    having = ("IfcTransportElement", "IfcTransportElementType")
+    for entity in (*having, "IfcWall"):
+        names = {each.name for each in sets_for(release, entity)}
+        assert ("Pset_TransportElementCommon" in names) == (entity in having)
+
+
 def test_sets_for_adds_those_of_the_predefined_type():
     release = load_release("IFC4")
     general = {each.name for each in sets_for(release, "IfcMechanicalFastener")}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from mvd.api import validate
 from mvd.model.protocol import Typed, Unreadable
 from mvd.schema import load_release, release_names
 from mvd.validation.where import NOT_EVALUABLE, check_where
@@ -215,6 +216,16 @@ def test_a_rule_that_raises_is_not_evaluable(radius):
     assert [each.code for each in raised] == ["IfcPositiveLengthMeasure.WR1", "IfcCircleHollowProfileDef.WR1"]
     assert all(each.message.startswith(NOT_EVALUABLE) and each.severity == "error" for each in raised)
     assert later.code == "IfcTypeObject.NameRequired"
+
+
+def test_a_rule_that_is_not_evaluable_fails_the_model():
+    model = OwnModel()
+    model.add("IfcCircleProfileDef", Radius=Unreadable("'x'"))
+    report = validate(model, only="where")
+    assert (report.ok, report.exit_status) == (False, 1)
+    assert [each.message for each in report.iter_findings()] == [
+        "not evaluable: the rule depends on the unreadable text 'x', in Radius"
+    ]
 
 
 def test_cyclic_data_ends():
