@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import count
 
-from mvd.authoring.usage import COMPONENTS
+from mvd.authoring.ready.usage import COMPONENTS
 from mvd.resources import VIEWS
 from mvd.schema import Entity, Enumeration, Release, load_release
 from mvd.validation.pset_templates import SetTemplate, sets_for, standard_sets

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mvd.authoring.conformance import conforming, departures
-from mvd.authoring.traversal import parts_of, rebuilt
+from mvd.authoring.traversal import parts_of, rebuilt, template_references
 from mvd.errors import UsageError, ViewError
 from mvd.files import replacing
 from mvd.source import STDIN, name_of
-from mvd.view import Applicability, Element, Reference, Statement, TemplateRule, View, write_view
+from mvd.view import Applicability, Element, Statement, TemplateRule, View, write_view
 from mvd.view.expression import Expression, Logical, Not
 from mvd.view.library import TemplateIndex
 
@@ -95,12 +95,12 @@ def _with_base_views(view: View, others: Sequence[View]) -> View:
     return replace(view, model_views=tuple(model_views))
 
 
-def _self_contained(view: View, others: Sequence[View] = ()) -> View:
+def _self_contained(view: View, others: Sequence[View]) -> View:
     """`view` with the templates that it takes from `others` and from the built-in library."""
     index = TemplateIndex(view, others)
     view = rebuilt(view, _without_idle_template)
     present = {each.uuid for each in view.iter_templates()}
-    templates, wanted = list(view.templates), list(_references(view))
+    templates, wanted = list(view.templates), list(template_references(view))
     for reference in wanted:  # grows as templates refer to others
         if reference.ref in present:
             continue
@@ -114,7 +114,7 @@ def _self_contained(view: View, others: Sequence[View] = ()) -> View:
         # Their lines are those of another file.
         templates.append(rebuilt(template, lambda part: replace(part, line=None)))
         present |= inner
-        wanted += _references(templates[-1])
+        wanted += template_references(templates[-1])
     return replace(view, templates=tuple(templates))
 
 
@@ -125,9 +125,3 @@ def _without_idle_template(part: Element) -> Element:
         if not any(each.text.strip() or each.concepts for each in rules):
             return replace(part, templates=(), rules=None)
     return part
-
-
-def _references(element: Element) -> Iterator[Reference]:
-    for part in parts_of(element):
-        members = (*getattr(part, "templates", ()), *getattr(part, "references", ()))
-        yield from (each for each in members if isinstance(each, Reference))

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mvd.authoring.document import Item, check_format, read_document
 from mvd.authoring.ready import ready_views
+from mvd.authoring.yaml_tree import Item, check_format, read_document
 from mvd.checker import Checker
 from mvd.errors import UsageError, ViewError
 from mvd.limits import DEFAULT_LIMITS
@@ -142,6 +142,9 @@ class _Runner:
             (exchange or model).fail(error.cause)
         if "concept" not in file.checks:
             model.fail(file.error or "cannot be checked")
+        # What could not be read counts as unset, so a verdict on such a model shows nothing about the view.
+        if damage := next((each for each in file.findings if (each.check, each.severity) == ("read", "error")), None):
+            model.fail(f"{path}{f':{damage.line}' if damage.line else ''}: the model is damaged: {damage.message}")
         results = self._results[path, name] = defaultdict(list)
         for result in file.concepts:
             key = (result.root, result.name, result.uuid)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from mvd.authoring.traversal import parts_of, rebuilt
+from mvd.authoring.traversal import parts_of, rebuilt, root_pointers
 from mvd.authoring.uuids import UUID, stable_uuid
 from mvd.view import (
     LEVELS,
@@ -48,9 +48,7 @@ class _Identities:
     def __init__(self, view: View) -> None:
         self._seed = view.uuid or view.name
         self._taken: set[str] = set()
-        named = (getattr(each, "root", None) for each in parts_of(view))
-        self._pointers = {id(root) for root in named if root and not root.concepts}
-        """The roots of Specializations that only name a root."""
+        self._pointers = root_pointers(view)
 
     def mend(self, part: Element) -> Element:
         if isinstance(part, Applicability):

@@ -76,7 +76,7 @@ def _standard_set(name: str, release: Release) -> Iterator[str]:
     if found is None:
         others = [each for each in release_names() if load_release(each).find(name)]
         hint = f"; try --release with {listing(others)}" if others else did_you_mean(name, sets or release.names())
-        raise UsageError(f"{release.name} has no {name}{hint}")
+        raise UsageError(f"{release.name} has no {name.strip() or repr(name)}{hint}")
     yield f"{found.name}: standard set of {release.name}"
     yield from _wrapped("Applies to", list(map(str, found.applicable)))
     yield from _section("Properties", _properties(found))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from mvd.view import Element
+from mvd.view import Element, Reference, Specialization
 
 E = TypeVar("E", bound=Element)
 
@@ -18,6 +18,19 @@ def parts_of(element: Element) -> Iterator[Element]:
         for member in value if isinstance(value, tuple) else (value,):
             if isinstance(member, Element):
                 yield from parts_of(member)
+
+
+def template_references(element: Element) -> Iterator[Reference]:
+    """Yield every reference to a template in `element`."""
+    for part in parts_of(element):
+        members = (*getattr(part, "templates", ()), *getattr(part, "references", ()))
+        yield from (each for each in members if isinstance(each, Reference))
+
+
+def root_pointers(element: Element) -> set[int]:
+    """The `id` of each ConceptRoot by which a Specialization only names another, and so repeats its uuid."""
+    roots = (part.root for part in parts_of(element) if isinstance(part, Specialization))
+    return {id(root) for root in roots if root and not root.concepts}
 
 
 def rebuilt(element: E, change: Callable[[Element], Element]) -> E:

@@ -6,7 +6,7 @@ import click
 
 from mvd.api import load_view
 from mvd.authoring.diff import diff_views
-from mvd.authoring.diff_output import diff_json, diff_text
+from mvd.authoring.diff.output import diff_json, diff_text
 from mvd.cli.options import templates_option
 
 

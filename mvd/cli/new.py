@@ -2,7 +2,7 @@
 
 import click
 
-from mvd.authoring.starter import start_view
+from mvd.authoring.short_form.starter import start_view
 from mvd.text import printable
 
 

@@ -100,6 +100,13 @@ def test_a_case_that_cannot_run_is_an_error(run, case, cause):
     assert cause in result.stderr
 
 
+def test_a_damaged_model_confirms_nothing(run):
+    house = HOUSE.read_text(encoding="utf-8")
+    Path("sub/h.ifcxml").write_text(house.replace('id="store-door"', 'id="other"'), encoding="utf-8")
+    result = run("concept: Named, root: IfcDoor, expect: pass")
+    assert (result.exit_code, "the model is damaged" in result.stderr) == (2, True)
+
+
 def test_a_view_without_cases_does_not_pass(run):
     result = run()
     assert (result.exit_code, "write them in sub/v.cases.yaml" in result.stderr) == (2, True)

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from mvd.authoring.diff import diff_views
-from mvd.authoring.diff_output import diff_text
+from mvd.authoring.diff.output import diff_text
 from mvd.cli import main
 from mvd.errors import LimitError
 from mvd.limits import Limits

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from mvd.api import check, validate
 from mvd.authoring.cases import run_cases
 from mvd.authoring.ready import ready_view, ready_views
-from mvd.authoring.usage import COMPONENTS
+from mvd.authoring.ready.usage import COMPONENTS
 from mvd.cli import main
 from mvd.resources import VIEWS
 from mvd.schema import release_names

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from mvd.authoring.releases import USUAL, known_releases, schema_names
 from mvd.authoring.rule_outline import usages
+from mvd.authoring.traversal import template_references
 from mvd.engine.demands import Demands, Level, Options
 from mvd.engine.inheritance import Use
-from mvd.errors import SchemaError
-from mvd.schema import Release, load_release
-from mvd.view import AttributeRule, ConceptRoot, ConceptTemplate, EntityRule, Reference, View
+from mvd.view import ConceptRoot, ConceptTemplate, View
 from mvd.view.library import TemplateIndex
 
 
@@ -84,12 +84,10 @@ class Content:
         return [*dict.fromkeys(declared + used), *untied]
 
     def _roots(self) -> Iterator[RootEntry]:
-        roots = [(root, _release(each.applicable_schema)) for each in self.model_views for root in each.roots]
-        for number, (root, release) in enumerate(roots, 1):
-            name = root.applicable_root_entity
-            entity = release.entity(name) if release else None
-            for fallback in ("IFC4", "IFC4X3", "IFC2X3"):
-                entity = entity or load_release(fallback).entity(name)
+        roots = [(root, schema_names(each)) for each in self.model_views for root in each.roots]
+        for number, (root, names) in enumerate(roots, 1):
+            found = (release.entity(root.applicable_root_entity) for release in known_releases([*names, *USUAL]))
+            entity = next(filter(None, found), None)
             yield RootEntry(f"root-{number}", root, entity.lineage if entity else ())
 
     def _link_ancestors(self) -> None:
@@ -115,7 +113,7 @@ class Content:
                     self._add(reference.ref)
         entries = list(self.templates.values())
         for entry in entries:  # grows as references are followed
-            for reference in _references(entry.template.rules):
+            for reference in (each for rule in entry.template.rules for each in template_references(rule)):
                 if reference.ref not in self.templates and (added := self._add(reference.ref)):
                     entries.append(added)
 
@@ -125,18 +123,3 @@ class Content:
             source = None if path == self.view.path else path if path in self._paths else "the built-in library"
             self.templates[uuid] = TemplateEntry(f"template-{len(self.templates) + 1}", template, source)
         return self.templates.get(uuid)
-
-
-def _release(schema: str) -> Release | None:
-    try:
-        return load_release(schema)
-    except SchemaError:
-        return None
-
-
-def _references(rules: Sequence[AttributeRule | EntityRule]) -> Iterator[Reference]:
-    for rule in rules:
-        if isinstance(rule, EntityRule):
-            yield from rule.references
-            yield from _references(rule.attribute_rules)
-        yield from _references(rule.entity_rules)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mvd.authoring.template_facts import statement_text
-from mvd.engine.wording import shorten
+from mvd.text import shorten
 from mvd.view import AttributeRule, ConceptTemplate, EntityRule
 from mvd.view.library import TemplateIndex
 

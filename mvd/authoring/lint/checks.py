@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mvd.authoring.lint import paths, property_sets, structure, terms
+from mvd.authoring.lint import paths, property_sets, set_usage, structure, terms
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.logic import Logic, impossible_counts
 from mvd.authoring.lint.scopes import Placed, Scopes
@@ -32,7 +32,13 @@ _OF_A_TEMPLATE_RULE = (
 )
 # What these find is the reason why a rule cannot pass, so that is not said again.
 _OF_A_TERM = (terms.unknown_rule_ids, terms.bad_comparisons, terms.unknown_literals, terms.near_rule_ids)
-_OF_AN_EXPRESSION = (terms.negations_on_many, property_sets.unknown_sets, property_sets.unknown_properties)
+_OF_AN_EXPRESSION = (
+    terms.negations_on_many,
+    property_sets.unknown_sets,
+    property_sets.unknown_properties,
+    set_usage.misplaced_sets,
+    set_usage.impossible_values,
+)
 
 _OF_A_DEAD_PATH = ("never-passes", "unknown-enumeration-value")
 _ABOUT_A_RUN = ("other-release", "unknown-root-entity", "read-as-table")
@@ -65,9 +71,14 @@ def _without_fallbacks(found: dict[Placed, list[Defect]]) -> Iterator[Defect]:
     """Alternatives often make one test along several paths, for the type or for another release. One has to work."""
     doubted = {id(each.choice) for each, defects in found.items() if defects and each.choice}
     working = {_test(each) for each, defects in found.items() if not defects and id(each.choice) in doubted}
+    said = set()
     for each, defects in found.items():
-        is_fallback = bool(defects) and _test(each) in working
-        yield from (defect for defect in defects if not (is_fallback and defect.code in _OF_A_DEAD_PATH))
+        for defect in defects:
+            # The paths of one YAML condition share its line, and the first says it for all.
+            is_repeat = each.choice is not None and (_test(each), defect.line) in said
+            if defect.code not in _OF_A_DEAD_PATH or not (_test(each) in working or is_repeat):
+                yield defect
+        said |= {(_test(each), defect.line) for defect in defects}
 
 
 def _test(placed: Placed) -> object:

@@ -12,7 +12,7 @@ from mvd.authoring.lint.outcomes import EITHER, Outcomes
 from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.slots import Hop, parting
 from mvd.authoring.lint.subject import Subject
-from mvd.authoring.lint.terms import slot_of
+from mvd.authoring.lint.terms import conjuncts, slot_of
 from mvd.engine.compare import Precision
 from mvd.engine.conditions import CONNECTIVES
 from mvd.engine.defects import NotEvaluable
@@ -52,7 +52,7 @@ class Logic:
             result, reason = False, self._why_false(expression, scope, precision)
         elif results == {True} and not _has_more_to_it(statement, scope):
             result, reason = True, "it holds for every value, and if there is none"
-        elif reason := self._parted(expression, scope, precision):
+        elif reason := self._parted(expression, scope):
             result = False
         elif self._denies_nothing(expression, scope, precision):
             result, reason = True, "any value differs from one of these, so it only asks for a value; did you mean AND?"
@@ -76,7 +76,7 @@ class Logic:
         return denies and self._outcomes.of(expression, scope, precision, bound=True) == {True}
 
     def _why_false(self, expression: Expression, scope: Scope, precision: Precision) -> str:
-        for part in _conjuncts(expression):
+        for part in conjuncts(expression):
             if self._outcomes.of(part, scope, precision) != {False}:
                 continue
             term = next(terms(part))
@@ -86,7 +86,7 @@ class Logic:
             if slot and part is term:
                 types = self._subject.domains.describe(slot.domain)
                 return f"{format_expression(term)} is never true, as {name} is {types}"
-        wanted = [each.left for each in _conjuncts(expression) if isinstance(each, Term) and each.comparator == "="]
+        wanted = [each.left for each in conjuncts(expression) if isinstance(each, Term) and each.comparator == "="]
         for parameter in wanted:
             slot = scope.slot(scope.names[parameter.rule_id]) if parameter.rule_id in scope.names else None
             if wanted.count(parameter) > 1 and slot and any(hop.is_many for way in slot.ways for hop in way):
@@ -99,11 +99,11 @@ class Logic:
             return f"{attribute} holds no {hop.branch.entity} in {where}"
         return f"{domains.describe(hop.owners)} has no attribute {attribute} in {where}"
 
-    def _parted(self, expression: Expression, scope: Scope, precision: Precision) -> str:
+    def _parted(self, expression: Expression, scope: Scope) -> str:
         """Why no row binds all the RuleIDs that the expression needs; nothing if one may."""
         needed = {
             part.left.rule_id: slot
-            for part in _conjuncts(expression)
+            for part in conjuncts(expression)
             if isinstance(part, Term) and _needs_a_value(part) and (slot := slot_of(scope, part))
         }
         for (one, first), (other, second) in combinations(list(needed.items())[:_MOST_MEMBERS], 2):
@@ -190,12 +190,6 @@ def impossible_counts(subject: Subject) -> Iterator[Defect]:
 def _unknown(name: object) -> Term:
     """A term on a RuleID that no template can have."""
     return Term(Parameter(f"[{name}]", "Exists"), "=", Literal("TRUE", "logical"))
-
-
-def _conjuncts(expression: Expression) -> list[Expression]:
-    if isinstance(expression, Logical) and expression.connective == "and":
-        return [part for operand in expression.operands for part in _conjuncts(operand)]
-    return [expression]
 
 
 def _needs_a_value(term: Term) -> bool:

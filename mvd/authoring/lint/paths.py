@@ -9,10 +9,10 @@ from typing import NamedTuple
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.domains import Domain, entities_in, is_known, releases_text, unknown_entity
 from mvd.authoring.lint.subject import Subject
-from mvd.authoring.traversal import parts_of
+from mvd.authoring.traversal import template_references
 from mvd.schema import Release
 from mvd.text import did_you_mean
-from mvd.view import AttributeRule, ConceptRoot, ConceptTemplate, EntityRule, Reference
+from mvd.view import AttributeRule, ConceptRoot, ConceptTemplate, EntityRule
 
 
 class Visit(NamedTuple):
@@ -144,8 +144,7 @@ def unmatchable_reference(subject: Subject, visit: Visit) -> Iterator[Defect]:
 def hosts(subject: Subject, template: ConceptTemplate) -> set[str]:
     """The uuids of a template and of all that include it."""
     includes = {
-        each.uuid: {part.ref for part in parts_of(each) if isinstance(part, Reference)}
-        | {variant.uuid for variant in each.sub_templates}
+        each.uuid: {one.ref for one in template_references(each)} | {variant.uuid for variant in each.sub_templates}
         for each in subject.view.iter_templates()
     }
     found = {template.uuid}

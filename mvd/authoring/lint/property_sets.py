@@ -24,18 +24,24 @@ _MEMBERS = ("HasProperties", "Quantities", "Properties")
 
 def unknown_sets(subject: Subject, placed: Placed) -> Iterator[Defect]:
     for term in terms_in(placed):
-        if (name := _set_name(placed.scope, term)) and (
-            message := _misspelling(_publishers(placed.scope.releases), name)
+        if (name := set_named(placed.scope, term)) and (
+            message := _misspelling(publishers(placed.scope.releases), name)
         ):
             yield Defect("unknown-set", message, placed.part.line)
 
 
-def _set_name(scope: Scope, term: Term) -> str | None:
+def set_named(scope: Scope, term: Term) -> str | None:
     """The name that a term asks of a property set or a quantity set."""
     slot = slot_of(scope, term)
     if slot is None or term.left.metric != "Value" or term.comparator not in ("=", "!="):
         return None
     return literal_of(scope, term) if slot.names_one_of(_SETS) else None
+
+
+def property_named(scope: Scope, term: Term) -> str | None:
+    """The name that a term asks of a property or a quantity."""
+    slot = slot_of(scope, term)
+    return literal_of(scope, term) if slot and term.left.metric == "Value" and slot.names_one_of(_PROPERTIES) else None
 
 
 @cache
@@ -44,7 +50,7 @@ def _names(release: Release) -> SetNames:
 
 
 @cache
-def _publishers(releases: tuple[Release, ...]) -> tuple[Release, ...]:
+def publishers(releases: tuple[Release, ...]) -> tuple[Release, ...]:
     """The releases whose sets count. Those between IFC4 and IFC4X3_ADD2 had some of each, and no list is at hand."""
     names = [template_release(release) for release in releases]
     if any(release.family.startswith("IFC4X") and release.name != template_release(release) for release in releases):
@@ -69,14 +75,16 @@ def unknown_properties(subject: Subject, placed: Placed) -> Iterator[Defect]:
     if not isinstance(placed.part, Statement) or placed.part.expression is None:
         return
     scope, outer = placed.scope, placed.outer
-    around = [name for term in terms_in(outer) if (name := _set_name(outer.scope, term))] if outer else []
+    around = [name for term in terms_in(outer) if (name := set_named(outer.scope, term))] if outer else []
     for term, beside in _with_demands(placed.part.expression, ()):
-        name, slot = literal_of(scope, term), slot_of(scope, term)
-        if not (name and slot and term.left.metric == "Value" and slot.names_one_of(_PROPERTIES)):
+        name, slot = property_named(scope, term), slot_of(scope, term)
+        if not (name and slot):
             continue
-        sets = [found for each in beside if (found := _set_name(scope, each)) and _holds(scope, each, term)]
+        sets = [found for each in beside if (found := set_named(scope, each)) and holds_property(scope, each, term)]
+        releases = publishers(scope.releases)
+        if not sets and any(name in standard_sets(release) for release in releases):
+            yield Defect("unknown-property", f"{name} is a set, not one of its properties", placed.part.line)
         for set_name in sets or (around if all(len(way) == 1 for way in slot.ways) else ()):
-            releases = _publishers(scope.releases)
             templates = filter(None, (standard_sets(release).get(set_name) for release in releases))
             known = {each for template in templates for each in template.properties}
             if known and name not in known:
@@ -84,7 +92,7 @@ def unknown_properties(subject: Subject, placed: Placed) -> Iterator[Defect]:
                 yield Defect("unknown-property", message + did_you_mean(name, known), placed.part.line)
 
 
-def _holds(scope: Scope, set_term: Term, property_term: Term) -> bool:
+def holds_property(scope: Scope, set_term: Term, property_term: Term) -> bool:
     """Whether the one names the set that directly holds the property of the other."""
     sets, properties = slot_of(scope, set_term), slot_of(scope, property_term)
     assert sets is not None and properties is not None

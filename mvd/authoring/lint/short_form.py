@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from mvd.authoring.document import Item, check_format, read_document
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.short_form.outline import compile_view
+from mvd.authoring.yaml_tree import Item, check_format, read_document
 from mvd.errors import ViewError
 from mvd.limits import DEFAULT_LIMITS
 from mvd.view import View

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from mvd.authoring.lint.codes import Defect
-from mvd.authoring.lint.subject import Subject, find_release, schema_names
+from mvd.authoring.lint.subject import Subject
+from mvd.authoring.releases import FAMILIES, find_release, schema_names
+from mvd.authoring.traversal import root_pointers
 from mvd.engine.conditions import CONNECTIVES
 from mvd.engine.inheritance import has_content
 from mvd.engine.templates import CARDINALITIES
@@ -24,7 +26,6 @@ from mvd.view import (
     ModelView,
     Reference,
     Requirement,
-    Specialization,
     Statement,
     TemplateRules,
     View,
@@ -57,7 +58,7 @@ def mixed_connectives(subject: Subject) -> Iterator[Defect]:
 
 
 def duplicate_uuids(subject: Subject) -> Iterator[Defect]:
-    pointers = {id(each.root) for each in subject.all(Specialization) if each.root and not each.root.concepts}
+    pointers = root_pointers(subject.view)
     first: dict[str, Identified] = {}
     for part in sorted(subject.all(Identified), key=lambda each: each.line or 0):
         if not part.uuid or isinstance(part, View | Applicability) or id(part) in pointers:
@@ -68,7 +69,7 @@ def duplicate_uuids(subject: Subject) -> Iterator[Defect]:
             yield Defect("duplicate-uuid", message, part.line)
 
 
-def used_references(subject: Subject) -> Iterator[Reference]:
+def _used_references(subject: Subject) -> Iterator[Reference]:
     """Those of an Applicability without rules are left out: it selects everything, whatever its template."""
     yield from (each for rule in subject.all(EntityRule) for each in rule.references)
     yield from (each for concept in subject.all(Concept) for each in concept.templates)
@@ -77,7 +78,7 @@ def used_references(subject: Subject) -> Iterator[Reference]:
 
 def unknown_templates(subject: Subject) -> Iterator[Defect]:
     hints: dict[str, str] = {}
-    for reference in used_references(subject):
+    for reference in _used_references(subject):
         if subject.index.get(reference.ref) is None:
             if reference.ref not in hints:
                 views = (subject.view, *subject.options.templates, builtin_templates())
@@ -117,7 +118,7 @@ def unknown_releases(subject: Subject) -> Iterator[Defect]:
     named += [(name, each.line) for each in subject.all(ConceptTemplate) for name in each.applicable_schema]
     for name, line in named:
         if find_release(name) is None:
-            hint = did_you_mean(name, ("IFC2X3", "IFC4", "IFC4X3", *release_names()))
+            hint = did_you_mean(name, (*FAMILIES, *release_names()))
             yield Defect("unknown-release", f"unknown applicableSchema {name!r}{hint}", line)
 
 

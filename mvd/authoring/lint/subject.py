@@ -8,20 +8,18 @@ from functools import cached_property
 from typing import TypeVar
 
 from mvd.authoring.lint.domains import Domains
+from mvd.authoring.releases import USUAL, known_releases, schema_names
 from mvd.authoring.traversal import parts_of, rebuilt
 from mvd.engine.defects import NotEvaluable
 from mvd.engine.demands import Demands, Options
 from mvd.engine.plan import Plan
 from mvd.engine.templates import Trees
 from mvd.engine.tree import Tree
-from mvd.errors import SchemaError
-from mvd.schema import Release, load_release
-from mvd.view import AttributeRule, ConceptTemplate, Element, EntityRule, ModelView, Reference, View
+from mvd.schema import Release
+from mvd.view import AttributeRule, ConceptTemplate, Element, EntityRule, Reference, View
 from mvd.view.library import TemplateIndex
 
 E = TypeVar("E", bound=Element)
-
-_USUAL = ("IFC4", "IFC4X3", "IFC2X3")
 
 
 class Subject:
@@ -37,9 +35,10 @@ class Subject:
         """The attributes, or attributes with an entity, that have been reported as leading nowhere."""
         self._parts = list(parts_of(view))
         self._chosen = tuple(releases)
-        self._own = self._chosen or _releases([name for each in view.iter_model_views() for name in schema_names(each)])
+        declared = (name for each in view.iter_model_views() for name in schema_names(each))
+        self._own = self._chosen or known_releases(declared)
         named = [name for template in view.iter_templates() for name in template.applicable_schema]
-        self.releases = self._own or _releases(named) or _releases(_USUAL)
+        self.releases = self._own or known_releases(named) or known_releases(USUAL)
 
     def all(self, kind: type[E]) -> list[E]:
         """The view's elements of one kind."""
@@ -47,7 +46,7 @@ class Subject:
 
     def releases_of(self, template: ConceptTemplate) -> tuple[Release, ...]:
         """A template may have branches for other releases than its view's, if it says so."""
-        own = _releases(template.applicable_schema)
+        own = known_releases(template.applicable_schema)
         if self._chosen and len(own) < 2:
             return self._chosen
         return tuple(dict.fromkeys((*self._own, *own))) or self.releases
@@ -81,21 +80,6 @@ class Subject:
             for each in (self.view, *self.options.templates)
         )
         return Trees(TemplateIndex(view, others), self.plans[0].trees.conditions, self.options.limits)
-
-
-def schema_names(model_view: ModelView) -> list[str]:
-    return model_view.applicable_schema.replace(";", " ").split()
-
-
-def find_release(name: str) -> Release | None:
-    try:
-        return load_release(name)
-    except SchemaError:
-        return None
-
-
-def _releases(names: Sequence[str]) -> tuple[Release, ...]:
-    return tuple(dict.fromkeys(filter(None, map(find_release, dict.fromkeys(names)))))
 
 
 def _without_filters(part: Element) -> Element:

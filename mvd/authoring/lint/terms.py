@@ -22,6 +22,13 @@ def terms_in(placed: Placed) -> Iterator[Term]:
         yield from terms(placed.part.expression)
 
 
+def conjuncts(expression: Expression) -> list[Expression]:
+    """The parts that all have to hold."""
+    if isinstance(expression, Logical) and expression.connective == "and":
+        return [part for operand in expression.operands for part in conjuncts(operand)]
+    return [expression]
+
+
 def slot_of(scope: Scope, term: Term) -> Slot | None:
     name = term.left.rule_id
     return scope.slot(scope.names[name]) if name in scope.names else None

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mvd.authoring.document import from_data, read_document
 from mvd.authoring.short_form.outline import compile_view
+from mvd.authoring.yaml_tree import from_data, read_document
 from mvd.errors import ViewError
 from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.resources import VIEWS

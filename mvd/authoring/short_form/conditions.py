@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from mvd.authoring.document import Item
 from mvd.authoring.short_form import logic
 from mvd.authoring.short_form.facets import QUANTITIES, Facets
 from mvd.authoring.short_form.logic import TRUE, Formula, Node, Not, Row, all_of, any_of, bound, joined, negated, worded
@@ -13,6 +12,7 @@ from mvd.authoring.short_form.names import LONGEST_PATH, Holds, Names
 from mvd.authoring.short_form.raw import read_raw
 from mvd.authoring.short_form.templates import Templates
 from mvd.authoring.short_form.values import VALUE_KEYS, Test, Values
+from mvd.authoring.yaml_tree import Item
 from mvd.errors import LimitError
 from mvd.limits import Limits
 from mvd.view.expression import Literal
@@ -83,7 +83,8 @@ class Conditions:
         if len(scope.below()) > LONGEST_PATH:
             item.fail(f"a condition can lie at most {LONGEST_PATH} steps from the root's instances")
         if isinstance(item.value, list):
-            return all_of(self._read(each, scope) for each in item.items())
+            formula = self._all(item, {}, scope)
+            return formula if formula.line else replace(formula, line=item.line)
         if not isinstance(item.value, dict):
             item.expected("a condition, such as {attribute: Name}, or a list of them")
         subject, fields = _subject(item)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mvd.authoring.document import Item
 from mvd.authoring.short_form.logic import Node
+from mvd.authoring.yaml_tree import Item
+from mvd.engine.types import attribute_of
 from mvd.schema import Attribute, Entity, Enumeration, Inverse, Release, TypeRef
 from mvd.text import did_you_mean
 
-FAMILIES = ("IFC2X3", "IFC4", "IFC4X3")
 # Each step takes four levels of XML, and the view has to stay readable within the default limits.
 LONGEST_PATH = 30
 
@@ -72,7 +72,7 @@ class Names:
             self._found[entity, attribute] = [
                 (release, each, found)
                 for release, each in self._entities(entity)
-                if (found := each.attributes.get(attribute) or each.inverses.get(attribute))
+                if (found := attribute_of(each, attribute))
             ]
         return self._found[entity, attribute]
 
@@ -158,7 +158,7 @@ class Names:
     def common_owner(self, entity: str, attributes: Sequence[str]) -> str:
         """The most general supertype of `entity` that has these attributes, so that templates can be shared."""
         found = next(each for release in self.releases if (each := release.entity(entity)))
-        members = [found.attributes.get(name) or found.inverses.get(name) for name in attributes]
+        members = [attribute_of(found, name) for name in attributes]
         owners = {each.owner for each in members if each and each.name != "PredefinedType"}
         nearest = next((name for name in found.lineage if name in owners), entity)
         return nearest if all(release.entity(nearest) for release in self.releases) else entity

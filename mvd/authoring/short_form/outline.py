@@ -6,19 +6,19 @@ import html
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mvd.authoring.document import Item, check_format
+from mvd.authoring.releases import FAMILIES, find_release
 from mvd.authoring.short_form.conditions import Conditions, read_count
 from mvd.authoring.short_form.logic import all_of
-from mvd.authoring.short_form.names import FAMILIES, Names
+from mvd.authoring.short_form.names import Names
 from mvd.authoring.short_form.rules import write_rules
 from mvd.authoring.short_form.templates import Templates
 from mvd.authoring.short_form.units import Units
 from mvd.authoring.short_form.values import Values
 from mvd.authoring.uuids import UUID, stable_uuid
-from mvd.errors import SchemaError
+from mvd.authoring.yaml_tree import Item, check_format
 from mvd.limits import Limits
 from mvd.results import Diagnostic
-from mvd.schema import Release, load_release, release_names
+from mvd.schema import Release, release_names
 from mvd.view import (
     LEVELS,
     Applicability,
@@ -194,10 +194,8 @@ class _Outline:
 
 
 def _release(item: Item) -> Release:
-    try:
-        return load_release(item.text())
-    except SchemaError:
-        item.unknown("release", item.text(), dict.fromkeys((*FAMILIES, *release_names())))
+    known = dict.fromkeys((*FAMILIES, *release_names()))
+    return find_release(item.text()) or item.unknown("release", item.text(), known)
 
 
 def _own_uuid(fields: Fields) -> str | None:

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mvd.authoring.document import Item
 from mvd.authoring.short_form.logic import Node, Raw
 from mvd.authoring.short_form.names import Names
 from mvd.authoring.short_form.templates import Templates
 from mvd.authoring.traversal import parts_of, rebuilt
+from mvd.authoring.yaml_tree import Item
 from mvd.errors import LimitError, ViewError
 from mvd.limits import Limits
 from mvd.view import AttributeRule, ConceptTemplate, EntityRule, Reference

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
+from mvd.authoring.releases import FAMILIES
 from mvd.authoring.short_form.logic import Node
-from mvd.authoring.short_form.names import FAMILIES, Names
+from mvd.authoring.short_form.names import Names
 from mvd.authoring.uuids import stable_uuid
 from mvd.text import listing
 from mvd.view import AttributeRule, ConceptTemplate, EntityRule

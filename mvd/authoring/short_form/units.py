@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from mvd.authoring.document import Item, Number
+from mvd.authoring.yaml_tree import Item, Number
 from mvd.view import DefaultSettings, Unit
 
 

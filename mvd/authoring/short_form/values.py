@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from mvd.authoring.document import Item, Number
 from mvd.authoring.short_form.logic import TRUE, Node, joined
 from mvd.authoring.short_form.names import Holds, Names
 from mvd.authoring.short_form.units import Kind, Symbol, Units
+from mvd.authoring.yaml_tree import Item, Number
 from mvd.text import listing
 from mvd.view.expression import Comparator, Expression, Literal, Metric
 
@@ -29,6 +29,7 @@ _GRAMMAR_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[+-][1-9][0-9]*)?")
 _WITH_UNIT = re.compile(r"(-?[0-9][0-9.]*) *([^\d\s.,_]\S*)")
 # mvdXML orders text alphabetically, so 'n/a' would count as at least 8. [^v] leaves out IfcDescriptiveMeasure, a text.
 _NUMBER_TYPES = ".*([^v].Measure|Real|Integer)"
+_INSTANCES = "this attribute holds instances, not values; go on to one of their attributes, such as Name"
 
 Comparison = tuple[Metric, Comparator, Literal]
 
@@ -93,6 +94,8 @@ class Values:
             if key in fields:
                 self._choices(test, key, fields, holds, symbol, unit)
         if "pattern" in fields:
+            if holds and holds.bases == {"ENTITY"}:
+                fields["pattern"].fail(_INSTANCES)
             pattern = _pattern(fields["pattern"])
             test.add("Value", "=", [Literal(pattern, "regex")], f"matches {pattern}")
         self._range(test, fields, holds, symbol, unit)
@@ -192,7 +195,7 @@ def _fitted(item: Item, value: str | bool, holds: Holds) -> str | bool:
     if holds.items:
         item.unknown("enumeration item", value, sorted(holds.items))
     if holds.bases == {"ENTITY"}:
-        item.fail("this attribute holds instances, not values; go on to one of their attributes, such as Name")
+        item.fail(_INSTANCES)
     return item.flag() if holds.bases & _LOGICAL else item.number()
 
 

@@ -60,6 +60,18 @@ IN_YAML = [
     ("unknown-exchange", ("recommended", "{Design: mandatory}")),
     ("unknown-release", ("IFC4", "IFC5")),
     ("short-form", ("level:", "levle:")),
+    ("short-form", ("{attribute: OverallHeight}", "{attribute: ObjectPlacement, pattern: x}")),
+    ("never-passes", ("{attribute: Name}", "[{attribute: Tag, equals: a}, {attribute: Tag, equals: b}]")),
+    ("never-passes", ("{attribute: OverallHeight}", "{container: IfcWall}")),
+    ("unknown-property", ("Pset_DoorCommon.FireRating", "Pset_DoorCommon")),
+    ("wrong-set-kind", ("Pset_DoorCommon.FireRating", "Qto_DoorBaseQuantities.Width")),
+    ("wrong-set-kind", ("property: Pset", "quantity: Pset")),
+    ("set-not-for-entity", ("Pset_DoorCommon", "Pset_WallCommon")),
+    ("value-not-in-enumeration", ("FireRating", "Status, one-of: [NEW, Existing]")),
+    ("wrong-value-type", ("FireRating", "IsExternal, equals: 'yes'")),
+    ("wrong-value-type", ("FireRating", "FireRating, min: 60")),
+    ("wrong-value-type", ("FireRating", "ThermalTransmittance, equals: low")),
+    ("wrong-value-type", ("FireRating", "FireRating, data-type: IfcText")),
 ]
 
 
@@ -74,6 +86,23 @@ def test_a_sound_yaml_view_has_no_diagnostic():
 @pytest.mark.parametrize(("code", "change"), IN_YAML)
 def test_a_defect_is_reported_on_its_yaml_line(code, change):
     assert places(planted(change, document=YAML)) == [(code, line_of(change[0], YAML))]
+
+
+@pytest.mark.parametrize(
+    ("condition", "codes"),
+    [
+        ("quantity: Qto_DoorBaseQuantities.Width, min: 1, unit: m2", ["wrong-value-type"]),
+        ("quantity: Qto_DoorBaseQuantities.Width, min: 1, unit: m", []),
+        ("quantity: Qto_DoorBaseQuantities.Width, min: 1", []),
+        ("property: Pset_DoorCommon.Status, one-of: [NEW, EXISTING]", []),
+        ("property: Pset_DoorCommon.FireRating, equals: 60", []),
+        ("property: Pset_Warranty.IsExtendedWarranty, equals: false", []),
+        ("path: FillsVoids.RelatingOpeningElement, some: {property-set: Pset_OpeningElementCommon}", []),
+    ],
+)
+def test_a_standard_set_is_held_to_its_template_and_no_further(condition, codes):
+    source = planted(("property: Pset_DoorCommon.FireRating", condition), document=YAML.replace(", min: 800", ""))
+    assert [each.code for each in lint(source)] == codes
 
 
 def test_yaml_is_read_past_its_defects():

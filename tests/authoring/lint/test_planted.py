@@ -151,7 +151,8 @@ def test_a_dead_branch_is_reported_once_and_names_the_right_attribute():
 
 
 def test_a_rule_id_that_the_root_never_binds():
-    [found] = defects(planted(('"IfcDoor"', '"IfcWall"'), ("'GATE'", "'SHEAR'")))
+    on_walls = defects(planted(('"IfcDoor"', '"IfcWall"'), ("'GATE'", "'SHEAR'")))
+    [found] = [each for each in on_walls if each.code != "set-not-for-entity"]
     assert (found.code, found.line) == ("never-passes", line_of(WIDE))
     assert "IfcWall has no attribute OverallWidth" in found.message
 

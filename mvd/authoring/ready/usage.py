@@ -9,8 +9,8 @@ from functools import cache
 from typing import Any
 
 from mvd.authoring.short_form import build_view
-from mvd.schema import Entity, Enumeration, Release, load_release
-from mvd.validation.pset_templates import SetTemplate, standard_sets
+from mvd.schema import Entity, Release, load_release
+from mvd.validation.pset_templates import SetTemplate, predefined_types, standard_sets
 from mvd.view import View
 
 Data = dict[str, Any]
@@ -207,7 +207,7 @@ class _Facts:
 
     def sets_of_kinds(self, entity: Entity) -> Iterator[Data]:
         """Each predefined type that has property sets of its own needs one of them."""
-        items = self._kinds(entity)
+        items = predefined_types(entity, self._release)
         kinds: defaultdict[str, list[str]] = defaultdict(list)
         for template, kind in self._sets[entity.name]:
             if kind in items and kind not in ("USERDEFINED", "NOTDEFINED") and template.kind == "IfcPropertySet":
@@ -224,11 +224,6 @@ class _Facts:
             description = "It has the property set of its predefined type."
             name = "Property Sets for Types" if self._is_type(entity.name) else "Property Sets for Objects"
             yield _concept(name, "recommended", description, rules, where={"predefined-type": sorted(kinds)})
-
-    def _kinds(self, entity: Entity) -> set[str]:
-        attribute = entity.attributes.get("PredefinedType")
-        types = map(self._release.find, self._release.subtypes(attribute.type.name)) if attribute else ()
-        return {item for each in types if isinstance(each, Enumeration) for item in each.items}
 
     def common_set(self, entity: Entity, *, own: bool = False) -> Iterator[Data]:
         """Its common property set, or that of a supertype. With `own`, nothing for an entity that has none itself."""

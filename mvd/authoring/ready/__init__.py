@@ -33,6 +33,6 @@ def ready_view(name: str) -> View | None:
 def _load(name: str) -> View:
     if name == "handover":
         return read_yaml((VIEWS / "handover.yaml").read_bytes(), name)
-    from mvd.authoring.usage import element_components, general_usage
+    from mvd.authoring.ready.usage import element_components, general_usage
 
     return general_usage("IFC4") if name == "general-usage" else element_components("IFC4X3")

@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from mvd.authoring.diff import Change
-from mvd.engine.wording import shorten
-from mvd.text import listing, plural, printable
+from mvd.text import listing, plural, printable, shorten
 
 _MOST_LINES = 20
 _LONGEST_LINE = 400
