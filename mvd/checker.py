@@ -245,6 +245,16 @@ class Checker(BaseChecker):
     def _concepts(self, model: Model, monitor: Monitor, outcome: _Outcome) -> Iterator[Finding | ConceptResult]:
         plan = self._plan(model.release)
         run, applied, blocking = Run(plan, model, monitor.tick), False, []
+        for base in plan.left_out:
+            yield ConceptResult(
+                uuid="",
+                name="BaseView",
+                root="",
+                requirement=None,
+                status="skipped",
+                reason=base.message,
+                line=base.line,
+            )
         for done, check in enumerate(plan.checks):
             monitor.step("concept", done, len(plan.checks))
             for result in run.results_of(check):

@@ -222,9 +222,18 @@ def test_unique_is_bounded_for_each_instance_and_not_for_all_together():
     ("old", "new", "code", "line"),
     [
         (b"Container[Type]='IfcBuildingStorey'", b"Container[Type]!='IfcSyte'", "unknown-entity", 33),
+        (b'AttributeName="Name"', b'AttributeName="Nmae"', "unknown-attribute", 6),
+        (b"IfcRelContainedInSpatialStructure", b"IfcRelContainedIn", "unknown-entity", 9),
         (b'7a04" requirement="mandatory"', b'7a99" requirement="mandatory"', "unknown-exchange", 30),
     ],
 )
 def test_a_slip_that_would_let_everything_pass_is_named(old, new, code, line):
     report = mvd.check(WALLS.read_bytes().replace(old, new), HOUSE, exchange="Design")
     assert [(each.code, each.line) for each in report.diagnostics if each.severity == "warning"] == [(code, line)]
+
+
+def test_a_base_view_that_is_not_at_hand_shows_as_skipped():
+    base = b'<BaseView ref="6d0f3a52-1c5e-4b0b-9a55-2f0c6f1d7aff"/><ExchangeRequirements>'
+    first, *others = mvd.check(WALLS.read_bytes().replace(b"<ExchangeRequirements>", base), HOUSE).files[0].concepts
+    assert (first.name, first.status, first.line, len(others)) == ("BaseView", "skipped", 21, 2)
+    assert "7aff" in first.reason

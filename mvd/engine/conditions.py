@@ -88,16 +88,6 @@ def names_in(condition: Condition) -> frozenset[str]:
     )
 
 
-def unknown_exclusions(condition: Condition, types: Types) -> Iterator[str]:
-    """Yield the names in ``[Type]!=`` terms that the release lacks. A misspelling there would let everything pass."""
-    for leaf in leaves(condition):
-        for term in terms(leaf.expression) if isinstance(leaf, Atom) and leaf.expression and not leaf.texts else ():
-            is_exclusion = (term.left.metric, term.comparator) == ("Type", "!=")
-            name = term.right.text.strip() if isinstance(term.right, Literal) and term.right.kind != "regex" else None
-            if is_exclusion and name is not None and not types.related(name, "="):
-                yield name
-
-
 def conjuncts(condition: Condition) -> list[Condition]:
     """The parts that all have to hold."""
     if isinstance(condition, Junction) and condition.connective == "and":

@@ -11,6 +11,7 @@ from mvd.engine.compare import read_number
 from mvd.engine.conditions import Atom, Condition, IsUnique, Unique, holds, leaves
 from mvd.engine.sites import Site
 from mvd.engine.wording import name_of, value_text
+from mvd.model.protocol import Unreadable
 from mvd.text import listing
 from mvd.view.expression import Literal, Metric, Parameter, terms
 
@@ -102,6 +103,8 @@ def _metrics(parts: Sequence[Condition]) -> dict[str, Metric]:
 
 
 def _measured(rule_id: str, metric: Metric, site: Site, *, typed: bool = False) -> str:
+    if isinstance(site.value, Unreadable):
+        return value_text(site)
     if metric == "Size":
         return f"with a size of {site.size(rule_id)}"
     if metric == "Type":

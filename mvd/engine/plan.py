@@ -8,11 +8,12 @@ from functools import cached_property
 
 from mvd.engine.clauses import Clauses, union
 from mvd.engine.compiler import RuleCompiler
-from mvd.engine.conditions import Conditions, unknown_exclusions
+from mvd.engine.conditions import Conditions
 from mvd.engine.defects import NotEvaluable
 from mvd.engine.demands import Demands, Level, Options
 from mvd.engine.inheritance import Use
 from mvd.engine.rules import Group, Rule, SomeRow, outermost, template_rules
+from mvd.engine.slips import Slips
 from mvd.engine.templates import Trees
 from mvd.engine.tree import Tree
 from mvd.engine.types import Types
@@ -91,6 +92,7 @@ class Plan:
         conditions = Conditions(self.types, settings.precision if settings else None)
         self.trees = Trees(TemplateIndex(view, options.templates), conditions, options.limits)
         self._everything = everything
+        self._slips = Slips(self.types)
         self._selections: dict[int, Selection] = {}
 
         demands = Demands(view, options)
@@ -105,6 +107,9 @@ class Plan:
             if level := demands.occurrence_level(root):
                 self.checks.append(Occurrence(self._selection(root), level))
             self.checks += [self._check(use, demands.levels(use)) for use in uses.pop(id(root), ())]
+        is_narrowed = options.roots or options.concepts
+        self.left_out = [] if is_narrowed else demands.inheritance.diagnostics
+        """The base views that are not at hand."""
         if not self.checks:
             self._note(Diagnostic("no-concepts", "warning", "the view has no concept to check", view.path))
         self.diagnostics = tuple(dict.fromkeys(self._diagnostics))
@@ -188,9 +193,7 @@ class Plan:
             message = f"{label}: its `and` group is read as a table, whose rows are selected by value"
             self._note(Diagnostic("read-as-table", "info", message, document.path, group.line))
         for each in template_rules(rule):
-            for name in unknown_exclusions(each.condition, self.types):
-                message = f"{label}: {self.types.release.name} has no type {name}, so every value differs from it"
-                self._note(Diagnostic("unknown-entity", "warning", message, document.path, each.source.line))
+            self._diagnostics += self._slips.in_rule(each, document.path)
         parts = list(outermost(rule)) if rule else []
         masked = []
         for part in parts:

@@ -154,7 +154,7 @@ class _Expansion:
         own = dict.fromkeys((None, SELF, rule.attribute_name, rule.rule_id), STEP_MEMBER)
         guards = self._guards(rule.constraints, own, below, context)
         ids = context.ids(rule.rule_id)
-        return Step(rule.attribute_name, owner, ids, branches, guards, _bounds(rule, context))
+        return Step(rule.attribute_name, owner, ids, branches, guards, _bounds(rule, context), context.path, rule.line)
 
     def _branches(
         self, rule: EntityRule, parent: AttributeRule, context: _Context, inherited: frozenset[str] = frozenset()
@@ -180,7 +180,9 @@ class _Expansion:
         deepest = context.repeats == self._repeats - 1 and any(each.ref in context.stack for each in references)
         inlined = (*(self._reference(each, context) for each in references), *self._grafts(rule, parent, context))
         steps = tuple(self._step(each, rule.entity_name, context) for each in rule.attribute_rules)
-        branch = Branch(rule.entity_name or None, accepts, ids, steps, inlined, (), _bounds(rule, context), deepest)
+        branch = Branch(
+            rule.entity_name or None, accepts, ids, steps, inlined, (), _bounds(rule, context), deepest, rule.line
+        )
         if rule.constraints:
             own: dict[str | None, str] = dict.fromkeys((parent.attribute_name, parent.rule_id), STEP_MEMBER)
             own |= dict.fromkeys((None, SELF, rule.rule_id), BRANCH_MEMBER)

@@ -45,6 +45,8 @@ class Step:
     branches: tuple[Branch, ...]
     guards: tuple[Guard, ...] = ()
     bounds: Bounds | None = None
+    path: str | None = None
+    line: int | None = None
 
     def __post_init__(self) -> None:
         branches = self.branches
@@ -128,6 +130,7 @@ class Branch:
     bounds: Bounds | None = None
     deepest: bool = False
     """Whether it holds the last copy of a recursive reference, past which nothing is read."""
+    line: int | None = None
 
     def __post_init__(self) -> None:
         self.all_steps: tuple[Step, ...] = self.steps + tuple(

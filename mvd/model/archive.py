@@ -37,8 +37,14 @@ def _model_entry(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
         for entry in archive.infolist()
         if not entry.filename.endswith("/") and not entry.filename.rpartition("/")[2].startswith("._")
     ]
-    models = [entry for entry in files if entry.filename.lower().endswith((".ifc", ".ifcxml"))]
-    models = models or [entry for entry in files[:_MOST_ENTRIES] if _is_model(archive, entry, name)]
+    if len(files) > _MOST_ENTRIES:
+        raise ModelError(f"is a zip archive of more than {_MOST_ENTRIES:,} files; unpack it first", name)
+    # Every entry is looked at, since a second model under any name would otherwise go unchecked.
+    models = [
+        entry
+        for entry in files
+        if entry.filename.lower().endswith((".ifc", ".ifcxml", ".ifczip")) or _is_model(archive, entry, name)
+    ]
     if len(models) == 1:
         return models[0]
     if models:
@@ -54,7 +60,9 @@ def _is_model(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> bo
         head = stream.read(HEAD)
     kind = sniff(head)
     head = head.replace(b"\0", b"")
-    return kind == "step" or (kind == "xml" and (b"ifcXML" in head or b"iso_10303_28" in head))
+    return (kind == "step" and b"ISO-10303-21" in head.upper()) or (
+        kind == "xml" and (b"ifcXML" in head or b"iso_10303_28" in head)
+    )
 
 
 def _check_readable(entry: zipfile.ZipInfo, name: str) -> None:

@@ -50,6 +50,13 @@ def read_table(folder: str, release: str) -> dict[str, str]:
 
 
 @cache
+def every_name() -> frozenset[str]:
+    """The names of the declarations and attributes of all releases, and every other word in their tables."""
+    text = " ".join(path.read_text("utf-8") for path in (XSD / "releases").glob("*.tsv"))
+    return frozenset(text.translate(str.maketrans("?.", "  ")).split())
+
+
+@cache
 def parse_type(text: str) -> TypeRef:
     """``LIST[1:?]! STRING(22)FIXED`` as a `TypeRef`."""
     *aggregates, item = text.split(" ")

@@ -92,6 +92,7 @@ def test_encodings_and_line_ends(text, codec, line_end):
         (b"<ifcXML>\n<Wall/></ifcXML>", "m:2: holds no IFC instance that could be read: the element Wall"),
         (zipped({"a.txt": "x"}), "m: is a zip archive with no IFC model in it; it holds a.txt"),
         (zipped({"a.ifc": STEP, "b.ifcxml": XML}), r"m: is a zip archive of 2 models \(a.ifc, b.ifcxml\)"),
+        (zipped({"a.ifc": STEP, "b.stp": STEP, "c.ifczip": "x"}), "m: is a zip archive of 3 models"),
         (zipped({"a.ifc": ""}), "m: is empty"),
         (zipped({"a.ifc": zipped({"b.ifc": STEP})}), "a zip archive inside a zip archive"),
         (zipped({"a.ifc": STEP}, zipfile.ZIP_BZIP2), "not packed with Deflate"),

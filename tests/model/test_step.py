@@ -24,6 +24,7 @@ PROPERTY = "#2=IFCPROPERTYSINGLEVALUE('p',$,{},$);"
         (r"'\S\'' 1'", "§ 1"),
         ("'#9=A(); /* no comment */'", "#9=A(); /* no comment */"),
         ("'wrap\nped\tline'", "wrapped\tline"),
+        ("'\\X2\\00\nE4\\X0\\ \\\n\\'", "ä \\"),
         (r"'two\X\0Alines'", "two\nlines"),
     ],
 )

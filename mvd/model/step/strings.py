@@ -22,7 +22,7 @@ PLAIN = (
 )
 """A string that needs no respelling. It has no ``#`` and no ``=``, so that those always belong to an instance name."""
 
-_SPECIAL = re.compile(rf"''|\n|{_DIRECTIVE}|\\")
+_SPECIAL = re.compile(rf"''|{_DIRECTIVE}|\\")
 _TO_ESCAPE = re.compile(r"[^ !\"$-&(-<>-\[\]-~]")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -44,7 +44,8 @@ def decode(literal: str) -> tuple[str, bool]:
             sound = False
             return token
 
-    text, replaced = _NOT_TEXT.subn("\ufffd", _SPECIAL.sub(replace, literal[1:-1]))
+    # Line ends are no part of the exchange structure, even inside a string or an escape.
+    text, replaced = _NOT_TEXT.subn("\ufffd", _SPECIAL.sub(replace, literal[1:-1].replace("\n", "")))
     return text, sound and not replaced
 
 
@@ -56,8 +57,6 @@ def encode(text: str) -> str:
 def _special(token: str, page: str) -> str:
     if token in ("''", "\\\\"):
         return token[0]
-    if token == "\n":
-        return ""  # line ends are no part of the exchange structure, even inside a string
     if token.startswith("\\S\\"):
         return bytes([ord(token[3]) + 128]).decode(page)
     if token.startswith("\\X\\"):
