@@ -41,7 +41,7 @@ _OF_AN_EXPRESSION = (
 )
 
 _OF_A_DEAD_PATH = ("never-passes", "unknown-enumeration-value")
-_ABOUT_A_RUN = ("other-release", "unknown-root-entity", "read-as-table")
+_ABOUT_A_RUN = ("other-release", "unknown-root-entity", "read-as-table", "unknown-entity", "unknown-attribute")
 
 
 def find_defects(subject: Subject) -> Iterator[Defect]:
