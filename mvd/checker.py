@@ -15,7 +15,7 @@ from mvd.engine.run import Run
 from mvd.errors import Cancelled, MvdError, UsageError
 from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.model import Model, ModelSource, open_model, source_name
-from mvd.model.units import ViewUnits
+from mvd.model.scales import ViewUnits
 from mvd.progress import Cancel, Monitor, Progress, logger
 from mvd.results import WARNING_LEVELS, Check, ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
 from mvd.schema import Release, load_release

@@ -18,6 +18,11 @@ def shorten(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
+def excerpt(text: str, most: int = 60) -> str:
+    """The start of a piece of a file, on one line."""
+    return printable(text if len(text) <= most else f"{text[:most]}...")
+
+
 def plural(count: int, noun: str) -> str:
     """``1 file``, ``2 files``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -12,9 +12,9 @@ from typing import TypeAlias
 
 from lxml import etree
 
+from mvd.encoding import Decoded, to_utf8
 from mvd.errors import LimitError, MvdError
 from mvd.limits import DEFAULT_LIMITS, Limits
-from mvd.source import Decoded, to_utf8
 from mvd.text import printable
 
 Element: TypeAlias = etree._Element

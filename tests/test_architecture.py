@@ -24,6 +24,7 @@ LAYERS = [
     {"view", "model"},
     {"schema", "xmlfile", "progress"},
     {"results", "source", "files"},
+    {"encoding"},
     {"errors", "limits", "resources", "text"},
 ]
 RANKS = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}

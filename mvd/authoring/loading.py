@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 
+from mvd.encoding import wide_encoding
 from mvd.errors import ViewError
 from mvd.limits import DEFAULT_LIMITS, Limits
-from mvd.source import STDIN, Source, name_of, read_source, wide_encoding
+from mvd.source import STDIN, Source, name_of, read_source
 from mvd.text import did_you_mean
 from mvd.view import View, read_view
 

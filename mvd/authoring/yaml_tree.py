@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
+from mvd.encoding import to_utf8
 from mvd.errors import LimitError, ViewError
 from mvd.limits import Limits
-from mvd.source import to_utf8
 from mvd.text import did_you_mean, listing, printable
 
 FORMAT = 1

@@ -20,7 +20,9 @@ from mvd.report.trace import explanation_json, explanation_text
 @release_option
 @limit_option
 @click.option("--format", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True)
-@click.option("--all", "everything", is_flag=True, help="Also list the concepts of other entities.")
+@click.option(
+    "--all", "everything", is_flag=True, help="Also list the concepts of other entities, and spell every rule out."
+)
 def command(view: str, model: str, global_id: str, format: str, everything: bool, **options: Any) -> None:
     """Show why each concept applied to one instance or not, and held or not.
 

@@ -19,7 +19,7 @@ from mvd.engine.tree import Tree
 from mvd.engine.types import Types
 from mvd.engine.wording import summary
 from mvd.errors import SchemaError
-from mvd.model.units import ViewUnits
+from mvd.model.scales import ViewUnits
 from mvd.results import Diagnostic
 from mvd.schema import Release, load_release
 from mvd.text import did_you_mean

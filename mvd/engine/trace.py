@@ -13,6 +13,7 @@ from mvd.engine.verdicts import Judge, Subject
 from mvd.engine.wording import LEADS, count_text, rule_text, scope_text, value_text
 from mvd.model.protocol import Instance, finding_on
 from mvd.results import ERROR_LEVELS, NEGATIVE_LEVELS, ConceptStatus, Finding
+from mvd.view.elements import REQUIRED
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class RuleTrace:
     found: str = ""
     line: int | None = None
     children: tuple[RuleTrace, ...] = ()
+    is_stated: bool = False
+    """Whether `text` is the author's own statement of the requirement, which its children only spell out."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,19 @@ class _Tracer:
         return self._rule(rule, self._subject, self._run.judge_of_root(selection)) if rule else None
 
     def _rule(self, rule: Rule, subject: Subject, judge: Judge) -> RuleTrace:
+        spelt = self._spelt_out(rule, subject, judge)
+        source = rule.source if isinstance(rule, (SomeRow, Group)) else None
+        if source is None or not (description := source.description or "").startswith(REQUIRED):
+            return spelt
+        if spelt.verdict is False:
+            found = self._run.explainer.misses(rule, subject, judge, True)[0].found
+        else:
+            found = next(_witnesses(spelt), "")
+        return RuleTrace(
+            description.removeprefix(REQUIRED), spelt.verdict, found, source.line, (spelt,), is_stated=True
+        )
+
+    def _spelt_out(self, rule: Rule, subject: Subject, judge: Judge) -> RuleTrace:
         verdict, explainer = judge.verdict(rule, subject), self._run.explainer
         if isinstance(rule, (SomeRow, Matches)):
             line = rule.source.line if isinstance(rule, SomeRow) else None
@@ -147,3 +163,10 @@ class _Tracer:
         return RuleTrace(
             text, verdict, str(len(selected) or "none") if rule.stops else "", bounds.line, tuple(children)
         )
+
+
+def _witnesses(trace: RuleTrace) -> Iterator[str]:
+    if trace.verdict:
+        yield from filter(None, [trace.found])
+        for child in trace.children:
+            yield from _witnesses(child)

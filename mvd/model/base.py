@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, TypeAlias, cast
 from mvd.model.protocol import Getter, Instance, Model, Typed, Value, finding_on
 from mvd.results import Finding, Severity
 from mvd.schema import Attribute, Entity, Inverse, Release
-from mvd.text import printable
 
 BY_OPTION = "the release option"
 """The `release_source` of a model whose release the caller gave."""
@@ -175,11 +174,6 @@ def referenced_keys(value: Value) -> list[Any]:
                 keys += referenced_keys(member)
         return keys
     return referenced_keys(value.value) if type(value) is Typed else []
-
-
-def excerpt(text: str, most: int = 60) -> str:
-    """The start of a piece of a file, on one line."""
-    return printable(text if len(text) <= most else f"{text[:most]}...")
 
 
 def _unset(instance: FileInstance) -> None:

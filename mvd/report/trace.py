@@ -19,7 +19,7 @@ def explanation_json(explanation: Explanation) -> str:
 
 
 def explanation_text(explanation: Explanation, *, everything: bool = False) -> str:
-    """The concepts of the instance's entity or, with `everything`, all of them."""
+    """The concepts of the instance's entity or, with `everything`, all of them and every rule spelt out."""
     name = f'"{explanation.name}"' if explanation.name else None
     line = f"(line {explanation.line})" if explanation.line else None
     lines = [" ".join(filter(None, (explanation.entity, explanation.global_id or explanation.id, name, line)))]
@@ -31,13 +31,13 @@ def explanation_text(explanation: Explanation, *, everything: bool = False) -> s
         lines.append(f"and {len(explanation.findings) - _MOST_FINDINGS:,} more, which `mvd check` lists")
     shown = [each for each in explanation.concepts if everything or each.of_entity]
     for concept in shown:
-        lines += ["", *_concept(concept)]
+        lines += ["", *_concept(concept, everything)]
     if hidden := len(explanation.concepts) - len(shown):
         lines += ["", f"For other entities: {plural(hidden, 'concept')}, which --all lists."]
     return "\n".join(map(printable, lines))
 
 
-def _concept(concept: ConceptTrace) -> Iterator[str]:
+def _concept(concept: ConceptTrace, everything: bool) -> Iterator[str]:
     level = f" ({concept.requirement})" if concept.requirement else ""
     yield f"{concept.status}  {concept.root} / {concept.name}{level}" + (
         f": {concept.reason}" if concept.reason else ""
@@ -45,14 +45,16 @@ def _concept(concept: ConceptTrace) -> Iterator[str]:
     for heading, rule in (("applies if", concept.applicability), ("rules", concept.rules)):
         if rule is not None:
             yield f"  {heading}"
-            yield from _rule(rule, "    ")
+            yield from _rule(rule, "    ", everything)
 
 
-def _rule(rule: RuleTrace, indent: str) -> Iterator[str]:
+def _rule(rule: RuleTrace, indent: str, everything: bool) -> Iterator[str]:
     yield f"{indent}{_VERDICTS[rule.verdict]}  {rule.text}" + (f"  [view line {rule.line}]" if rule.line else "")
     if rule.found:
         yield f"{indent}     found {rule.found}"
+    if rule.is_stated and not everything:
+        return
     for child in rule.children[:_MOST_CHILDREN]:
-        yield from _rule(child, indent + "  ")
+        yield from _rule(child, indent + "  ", everything)
     if len(rule.children) > _MOST_CHILDREN:
         yield f"{indent}  and {len(rule.children) - _MOST_CHILDREN:,} more, which --format json lists"

@@ -6,10 +6,11 @@ import re
 import zlib
 from dataclasses import replace
 
+from mvd.encoding import wide_encoding
 from mvd.errors import LimitError, ViewError
 from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.results import Diagnostic
-from mvd.source import Source, name_of, read_source, wide_encoding
+from mvd.source import Source, name_of, read_source
 from mvd.view.elements import DefaultSettings, ExchangeRequirement, ModelView, Unit, View
 from mvd.view.node import Node
 from mvd.view.read_common import identity, reference

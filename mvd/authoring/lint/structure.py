@@ -12,7 +12,7 @@ from mvd.engine.conditions import CONNECTIVES
 from mvd.engine.inheritance import has_content
 from mvd.engine.templates import CARDINALITIES
 from mvd.errors import ViewError
-from mvd.model.units import ViewUnits
+from mvd.model.scales import ViewUnits
 from mvd.schema import release_names
 from mvd.text import did_you_mean, nearest
 from mvd.view import (

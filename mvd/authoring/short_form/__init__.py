@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from mvd.authoring.short_form.outline import compile_view
 from mvd.authoring.yaml_tree import from_data, read_document
+from mvd.encoding import to_utf8
 from mvd.errors import ViewError
 from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.resources import VIEWS
 from mvd.results import Diagnostic
-from mvd.source import to_utf8
 from mvd.view import View
 
 SCHEMA = VIEWS / "mvd-view.schema.json"

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mvd.model.base import excerpt
 from mvd.model.ifcxml.places import XSI
 from mvd.model.ifcxml.scan import Scan
 from mvd.schema import Entity, Release, catalogue, load_release
+from mvd.text import excerpt
 from mvd.xmlfile import Element, local_name
 
 _MENTION = re.compile(

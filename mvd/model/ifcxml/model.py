@@ -8,12 +8,13 @@ from functools import lru_cache
 from itertools import tee
 from typing import cast
 
-from mvd.model.base import Fault, FileInstance, FileModel, Reader, Row, excerpt, referenced_keys
+from mvd.model.base import Fault, FileInstance, FileModel, Reader, Row, referenced_keys
 from mvd.model.ifcxml.places import NO_INSTANCE, Place, is_structural, target_of
 from mvd.model.ifcxml.scan import Nested, Remark, Scan
 from mvd.model.ifcxml.values import attribute_reader, read_member
 from mvd.model.protocol import Value
 from mvd.schema import Attribute, Entity
+from mvd.text import excerpt
 from mvd.xmlfile import Element, XmlDocument
 
 

@@ -6,7 +6,6 @@ from collections import Counter
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
-from mvd.model.base import excerpt
 from mvd.model.ifcxml.places import (
     NO_INSTANCE,
     OPAQUE,
@@ -20,7 +19,7 @@ from mvd.model.ifcxml.places import (
 )
 from mvd.results import Severity
 from mvd.schema import Attribute, Entity, Inverse
-from mvd.text import did_you_mean
+from mvd.text import did_you_mean, excerpt
 from mvd.xmlfile import Element, XmlDocument, local_name
 
 _UNJUDGED = frozenset({"header", "reference", "unknown", "unread"})

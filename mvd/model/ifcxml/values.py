@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from mvd.model.base import Fault, FileInstance, Reader, excerpt
+from mvd.model.base import Fault, FileInstance, Reader
 from mvd.model.ifcxml import lists
 from mvd.model.ifcxml.literals import binary
 from mvd.model.ifcxml.places import Place, bookkeeping, target_of
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.results import Severity
 from mvd.schema import Attribute
+from mvd.text import excerpt
 from mvd.xmlfile import Element
 
 _new_tuple = tuple.__new__

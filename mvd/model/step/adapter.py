@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from mvd.errors import ModelError
-from mvd.model.base import BY_OPTION, Fault, FileInstance, FileModel, Reader, excerpt
+from mvd.model.base import BY_OPTION, Fault, FileInstance, FileModel, Reader
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.model.step.header import header_fields
 from mvd.model.step.reading import read_step
 from mvd.schema import Attribute, Entity, Release, load_release
+from mvd.text import excerpt
 
 _SHIPPED = {"IFC2X3": "IFC2X3_TC1", "IFC4": "IFC4_ADD2_TC1", "IFC4X3_ADD2": "IFC4X3_ADD2"}
 """The release of each schema that IfcOpenShell ships."""

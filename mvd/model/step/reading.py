@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from mvd.encoding import to_utf8
 from mvd.errors import ModelError
-from mvd.model.base import BY_OPTION, Fault, excerpt
+from mvd.model.base import BY_OPTION, Fault
 from mvd.model.step.header import read_header
 from mvd.model.step.model import StepModel
 from mvd.model.step.patterns import Patterns
 from mvd.model.step.records import Records
 from mvd.model.step.screen import Flaw, Screen, keywords_in
 from mvd.schema import Release, catalogue, load_release
-from mvd.source import to_utf8
+from mvd.text import excerpt
 
 
 def read_step(data: bytes, name: str, release: Release | None = None, *, lines: bool = True) -> StepModel:

@@ -8,18 +8,19 @@ import zipfile
 from collections.abc import Iterator
 from typing import cast
 
+from mvd.encoding import to_utf8
 from mvd.errors import ModelError
 from mvd.limits import Limits
 from mvd.model.archive import unzip
-from mvd.model.base import HEADER_FIELDS, excerpt
+from mvd.model.base import HEADER_FIELDS
 from mvd.model.ifcxml import IfcXmlModel
 from mvd.model.opening import ModelSource, open_model
 from mvd.model.protocol import Model
 from mvd.model.sniff import sniff
 from mvd.results import Finding
 from mvd.schema import Release
-from mvd.source import Source, read_source, to_utf8
-from mvd.text import listing, plural, printable
+from mvd.source import Source, read_source
+from mvd.text import excerpt, listing, plural, printable
 from mvd.xmlfile import local_name
 
 _CARRIED = ("ISO-10303-21", "HEADER", "FILE_DESCRIPTION", "FILE_NAME", "FILE_SCHEMA", "ENDSEC", "DATA")

@@ -8,13 +8,14 @@ from datetime import datetime
 from typing import NamedTuple
 
 from mvd.errors import ModelError
-from mvd.model.base import HEADER_FIELDS, excerpt
+from mvd.model.base import HEADER_FIELDS
 from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.model.writers.base import Speller, Unwritable, Writer, key_of
 from mvd.model.writers.xml_members import Members, NoRoom
 from mvd.model.writers.xml_nesting import Nesting
 from mvd.schema import Aggregate, Entity, TypeRef, catalogue
 from mvd.schema.binding import Member, load_binding
+from mvd.text import excerpt
 from mvd.xmlfile import XSI
 
 _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+](?:(?:0\d|1[0-3]):[0-5]\d|14:00))?", re.A)

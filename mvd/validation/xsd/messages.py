@@ -6,10 +6,9 @@ import re
 from functools import cache, cached_property
 
 from mvd.model import IfcXmlModel
-from mvd.model.base import excerpt
 from mvd.results import Finding
 from mvd.schema import Select
-from mvd.text import did_you_mean, listing
+from mvd.text import did_you_mean, excerpt, listing
 from mvd.validation.xsd.cut import STAND_IN, Xsd
 from mvd.validation.xsd.stream import DUPLICATE_ID, Violation
 from mvd.xmlfile import XSI, Element, local_name

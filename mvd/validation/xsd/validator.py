@@ -6,10 +6,9 @@ from lxml import etree
 
 from mvd.errors import SchemaError
 from mvd.model import IfcXmlModel
-from mvd.model.base import excerpt
 from mvd.results import Finding, XsdResult
 from mvd.schema import catalogue
-from mvd.text import printable
+from mvd.text import excerpt, printable
 from mvd.validation.xsd.builtin import builtin_xsd
 from mvd.validation.xsd.cut import Xsd, compile_cut
 from mvd.validation.xsd.names import element_names, type_names
