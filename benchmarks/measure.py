@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 Failures = dict[str, list[str]]
+
+# A process starts with its parent's peak memory, so the parent has to be a small one.
+_STOPWATCH = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", time.perf_counter() - started, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
+"""
 
 
 @dataclass
@@ -36,19 +42,18 @@ class Command:
 
     def run(self) -> None:
         with tempfile.TemporaryFile() as output:
-            started = time.perf_counter()
-            process = subprocess.Popen([sys.executable, *self.arguments], stdout=output)
-            _, status, usage = os.wait4(process.pid, 0)
-            self.seconds.append(time.perf_counter() - started)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            self.megabytes.append(usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024))
+            command = [sys.executable, "-S", "-c", _STOPWATCH, sys.executable, *self.arguments]
+            done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, check=True)
+            seconds, peak, status = map(float, done.stderr.split()[-3:])
+            self.seconds.append(seconds)
+            self.megabytes.append(peak / (1024**2 if sys.platform == "darwin" else 1024))
             output.seek(0)
             if self.expected is not None:
                 for found in _failures(json.load(output)):
                     if _sets(found) != _sets(self.expected):
                         sys.exit(f"{self.label} reports other failures than the workload has")
-            elif process.returncode not in (0, 1, 2) or (process.returncode and "mvd" not in self.arguments):
-                sys.exit(f"{self.label} ended with status {process.returncode}")
+            elif status not in (0, 1, 2) or (status and "mvd" not in self.arguments):
+                sys.exit(f"{self.label} ended with status {status:g}: {done.stderr}")
 
 
 def _failures(output: Any) -> list[Failures]:

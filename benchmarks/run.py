@@ -8,6 +8,7 @@ The comparisons `small`, `real` and part of `shapes` need the reference material
 from __future__ import annotations
 
 import argparse
+import compileall
 import json
 import os
 import shutil
@@ -201,6 +202,8 @@ def main() -> None:
     if not REFERENCE.is_dir():
         print(f"Left out, for want of {REFERENCE}: small, real and cafm_uniclass.mvdxml.\n")
         names = [name for name in names if name not in ("small", "real")]
+    # An installed package has its bytecode, as the peers do; a checkout may not.
+    compileall.compile_dir(CHECKOUT / "mvd", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.folder or Path(scratch))
         bench.folder.mkdir(parents=True, exist_ok=True)

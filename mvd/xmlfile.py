@@ -38,6 +38,8 @@ class XmlDocument:
     def __init__(self, root: Element, name: str, decoded: Decoded, outline: bytes) -> None:
         self.root = root
         self.name = name
+        self.text = decoded.data
+        """What was parsed, in UTF-8."""
         self.encoding_guess = decoded.guess
         """A sentence for a warning, if the file's code page had to be assumed."""
         self.encoding_guess_line = decoded.guess_line

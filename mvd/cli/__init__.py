@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import io
 import sys
@@ -45,6 +46,10 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        # What a command imports, compiles and reads lives until it ends, so collecting among it would find nothing.
+        before = gc.get_threshold()
+        gc.set_threshold(1_000_000)
+        ctx.call_on_close(lambda: gc.set_threshold(*before))
         try:
             return super().invoke(ctx)
         except MvdError as error:

@@ -75,15 +75,13 @@ class Run:
             raise UsageError(f"a terminal cannot show {self.format}; use -o report.{self.format}")
         baseline = None if self.baseline is None else read_report(self.baseline)
         checker = make_checker()
-        # From here on this process only gathers results, and collecting among them would find nothing.
-        with _collector_paused():
-            with _progress_bar(len(models)) as progress:
-                report = check_batch(
-                    checker, models, jobs=self.jobs, timeout=self.timeout, scheduler=self.scheduler, progress=progress
-                )
-            result = report if baseline is None else compare(report, baseline)
-            written = [self._write(result, path, format) for path, format in outputs.items()]
-            self._show(result, report)
+        with _progress_bar(len(models)) as progress:
+            report = check_batch(
+                checker, models, jobs=self.jobs, timeout=self.timeout, scheduler=self.scheduler, progress=progress
+            )
+        result = report if baseline is None else compare(report, baseline)
+        written = [self._write(result, path, format) for path, format in outputs.items()]
+        self._show(result, report)
         atexit.register(gc.freeze)  # spares the collections of a process that is about to end
         click.get_current_context().exit(result.exit_status if all(written) else 2)
 
@@ -122,16 +120,6 @@ def _colour(stream: TextIO | None) -> bool:
     # Of Windows' consoles, only these are sure to understand escape sequences.
     capable = sys.platform != "win32" or "WT_SESSION" in os.environ or "TERM_PROGRAM" in os.environ
     return capable and _is_terminal(stream) and os.environ.get("TERM") != "dumb"
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    before = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 @contextmanager

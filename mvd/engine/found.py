@@ -28,11 +28,23 @@ class Found:
     is_unique: IsUnique
 
     def meeting(self, parts: Sequence[Condition]) -> list[Values]:
-        return [row for row in self.rows if all(holds(part, row, self.is_unique) for part in parts)]
+        return meeting(self.rows, parts, self.is_unique)
 
     def reached(self) -> list[Values]:
         """The rows that satisfy the parts before the failing one."""
         return self.meeting(self.parts[: self.index])
+
+
+def meeting(rows: Sequence[Values], parts: Sequence[Condition], is_unique: IsUnique) -> list[Values]:
+    """The rows that satisfy all the parts."""
+    for part in parts:
+        if isinstance(part, Atom):
+            name = part.rule_id
+            met = set(filter(part.holds, {row.get(name) for row in rows}))
+            rows = [row for row in rows if row.get(name) in met]
+        else:
+            rows = [row for row in rows if holds(part, row, is_unique)]
+    return list(rows)
 
 
 def describe(found: Found) -> tuple[str, bool]:

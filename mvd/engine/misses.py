@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from mvd.engine.conditions import Atom, Condition, IsUnique, conjuncts, holds, names_in
+from mvd.engine.conditions import Atom, Condition, conjuncts, names_in
 from mvd.engine.defects import NotEvaluable
-from mvd.engine.found import Found, absent_owner, describe, values_of
+from mvd.engine.found import Found, absent_owner, describe, meeting, values_of
 from mvd.engine.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_value
 from mvd.engine.rules import ForEvery, Group, Matches, Rule, SomeRow, TableRow
 from mvd.engine.sites import Site
@@ -53,6 +54,7 @@ class Explainer:
         self._lang = lang
         self._rows: dict[Hashable, Rows] = {}
         self._stages: dict[SomeRow, list[tuple[Condition, Rows]]] = {}
+        self._values = lru_cache(256)(_as_mappings)
         self._held: dict[tuple[SomeRow, int, Table], bool] = {}
         self._misses: dict[tuple[SomeRow, int, Table], Miss] = {}
 
@@ -176,7 +178,11 @@ class Explainer:
                 return is_nested, max(map(rule.tree.depth, names_in(part))), not (isinstance(part, Atom) and part.texts)
 
             parts = sorted(conjuncts(rule.condition), key=depth)
-            self._stages[rule] = [(part, self._rows_for(rule.tree, parts[: n + 1])) for n, part in enumerate(parts)]
+            # A name below shows whether what is missing is present elsewhere, so a stage's rows include the next one.
+            ends = [n + 1 + _is_name_below(rule.tree, parts[n : n + 2]) for n in range(len(parts))]
+            self._stages[rule] = [
+                (part, self._rows_for(rule.tree, parts[:end])) for part, end in zip(parts, ends, strict=True)
+            ]
         return self._stages[rule]
 
     def _lacking(self, rule: SomeRow, subject: Subject, judge: Judge) -> Miss:
@@ -184,23 +190,20 @@ class Explainer:
         if not sites and subject.instances and not subject.occurrence:
             needs, found, messages = unmatched(rule.tree, subject.instances, self._walker)
             return Miss(needs, found, note=message_in(messages, self._lang))
-        parts = [part for part, _ in stages]
+        parts, tables = [part for part, _ in stages], {}
         for index, (_, rows) in enumerate(stages):
-            table = _table(rows, sites)
+            if rows not in tables:
+                tables[rows] = _table(rows, sites)
+            table = tables[rows]
             key = (rule, index, table)
             if key not in self._held:
-                self._held[key] = bool(_meeting(table, parts[: index + 1], is_unique))
+                self._held[key] = bool(meeting(self._values(table), parts[: index + 1], is_unique))
             if not self._held[key]:
                 break
         if index == 0 and table == NOTHING_BOUND and (owner := absent_owner(parts[0], sites)):
             return Miss(rule_text(rule), f"no {owner}", progress=-1)
-        # The next part shows whether what is missing here is present elsewhere.
-        following = parts[index + 1] if index + 1 < len(parts) else None
-        if isinstance(following, Atom) and following.texts and _is_deeper(rule.tree, following, parts[index]):
-            table = _table(stages[index + 1][1], sites)
-        key = (rule, index, table)
         if key not in self._misses:
-            self._misses[key] = self._miss(rule, Found(list(map(as_mapping, table)), parts, index, is_unique))
+            self._misses[key] = self._miss(rule, Found(self._values(table), parts, index, is_unique))
         return self._misses[key]
 
     def _miss(self, rule: SomeRow, found: Found) -> Miss:
@@ -233,19 +236,21 @@ class Explainer:
         table = _table(self._stages_of(rule)[-1][1], judge.sites(rule.tree, subject))
         key = (rule, -1, table)
         if key not in self._misses:
-            rows = _meeting(table, [rule.condition], judge.uniqueness(rule))
+            rows = meeting(self._values(table), [rule.condition], judge.uniqueness(rule))
             parts = [part for part, _ in self._stages_of(rule)]
             self._misses[key] = Miss("", min((values_of(parts, row) for row in rows), default=""))
         return self._misses[key].found
 
 
-def _is_deeper(tree: Tree, part: Atom, other: Condition) -> bool:
-    return tree.depth(part.rule_id) > max(map(tree.depth, names_in(other)))
+def _is_name_below(tree: Tree, pair: Sequence[Condition]) -> bool:
+    first, last = pair[0], pair[-1]
+    is_name = isinstance(last, Atom) and bool(last.texts)
+    return is_name and max(map(tree.depth, names_in(last))) > max(map(tree.depth, names_in(first)))
+
+
+def _as_mappings(table: Table) -> list[dict[str, Site]]:
+    return list(map(as_mapping, table))
 
 
 def _table(rows: Rows, sites: Sequence[Site]) -> Table:
     return rows.around(sites[0]) if len(sites) == 1 else frozenset().union(*map(rows.around, sites))
-
-
-def _meeting(table: Table, parts: Sequence[Condition], is_unique: IsUnique) -> list[dict[str, Site]]:
-    return [row for row in map(as_mapping, table) if all(holds(part, row, is_unique) for part in parts)]

@@ -67,7 +67,7 @@ def _read(source: Source, name: str, release: Release | None, limits: Limits) ->
     kind = sniff(data)
     if kind == "xml":
         document = parse_unbounded(data, name, ModelError, limits, compact=True)
-        del data  # the tree is ten times its size, and this is the peak
+        del data  # the document holds a copy if it had to be decoded
         return read_ifcxml(document, release, limits)
     if kind == "step":
         from mvd.model.step import read_step

@@ -235,7 +235,8 @@ def subject(finding: Finding) -> str:
 def one_line(path: str, entry: Entry) -> str:
     """A finding in full, for formats that hold findings as lines of text."""
     finding, state = entry
-    parts = (place(path, finding.line), state, finding.severity, subject(finding), finding.message)
+    code = None if finding.check == "concept" else finding.code
+    parts = (place(path, finding.line), state, finding.severity, subject(finding), code, finding.message)
     return "  ".join(filter(None, parts))
 
 

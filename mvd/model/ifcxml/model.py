@@ -17,6 +17,8 @@ from mvd.schema import Attribute, Entity
 from mvd.text import excerpt
 from mvd.xmlfile import Element, XmlDocument
 
+_ID = re.compile(rb"id\s*=")
+
 
 class IfcXmlModel(FileModel):
     """A model in either layout of ifcXML."""
@@ -58,6 +60,12 @@ class IfcXmlModel(FileModel):
 
     def line_of(self, instance: FileInstance) -> int:
         return self.document.line(instance.key)
+
+    def has_distinct_ids(self) -> bool:
+        """True only if no two elements have the same id. Whatever in the text looks like an id counts against it."""
+        own = self.document.root.get("id")
+        distinct = len(self._ids) + (own is not None and own.strip() not in self._ids)
+        return sum(1 for _ in _ID.finditer(self.document.text)) == distinct
 
     def instance_around(self, element: Element) -> FileInstance | None:
         """The instance that `element` is, or else the nearest one that it lies in."""

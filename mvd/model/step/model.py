@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from mvd.model.base import Fault, FileInstance, FileModel, Reader
@@ -42,6 +42,15 @@ class StepModel(FileModel):
         record = records.named[number]
         return None if record < 0 else FileInstance(self, records.entities[records.kinds[record]], number, None)
 
+    def resolve_all(self, numbers: Iterable[int]) -> list[Value]:
+        """`resolve` for many, without those that name nothing."""
+        named, entities, kinds = self._records.named, self._records.entities, self._records.kinds
+        return [
+            FileInstance(self, entities[kinds[record]], number, None)
+            for number in numbers
+            if (record := named[number]) >= 0
+        ]
+
     def id_of(self, instance: FileInstance) -> str:
         return f"#{instance.key}"
 
@@ -52,15 +61,16 @@ class StepModel(FileModel):
         name, index, group = attribute.name, attribute.index, attribute.index + 1
         split: Any = splitter(len(entity.attributes)).match  # every screened record matches
         decode = decoder(self.release, attribute.type)
+        source, long, offsets, named = self._text, self._long, self._records.offsets, self._records.named
 
         def read(instance: FileInstance) -> Value:
-            model: StepModel = instance.model
-            arguments = instance.handle or model._long.get(instance.key)
+            arguments = instance.handle or (long.get(instance.key) if long else None)
             if arguments is None:
-                start = model._records.offsets[model._records.named[instance.key]]
-                arguments = instance.handle = split(model._text, start)
+                start = offsets[named[instance.key]]
+                arguments = instance.handle = split(source, start)
                 if arguments.end() - start > _LONG:
-                    model._long[instance.key] = arguments
+                    long[instance.key] = arguments
+            model: StepModel = instance.model
             argument = arguments[group].rstrip()
             if argument == "$":
                 text = model.unreadable.get((instance.key, index)) if model.unreadable else None

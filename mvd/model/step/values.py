@@ -79,7 +79,8 @@ def _reference(model: Any, argument: str) -> Value:
 
 
 def _references(model: Any, argument: str) -> Value:
-    return list(filter(None, map(model.resolve, map(int, _DIGITS.findall(argument)))))
+    instances: Value = model.resolve_all(map(int, _DIGITS.findall(argument)))
+    return instances
 
 
 def _string(model: Any, argument: str) -> str:

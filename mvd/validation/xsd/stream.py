@@ -56,13 +56,16 @@ class _Place(NamedTuple):
     depth: int
 
 
-def violations(schema: etree.XMLSchema, root: Element) -> list[Violation]:
-    """Every error of the document, in the order in which libxml2 finds them."""
+def violations(schema: etree.XMLSchema, root: Element, text: bytes | None = None) -> list[Violation]:
+    """Every error of the document, in the order in which libxml2 finds them.
+
+    If its ids are known to be distinct, pass its `text` too: a valid one is then accepted without the GIL.
+    """
     outcome: list[list[Violation] | BaseException] = []
 
     def run() -> None:
         try:
-            outcome.append(_validate(schema, root))
+            outcome.append([] if text and _Pass(schema).accepts(text) else _validate(schema, root))
         except BaseException as error:
             outcome.append(error)
 
@@ -96,9 +99,26 @@ class _Pass(etree.PyErrorLog):  # type: ignore[misc]
         self._messages: dict[str, str] = {}
         """One copy of each, as a message tends to be repeated."""
 
-    def run(self, root: Element) -> None:
+    def _parser(self) -> Any:
         etree.use_global_python_log(self)
-        parser = etree.XMLParser(schema=self._schema, target=_Nothing(), huge_tree=True)  # type: ignore[arg-type]
+        target: Any = _Nothing()
+        return etree.XMLParser(schema=self._schema, target=target, huge_tree=True, encoding="utf-8", no_network=True)
+
+    def accepts(self, text: bytes) -> bool:
+        """Whether a text without a DOCTYPE is valid, its ids aside. It stops soon after the first error."""
+        parser = self._parser()
+        try:
+            for start in range(0, len(text), _CHUNK):
+                parser.feed(text[start : start + _CHUNK])
+                if self.errors:
+                    return False
+            parser.close()
+        except etree.XMLSyntaxError:
+            return False
+        return not self.errors
+
+    def run(self, root: Element) -> None:
+        parser = self._parser()
         chunks = _Chunks(lambda number, chunk: self.take(parser.feed, number, chunk))
         root.getroottree().write(chunks, encoding="utf-8")  # type: ignore[arg-type]
         chunks.flush()

@@ -33,7 +33,7 @@ def validate_xsd(model: IfcXmlModel, xsd_dir: Folder = None) -> tuple[XsdResult,
         line = model.document.line(holder)
         return XsdResult("unavailable"), (*warnings, Finding("xsd", "xsd-unavailable", "warning", message, line=line))
     xsd, schema = chosen
-    found = violations(schema, root)
+    found = violations(schema, root, model.document.text if model.has_distinct_ids() else None)
     if not found:
         return XsdResult("valid", xsd.source), tuple(warnings)
     from mvd.validation.xsd.messages import Wording
