@@ -124,6 +124,7 @@ def _measured(rule_id: str, metric: Metric, site: Site, *, typed: bool = False) 
     return value_text(site, typed=typed)
 
 
+@lru_cache(maxsize=4096)
 def _squeezed(text: str) -> str:
     return re.sub(r"[\s_\-]+", "", text).casefold()
 

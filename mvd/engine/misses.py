@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
-from mvd.engine.conditions import Atom, Condition, conjuncts, names_in
+from mvd.engine.conditions import Atom, Condition, Unique, conjuncts, leaves, names_in
 from mvd.engine.defects import NotEvaluable
 from mvd.engine.found import Found, absent_owner, describe, meeting, values_of
 from mvd.engine.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_value
@@ -46,6 +48,17 @@ class Miss:
         return f"{self.note.rstrip('.:')}: {text}" if self.note else text
 
 
+class _Stage(NamedTuple):
+    """One part of a rule, with the rows that decide it and those before it."""
+
+    part: Condition
+    rows: Rows
+    held: dict[Table, bool]
+    """Whether a table gets past this part. Rules that start alike share it."""
+    misses: dict[Table, Miss]
+    """What to say of a table that does not. Equal rules share it."""
+
+
 class Explainer:
     """Explains verdicts on one model. Instances whose rows are equal share the work."""
 
@@ -53,10 +66,11 @@ class Explainer:
         self._walker = walker
         self._lang = lang
         self._rows: dict[Hashable, Rows] = {}
-        self._stages: dict[SomeRow, list[tuple[Condition, Rows]]] = {}
+        self._stages: dict[SomeRow, list[_Stage]] = {}
         self._values = lru_cache(256)(_as_mappings)
-        self._held: dict[tuple[SomeRow, int, Table], bool] = {}
-        self._misses: dict[tuple[SomeRow, int, Table], Miss] = {}
+        self._held: defaultdict[Hashable, dict[Table, bool]] = defaultdict(dict)
+        self._misses: defaultdict[Hashable, dict[Table, Miss]] = defaultdict(dict)
+        self._witnesses: dict[tuple[SomeRow, Table], str] = {}
 
     def message(self, rule: Rule, subject: Subject, judge: Judge, *, wanted: bool) -> str:
         """Why the rule's verdict is not the wanted one."""
@@ -169,19 +183,27 @@ class Explainer:
             self._rows[tree, names, nested] = Rows(names, key, self._walker.limits.rows, is_local=tree.is_local)
         return self._rows[tree, names, nested]
 
-    def _stages_of(self, rule: SomeRow) -> list[tuple[Condition, Rows]]:
-        """The rule's parts from the root downwards, each with the rows that decide it and those before it."""
+    def _stages_of(self, rule: SomeRow) -> list[_Stage]:
+        """The rule's parts from the root downwards."""
         if rule not in self._stages:
 
             def depth(part: Condition) -> tuple[bool, int, bool]:
                 is_nested = isinstance(part, Atom) and part.expression is None
                 return is_nested, max(map(rule.tree.depth, names_in(part))), not (isinstance(part, Atom) and part.texts)
 
-            parts = sorted(conjuncts(rule.condition), key=depth)
+            parts = tuple(sorted(conjuncts(rule.condition), key=depth))
             # A name below shows whether what is missing is present elsewhere, so a stage's rows include the next one.
             ends = [n + 1 + _is_name_below(rule.tree, parts[n : n + 2]) for n in range(len(parts))]
+            is_own = rule.nested or any(isinstance(leaf, Unique) for leaf in leaves(rule.condition))
+            scope = rule if is_own else rule.tree
             self._stages[rule] = [
-                (part, self._rows_for(rule.tree, parts[:end])) for part, end in zip(parts, ends, strict=True)
+                _Stage(
+                    parts[n],
+                    self._rows_for(rule.tree, parts[:end]),
+                    self._held[scope, parts[: n + 1]],
+                    self._misses[scope, parts, rule_text(rule), n],
+                )
+                for n, end in enumerate(ends)
             ]
         return self._stages[rule]
 
@@ -190,21 +212,19 @@ class Explainer:
         if not sites and subject.instances and not subject.occurrence:
             needs, found, messages = unmatched(rule.tree, subject.instances, self._walker)
             return Miss(needs, found, note=message_in(messages, self._lang))
-        parts, tables = [part for part, _ in stages], {}
-        for index, (_, rows) in enumerate(stages):
-            if rows not in tables:
-                tables[rows] = _table(rows, sites)
-            table = tables[rows]
-            key = (rule, index, table)
-            if key not in self._held:
-                self._held[key] = bool(meeting(self._values(table), parts[: index + 1], is_unique))
-            if not self._held[key]:
+        parts, rows = [stage.part for stage in stages], None
+        for index, stage in enumerate(stages):
+            if stage.rows is not rows:
+                rows, table = stage.rows, _table(stage.rows, sites)
+            if table not in stage.held:
+                stage.held[table] = bool(meeting(self._values(table), parts[: index + 1], is_unique))
+            if not stage.held[table]:
                 break
         if index == 0 and table == NOTHING_BOUND and (owner := absent_owner(parts[0], sites)):
             return Miss(rule_text(rule), f"no {owner}", progress=-1)
-        if key not in self._misses:
-            self._misses[key] = self._miss(rule, Found(self._values(table), parts, index, is_unique))
-        return self._misses[key]
+        if table not in stage.misses:
+            stage.misses[table] = self._miss(rule, Found(self._values(table), parts, index, is_unique))
+        return stage.misses[table]
 
     def _miss(self, rule: SomeRow, found: Found) -> Miss:
         part, progress = found.parts[found.index], found.index / len(found.parts)
@@ -233,13 +253,13 @@ class Explainer:
 
     def witness(self, rule: SomeRow, subject: Subject, judge: Judge) -> str:
         """The values in a row that satisfies the rule."""
-        table = _table(self._stages_of(rule)[-1][1], judge.sites(rule.tree, subject))
-        key = (rule, -1, table)
-        if key not in self._misses:
+        stages = self._stages_of(rule)
+        table = _table(stages[-1].rows, judge.sites(rule.tree, subject))
+        if (rule, table) not in self._witnesses:
             rows = meeting(self._values(table), [rule.condition], judge.uniqueness(rule))
-            parts = [part for part, _ in self._stages_of(rule)]
-            self._misses[key] = Miss("", min((values_of(parts, row) for row in rows), default=""))
-        return self._misses[key].found
+            parts = [stage.part for stage in stages]
+            self._witnesses[rule, table] = min((values_of(parts, row) for row in rows), default="")
+        return self._witnesses[rule, table]
 
 
 def _is_name_below(tree: Tree, pair: Sequence[Condition]) -> bool:

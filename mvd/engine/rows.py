@@ -95,6 +95,8 @@ class Rows:
         self._is_local = is_local
         self._bound: dict[tuple[str, Hashable], Table] = {}
         self._built: dict[tuple[Branch, Instance], Table] = {}
+        self._distinct: dict[Table, Table] = {}
+        """One object for all equal tables, so that looking one up need not compare its rows."""
         self._shapes: dict[tuple[Branch, str], _Shape] = {}
 
     def at(self, site: Site) -> Table:
@@ -110,7 +112,7 @@ class Rows:
                 raise NotEvaluable("too-deep", message)
             table = steps[0][1](site) if len(steps) == 1 else self._join([(ids, rows(site)) for ids, rows in steps])
             if is_kept:
-                self._built[site.branch, site.instance] = table
+                table = self._built[site.branch, site.instance] = self._distinct.setdefault(table, table)
         if not parts:
             return table
         return self._join([*parts, (frozenset[str]().union(*(ids for ids, _ in steps)), table)])

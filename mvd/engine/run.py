@@ -162,7 +162,7 @@ class Run:
             subject = Subject((instance,), mask=self._masks[instance])
             message = self.explainer.message(check.decision.rule, subject, judge, wanted=wanted)
             code = "not-met" if wanted else "not-allowed"
-            findings.append(replace(finding_on(instance, "concept", code, severity, message), concept=blank.name))
+            findings.append(finding_on(instance, "concept", code, severity, message, blank.name))
         return replace(
             blank,
             status=status if failures else "pass" if passed else "not-applicable",

@@ -82,7 +82,9 @@ class Model(Protocol):
         return ()
 
 
-def finding_on(instance: Instance, check: Check, code: str, severity: Severity, message: str) -> Finding:
+def finding_on(
+    instance: Instance, check: Check, code: str, severity: Severity, message: str, concept: str | None = None
+) -> Finding:
     """A finding that identifies `instance` in every way it can."""
     global_id, name = instance.get("GlobalId"), instance.get("Name")
     return Finding(
@@ -95,4 +97,5 @@ def finding_on(instance: Instance, check: Check, code: str, severity: Severity, 
         instance.entity.name,
         name if isinstance(name, str) else None,
         instance.line,
+        concept,
     )
