@@ -15,6 +15,7 @@ from mvd.engine.run import Run
 from mvd.errors import Cancelled, MvdError, UsageError
 from mvd.limits import DEFAULT_LIMITS, Limits
 from mvd.model import Model, ModelSource, open_model, source_name
+from mvd.model.opening import open_observed
 from mvd.model.scales import ViewUnits
 from mvd.progress import Cancel, Monitor, Progress, logger
 from mvd.results import WARNING_LEVELS, Check, ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
@@ -35,6 +36,8 @@ VALIDATIONS: tuple[Check, ...] = ("xsd", *MODEL_CHECKS)
 class _Outcome:
     """What the steps of a check find out besides their findings."""
 
+    release: str | None = None
+    release_source: str | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
     xsd: XsdResult = field(default_factory=XsdResult)
     checks: list[Check] = field(default_factory=lambda: ["read"])
@@ -77,16 +80,15 @@ class BaseChecker:
         path, outcome, started = source_name(model, name), _Outcome(), time.perf_counter()
         monitor = Monitor(path, progress, cancel)
         try:
-            opened = self._open(model, name, monitor)
-            items = list(self._steps(opened, monitor, outcome))
+            items = list(self._steps(model, name, monitor, outcome))
         except (Cancelled, UsageError):
             raise
         except MvdError as error:
             return self._report(FileResult(path=path, error=str(error) if error.path == path else f"{path}: {error}"))
         file = FileResult(
             path=path,
-            release=opened.release.name,
-            release_source=getattr(opened, "release_source", None),
+            release=outcome.release,
+            release_source=outcome.release_source,
             error=f"{path}: {'; '.join(outcome.unchecked)}" if outcome.unchecked else None,
             xsd=outcome.xsd,
             checks=tuple(outcome.checks),
@@ -111,7 +113,7 @@ class BaseChecker:
         never applies, come only with `check`.
         """
         monitor, outcome = Monitor(source_name(model, name), progress, cancel), _Outcome()
-        for item in self._steps(self._open(model, name, monitor), monitor, outcome):
+        for item in self._steps(model, name, monitor, outcome):
             if isinstance(item, Finding):
                 yield item
             elif item.status == "not-evaluable":
@@ -133,17 +135,19 @@ class BaseChecker:
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         return Report(files=(file,), diagnostics=diagnostics)
 
-    def _open(self, model: ModelSource, name: str | None, monitor: Monitor) -> Model:
+    def _steps(
+        self, source: ModelSource, name: str | None, monitor: Monitor, outcome: _Outcome
+    ) -> Iterator[Finding | ConceptResult]:
         monitor.step("read")
-        return open_model(model, name=name, release=self._release, limits=self.limits)
-
-    def _steps(self, model: Model, monitor: Monitor, outcome: _Outcome) -> Iterator[Finding | ConceptResult]:
-        with XsdJob(model, self._xsd_dir, enabled=self._xsd != "off") as xsd:
+        with XsdJob(self._xsd_dir, enabled=self._xsd != "off") as xsd:
+            model = open_observed(source, name, self._release, self.limits, xsd.begin)
+            outcome.release, outcome.release_source = model.release.name, getattr(model, "release_source", None)
+            xsd.proceed(model)
             yield from self._concepts(model, monitor, outcome)
-            for name in self._checks:
-                monitor.step(name)
-                yield from run_check(name, model, monitor.tick)
-                outcome.checks.append(name)
+            for check in self._checks:
+                monitor.step(check)
+                yield from run_check(check, model, monitor.tick)
+                outcome.checks.append(check)
             monitor.step("xsd")
             outcome.xsd, findings = xsd.result()
         if outcome.xsd.status in ("valid", "invalid"):

@@ -6,7 +6,7 @@ import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, chain, count, islice
 from typing import TypeAlias
 
@@ -15,6 +15,7 @@ from lxml import etree
 from mvd.encoding import Decoded, to_utf8
 from mvd.errors import LimitError, MvdError
 from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.task import Task
 from mvd.text import printable
 
 Element: TypeAlias = etree._Element
@@ -159,12 +160,12 @@ def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limit
     try:
         if len(decoded.data) < _CHUNK:
             return XmlDocument(etree.fromstring(decoded.data, parser), name, decoded, b"".join(_outline(decoded.data)))
-        from concurrent.futures import ThreadPoolExecutor
-
         # libxml2 parses without the GIL.
-        with ThreadPoolExecutor(1, "mvd-lines") as pool:
-            outline = pool.submit(b"".join, _outline(decoded.data))
+        outline = Task("mvd-lines", partial(b"".join, _outline(decoded.data)))
+        try:
             return XmlDocument(etree.fromstring(decoded.data, parser), name, decoded, outline.result())
+        finally:
+            outline.wait()
     except etree.XMLSyntaxError as cause:
         raise _refusal(cause, decoded.data, name, error, limits) from None
 

@@ -25,7 +25,7 @@ LAYERS = [
     {"schema", "xmlfile", "progress"},
     {"results", "source", "files"},
     {"encoding"},
-    {"errors", "limits", "resources", "text"},
+    {"errors", "limits", "resources", "task", "text"},
 ]
 RANKS = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
 HEAVY = {"ifcopenshell", "xmlschema", "rich", "jinja2", "ruamel", "dask", "distributed", "numpy", "bcf", "xlsxwriter"}

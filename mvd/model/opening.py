@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 from mvd.errors import LimitError, ModelError, UsageError
 from mvd.limits import DEFAULT_LIMITS, Limits
-from mvd.model.ifcxml import read_ifcxml
+from mvd.model.ifcxml import check_root, read_ifcxml
 from mvd.model.protocol import Model
 from mvd.model.sniff import describe, sniff
 from mvd.schema import Release, load_release
 from mvd.source import Source, name_of, read_source
-from mvd.xmlfile import parse_unbounded
+from mvd.xmlfile import XmlDocument, parse_unbounded
 
 if TYPE_CHECKING:
     import ifcopenshell
@@ -42,6 +43,17 @@ def open_model(
     Raises `ModelError` if it cannot be read at all, and `LimitError` if it is past one of `limits`. Lesser faults
     are the model's `findings`. A `Model` is returned as it is.
     """
+    return open_observed(source, name, release, limits, lambda _: None)
+
+
+def open_observed(
+    source: ModelSource,
+    name: str | None,
+    release: str | Release | None,
+    limits: Limits,
+    on_parsed: Callable[[XmlDocument], None],
+) -> Model:
+    """`open_model` for a caller with work to start on an ifcXML document while its instances are being found."""
     name = source_name(source, name)
     wanted = load_release(release) if isinstance(release, str) else release
     if _is_ifcopenshell_file(source):
@@ -53,12 +65,14 @@ def open_model(
             raise UsageError(f"is already read as {source.release.name}, so it cannot be {wanted.name}", name)
         return source
     try:
-        return _read(cast("Source", source), name, wanted, limits)
+        return _read(cast("Source", source), name, wanted, limits, on_parsed)
     except MemoryError:
         raise LimitError("is too large for the memory that is available", name) from None
 
 
-def _read(source: Source, name: str, release: Release | None, limits: Limits) -> Model:
+def _read(
+    source: Source, name: str, release: Release | None, limits: Limits, on_parsed: Callable[[XmlDocument], None]
+) -> Model:
     data = read_source(source, name, ModelError, limits.model_bytes)
     if sniff(data) == "zip":
         from mvd.model.archive import unzip
@@ -68,6 +82,8 @@ def _read(source: Source, name: str, release: Release | None, limits: Limits) ->
     if kind == "xml":
         document = parse_unbounded(data, name, ModelError, limits, compact=True)
         del data  # the document holds a copy if it had to be decoded
+        check_root(document)
+        on_parsed(document)
         return read_ifcxml(document, release, limits)
     if kind == "step":
         from mvd.model.step import read_step

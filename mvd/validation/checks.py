@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from mvd.model import IfcXmlModel, Model
 from mvd.results import Check, Finding, XsdResult
+from mvd.task import Task
+from mvd.xmlfile import XmlDocument
+
+if TYPE_CHECKING:
+    from mvd.validation.xsd.validator import Trial
 
 MODEL_CHECKS: tuple[Check, ...] = ("schema", "where", "psets")
 """Each is the function ``check_NAME`` of the module of its name."""
@@ -19,34 +25,35 @@ def run_check(name: Check, model: Model, tick: Callable[[], None]) -> Iterator[F
 
 
 class XsdJob:
-    """XSD validation beside the other checks: libxml2 works without the GIL, so a thread makes it nearly free."""
+    """XSD validation beside the other work: libxml2 does without the GIL, so a thread makes it nearly free."""
 
-    def __init__(self, model: Model, xsd_dir: str | None, *, enabled: bool) -> None:
-        self._outcome: tuple[XsdResult, tuple[Finding, ...]] | BaseException = (XsdResult(), ())
-        self._thread = None
-        if enabled and isinstance(model, IfcXmlModel):
-            self._thread = threading.Thread(target=self._validate, args=(model, xsd_dir), name="mvd-xsd")
+    def __init__(self, xsd_dir: str | None, *, enabled: bool) -> None:
+        self._xsd_dir = xsd_dir
+        self._enabled = enabled
+        self._trial: Task[Trial] | None = None
+        self._verdict: Task[tuple[XsdResult, tuple[Finding, ...]]] | None = None
 
-    def _validate(self, model: IfcXmlModel, xsd_dir: str | None) -> None:
-        try:
-            from mvd.validation.xsd import validate_xsd
+    def begin(self, document: XmlDocument) -> None:
+        """Start on a document whose model is not ready yet."""
+        if self._enabled:
+            from mvd.validation.xsd.validator import try_xsd
 
-            self._outcome = validate_xsd(model, xsd_dir)
-        except BaseException as error:
-            self._outcome = error
+            self._trial = Task("mvd-xsd", partial(try_xsd, document, self._xsd_dir))
+
+    def proceed(self, model: Model) -> None:
+        """Do the rest, or all of it if there was no call of `begin`."""
+        if self._enabled and isinstance(model, IfcXmlModel):
+            from mvd.validation.xsd.validator import conclude, try_xsd
+
+            trial = self._trial.result if self._trial else partial(try_xsd, model.document, self._xsd_dir)
+            self._verdict = Task("mvd-xsd", lambda: conclude(trial(), model))
 
     def __enter__(self) -> XsdJob:
-        if self._thread:
-            self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._thread:
-            self._thread.join()
+        if last := self._verdict or self._trial:
+            last.wait()
 
     def result(self) -> tuple[XsdResult, tuple[Finding, ...]]:
-        if self._thread:
-            self._thread.join()
-        if isinstance(self._outcome, BaseException):
-            raise self._outcome
-        return self._outcome
+        return self._verdict.result() if self._verdict else (XsdResult(), ())

@@ -19,8 +19,7 @@ _OTHER_ROOTS = {"ids": "an IDS specification", "schema": "an XSD", "html": "a we
 
 
 def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) -> IfcXmlModel:
-    """The model in `document`, read as `release` if that is given."""
-    _check_root(document)
+    """The model in a `document` that has passed `check_root`, read as `release` if that is given."""
     if release is None:
         scan, source, doubt = _detect(document)
     else:
@@ -38,7 +37,8 @@ def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) 
     return model
 
 
-def _check_root(document: XmlDocument) -> None:
+def check_root(document: XmlDocument) -> None:
+    """Raise `ModelError`, saying what the document is, unless it is ifcXML."""
     name = local_name(document.root.tag)
     if name.lower() in _ROOTS:
         return

@@ -1,33 +1,34 @@
 """Run libxml2's validator over a document, and tie each error to its element.
 
-The tree is serialised and validated as a stream, although lxml can validate a tree, for three reasons:
+A document is validated as a stream, although lxml can validate a tree, for three reasons:
 
 - Validating a tree writes to it (its ID table and its shared string table), so no other thread may read it meanwhile.
 - For each error in a tree, lxml counts the element's siblings: 40,000 errors in a flat document take most of a minute.
 - The ID table of a large document takes a tenth of the tree's memory again.
 
 A stream's errors have no position. So a first pass feeds large chunks, with the GIL released, and notes those that have
-errors. If any has, a second pass feeds those one tag at a time.
+errors. If any has, a second pass feeds those one tag at a time. `accepts` spares a sound document both passes.
 """
 
 from __future__ import annotations
 
 import os
 import re
-import threading
 from array import array
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from lxml import etree
 
+from mvd.task import Task
 from mvd.xmlfile import Element
 
 DUPLICATE_ID = "DUPLICATE_ID"
 
+_Result = TypeVar("_Result")
 _CHUNK = 1 << 20
 _TAG = re.compile(rb"[^>]*>")
 _ID = re.compile(rb' id="(?: |&#\d+;)*+([^"=<>& ]*+)[^"=<>]*+"(?=[^<>]*+>)')
@@ -56,26 +57,19 @@ class _Place(NamedTuple):
     depth: int
 
 
-def violations(schema: etree.XMLSchema, root: Element, text: bytes | None = None) -> list[Violation]:
-    """Every error of the document, in the order in which libxml2 finds them.
+def accepts(schema: etree.XMLSchema, text: bytes) -> bool:
+    """Whether a document without a DOCTYPE is valid, provided that its ids are distinct. It hardly needs the GIL."""
+    return _in_thread(lambda: _Pass(schema).accepts(text))
 
-    If its ids are known to be distinct, pass its `text` too: a valid one is then accepted without the GIL.
-    """
-    outcome: list[list[Violation] | BaseException] = []
 
-    def run() -> None:
-        try:
-            outcome.append([] if text and _Pass(schema).accepts(text) else _validate(schema, root))
-        except BaseException as error:
-            outcome.append(error)
+def violations(schema: etree.XMLSchema, root: Element) -> list[Violation]:
+    """Every error of the document, in the order in which libxml2 finds them."""
+    return _in_thread(lambda: _validate(schema, root))
 
+
+def _in_thread(work: Callable[[], _Result]) -> _Result:
     # lxml hands over errors as they arise only to a thread's global log, which must not be the caller's.
-    thread = threading.Thread(target=run, name="mvd-xsd", daemon=True)
-    thread.start()
-    thread.join()
-    if isinstance(outcome[0], BaseException):
-        raise outcome[0]
-    return outcome[0]
+    return Task("mvd-xsd", work).result()
 
 
 def _validate(schema: etree.XMLSchema, root: Element) -> list[Violation]:
@@ -105,7 +99,7 @@ class _Pass(etree.PyErrorLog):  # type: ignore[misc]
         return etree.XMLParser(schema=self._schema, target=target, huge_tree=True, encoding="utf-8", no_network=True)
 
     def accepts(self, text: bytes) -> bool:
-        """Whether a text without a DOCTYPE is valid, its ids aside. It stops soon after the first error."""
+        """It stops soon after the first error."""
         parser = self._parser()
         try:
             for start in range(0, len(text), _CHUNK):

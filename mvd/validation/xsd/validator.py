@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from lxml import etree
 
 from mvd.errors import SchemaError
@@ -14,8 +16,17 @@ from mvd.validation.xsd.cut import Xsd, compile_cut
 from mvd.validation.xsd.names import element_names, type_names
 from mvd.validation.xsd.published import published_xsd
 from mvd.validation.xsd.store import Folder, folders, published_files
-from mvd.validation.xsd.stream import violations
-from mvd.xmlfile import Element, local_name
+from mvd.validation.xsd.stream import accepts, violations
+from mvd.xmlfile import Element, XmlDocument, local_name
+
+
+class Trial(NamedTuple):
+    """As much of a validation as needs no model, only its document."""
+
+    chosen: tuple[Xsd, etree.XMLSchema] | None
+    warnings: list[Finding]
+    is_accepted: bool
+    """Whether the document is valid, provided that its ids are distinct."""
 
 
 def validate_xsd(model: IfcXmlModel, xsd_dir: Folder = None) -> tuple[XsdResult, tuple[Finding, ...]]:
@@ -23,17 +34,25 @@ def validate_xsd(model: IfcXmlModel, xsd_dir: Folder = None) -> tuple[XsdResult,
 
     The tree is only read, so other threads may read it meanwhile. Raises `UsageError` if `xsd_dir` is not a folder.
     """
-    root = model.document.root
-    holder = _holder(root)
-    namespace = etree.QName(holder).namespace or ""
+    return conclude(try_xsd(model.document, xsd_dir), model)
+
+
+def try_xsd(document: XmlDocument, xsd_dir: Folder) -> Trial:
+    """The first half of `validate_xsd`."""
     warnings: list[Finding] = []
-    chosen = _choose(root, namespace, xsd_dir, warnings)
-    if chosen is None:
-        message = f"not validated against an XSD: {_advice(model, namespace)}"
-        line = model.document.line(holder)
+    chosen = _choose(document.root, xsd_dir, warnings)
+    return Trial(chosen, warnings, chosen is not None and accepts(chosen[1], document.text))
+
+
+def conclude(trial: Trial, model: IfcXmlModel) -> tuple[XsdResult, tuple[Finding, ...]]:
+    """The second half of `validate_xsd`."""
+    root, warnings = model.document.root, trial.warnings
+    if trial.chosen is None:
+        message = f"not validated against an XSD: {_advice(model, _namespace(root))}"
+        line = model.document.line(_holder(root))
         return XsdResult("unavailable"), (*warnings, Finding("xsd", "xsd-unavailable", "warning", message, line=line))
-    xsd, schema = chosen
-    found = violations(schema, root, model.document.text if model.has_distinct_ids() else None)
+    xsd, schema = trial.chosen
+    found = [] if trial.is_accepted and model.has_distinct_ids() else violations(schema, root)
     if not found:
         return XsdResult("valid", xsd.source), tuple(warnings)
     from mvd.validation.xsd.messages import Wording
@@ -46,15 +65,17 @@ def _holder(root: Element) -> Element:
     return next(root.iterchildren("{*}uos"), root) if _is_part_28(root) else root
 
 
+def _namespace(root: Element) -> str:
+    return etree.QName(_holder(root)).namespace or ""
+
+
 def _is_part_28(root: Element) -> bool:
     return local_name(root.tag) == "iso_10303_28"
 
 
-def _choose(
-    root: Element, namespace: str, xsd_dir: Folder, warnings: list[Finding]
-) -> tuple[Xsd, etree.XMLSchema] | None:
+def _choose(root: Element, xsd_dir: Folder, warnings: list[Finding]) -> tuple[Xsd, etree.XMLSchema] | None:
     """The first XSD that compiles. Each published one that does not adds a warning."""
-    search = folders(xsd_dir)
+    search, namespace = folders(xsd_dir), _namespace(root)
     entry = catalogue.publisher_of(namespace)
     if entry and entry.has_binding and _is_part_28(root):
         return None
