@@ -30,6 +30,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][\w.-]{
 _DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
 _DOCTYPE = re.compile(rb"""(?:\s++|<!--.*?-->|<\?.*?\?>)*+(<!DOCTYPE(?:[^>\["']++|"[^"]*+"|'[^']*+')*+([>\[]))""", re.S)
 _NOT_ELEMENT = re.compile(rb"<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>)", re.S)
+_ENDS_IN_VALUE = [re.compile(end + rb"\s*+(?:[^<]|</)") for end in (rb"-->", rb"\?>")]
 _NOT_OUTLINE = bytes(set(range(256)) - set(b"<\n"))
 
 
@@ -144,7 +145,7 @@ def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limit
     """`parse_xml` for a caller that goes through the `elements`, after which `refuse_deep` is cheap."""
     declared = _DECLARED.match(data)
     decoded = to_utf8(data, name, error, declared[1].decode() if declared else None)
-    decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))
+    decoded = decoded._replace(data=_plain_prolog(_plain_line_ends(decoded.data), name, error))
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -154,8 +155,7 @@ def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limit
         collect_ids=False,
         remove_comments=True,
         remove_pis=True,
-        # libxml2 would also drop a blank that stands before a CDATA section.
-        remove_blank_text=compact and b"<![CDATA[" not in decoded.data,
+        remove_blank_text=compact and _can_compact(decoded.data),
     )
     try:
         if len(decoded.data) < _CHUNK:
@@ -188,6 +188,16 @@ def _plain_prolog(data: bytes, name: str, error: type[MvdError]) -> bytes:
     if data[:1].isspace() and (declaration := _DECLARATION.match(data)) is not None:
         data = _line_ends(declaration[0]) + data[declaration.end() :]
     return data
+
+
+def _plain_line_ends(data: bytes) -> bytes:
+    """Every line end as LF, which is how XML reads them."""
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+
+def _can_compact(data: bytes) -> bool:
+    """Whether libxml2 would spare all values. It drops any blank before a CR, CDATA, a comment or an instruction."""
+    return b"<![CDATA[" not in data and not any(each.search(data) for each in _ENDS_IN_VALUE)
 
 
 def _line_ends(text: bytes) -> bytes:

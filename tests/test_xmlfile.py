@@ -1,4 +1,6 @@
 import random
+from itertools import product
+from xml.etree import ElementTree
 
 import pytest
 
@@ -91,3 +93,21 @@ def test_the_nesting_limit_is_exact(limit):
     assert parse(nested(limit), limits=Limits(nesting=limit)).root.tag == "r"
     with pytest.raises(LimitError, match=f"v:{limit + 1}: elements are nested deeper than the limit of {limit:,}"):
         parse(nested(limit + 1), limits=Limits(nesting=limit))
+
+
+def test_compacting_changes_no_value():
+    pieces = [" ", "\n", "\r\n", "\r", "x", "é", "&#32;", "<!-- c -->", "<?p?>", "<![CDATA[ ]]>"]
+    for parts in product(pieces, repeat=3):
+        data = f"<r><a>{''.join(parts)}</a></r>".encode()
+        assert parse(data, compact=True).root[0].text == ElementTree.fromstring(data)[0].text, parts
+
+
+def test_comments_between_elements_and_crlf_leave_a_document_compact():
+    root = parse(b'<?xml version="1.0"?>\r\n<r>\r\n <!-- c -->\r\n <a/>\r\n</r>\r\n<!-- d -->', compact=True).root
+    assert (root.text, root[0].tail) == (None, None)
+
+
+@pytest.mark.parametrize("end", [b"\n", b"\r\n", b"\r"])
+def test_each_kind_of_line_end_counts_once(end):
+    document = parse(end.join([b"<r>", b"", b"<a/></r>"]))
+    assert document.line(document.root[0]) == 3

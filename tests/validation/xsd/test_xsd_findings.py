@@ -168,3 +168,10 @@ def test_deep_nesting_and_unusual_markup_keep_their_places():
     value = "<NominalValue><IfcText-wrapper><![CDATA[</a> <b/>]]></IfcText-wrapper></NominalValue>"
     marked = f'<IfcPropertySingleValue xmlns:x="urn:a?b&amp;c" Name="/>"><!-- <c> -->{value}</IfcPropertySingleValue>'
     assert faults(deep, marked, BAD_POINT) == [(4, "xsd-value")]
+
+
+@pytest.mark.parametrize("blank", [" ", " <!-- c -->", " <?p?>"])
+def test_a_nil_element_cannot_hold_a_blank(blank):
+    assert [line for line, _ in faults('<IfcWall id="a"/>', f'<IfcWall ref="a" xsi:nil="true">{blank}</IfcWall>')] == [
+        3
+    ]
