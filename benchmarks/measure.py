@@ -24,11 +24,15 @@ print("", time.perf_counter() - started, usage.ru_maxrss, os.waitstatus_to_exitc
 
 @dataclass
 class Command:
-    """One side of a comparison. `expected` gives the failures that it has to report, by concept."""
+    """One side of a comparison. `expected` gives the failures that it has to report, by concept.
+
+    A command that prints a report of `mvd` has to have checked that many `files` in full.
+    """
 
     label: str
     arguments: Sequence[str]
     expected: Failures | None = None
+    files: int = 0
     seconds: list[float] = field(default_factory=list)
     megabytes: list[float] = field(default_factory=list)
 
@@ -48,25 +52,28 @@ class Command:
             self.seconds.append(seconds)
             self.megabytes.append(peak / (1024**2 if sys.platform == "darwin" else 1024))
             output.seek(0)
-            if self.expected is not None:
-                for found in _failures(json.load(output)):
-                    if _sets(found) != _sets(self.expected):
-                        sys.exit(f"{self.label} reports other failures than the workload has")
-            elif status not in (0, 1, 2) or (status and "mvd" not in self.arguments):
+            if status and not (self.files and status in (1, 2) and output.peek(1)):
                 sys.exit(f"{self.label} ended with status {status:g}: {done.stderr}")
+            if self.files or self.expected is not None:
+                self.verify(json.load(output))
+
+    def verify(self, output: Any) -> None:
+        """Exit unless the output shows that the work was done."""
+        results = [_failures(file) for file in output["files"]] if self.files else [output]
+        if self.files and len(results) != self.files:
+            sys.exit(f"{self.label} reports {len(results)} files, not {self.files}")
+        if self.expected is not None and any(_sets(found) != _sets(self.expected) for found in results):
+            sys.exit(f"{self.label} reports other failures than the workload has")
 
 
-def _failures(output: Any) -> list[Failures]:
-    """The failures in a peer's output, or in each file of a report."""
-    if "files" not in output:
-        return [output]
-    results = []
-    for file in output["files"]:
-        if file["error"] or file["xsd"]["status"] not in ("valid", "skipped"):
-            sys.exit(f"{file['path']} was not fully checked: {file['error'] or file['xsd']}")
-        found = {each["name"]: [one["global_id"] for one in each["findings"]] for each in file["concepts"]}
-        results.append({**found, "flagged": [each["id"] for each in file["findings"] if each["severity"] == "error"]})
-    return results
+def _failures(file: Any) -> Failures:
+    """The failures in one file of a report."""
+    xsd = "valid" if file["path"].endswith(".ifcxml") else "skipped"
+    has_worked = "where" in file["checks"] or any(each["applicable"] for each in file["concepts"])
+    if not has_worked or file["xsd"]["status"] != xsd:
+        sys.exit(f"{file['path']} was not fully checked: {file['error'] or file['xsd']}")
+    found = {each["name"]: [one["global_id"] for one in each["findings"]] for each in file["concepts"]}
+    return {**found, "flagged": [each["id"] for each in file["findings"] if each["severity"] == "error"]}
 
 
 def _sets(failures: Failures) -> dict[str, set[str]]:

@@ -16,16 +16,17 @@ def ifcopenshell_mvd(view: str, model: str) -> dict[str, list[str]]:
     from ifcopenshell.mvd import concept_root, mvd, rule
 
     file = ifcopenshell.open(model)
-    failures = {}
+    failures: dict[str, list[str]] = {}
     for root in concept_root.parse(view):
-        for concept in root.concepts():
-            rules = concept.template().rules
-            tree = rules[0] if len(rules) == 1 else rule("EntityRule", root.entity, rules)
-            failures[concept.name] = [
-                instance.GlobalId
-                for instance in file.by_type(root.entity)
-                if not mvd.validate_data(concept, mvd.extract_data(tree, instance))[0]
-            ]
+        # The workload's concepts share one template, so each instance is extracted once.
+        concepts = list(root.concepts())
+        rules = concepts[0].template().rules
+        tree = rules[0] if len(rules) == 1 else rule("EntityRule", root.entity, rules)
+        for instance in file.by_type(root.entity):
+            data = mvd.extract_data(tree, instance)
+            for concept in concepts:
+                if not mvd.validate_data(concept, data)[0]:
+                    failures.setdefault(concept.name, []).append(instance.GlobalId)
     return failures
 
 

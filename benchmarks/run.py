@@ -11,6 +11,7 @@ import argparse
 import compileall
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,10 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 REFERENCE = Path(os.environ.get("MVD_REFERENCE") or CHECKOUT.parent / "shared")
 ELEMENTS = 10_000
 FORMATS = {"STEP": "model.ifc", "ifcXML": "model.ifcxml"}
+_FAULTS = (
+    (r"((#\d+)=IFCBEAM\(')", r"\1x"),  # a GlobalId is too long
+    (r"((#\d+)=IFCWALL\(.*)\$\);", r"\1.USERDEFINED.);"),  # CorrectPredefinedType
+)
 
 
 @dataclass
@@ -61,14 +66,14 @@ class Bench:
             subprocess.run([sys.executable, "-m", "benchmarks.generate", str(folder), *options], check=True)
         return folder
 
-    def add(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
-        return self.commands.setdefault(label, Command(label, list(map(str, arguments)), expected))
+    def add(self, label: str, *arguments: str | Path, expected: Failures | None = None, files: int = 0) -> Command:
+        return self.commands.setdefault(label, Command(label, list(map(str, arguments)), expected, files))
 
     def peer(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
         return self.add(label, "-m", "benchmarks.peers", *arguments, expected=expected)
 
-    def mvd(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
-        return self.add(label, "-m", "mvd", *arguments, "--format", "json", expected=expected)
+    def mvd(self, label: str, *arguments: str | Path, expected: Failures | None = None, files: int = 1) -> Command:
+        return self.add(label, "-m", "mvd", *arguments, "--format", "json", expected=expected, files=files)
 
     def check(self, format: str, elements: int = ELEMENTS, concepts: int = 40, shape: str = "main") -> Command:
         folder = self.workload(elements, concepts, shape)
@@ -157,9 +162,12 @@ def small(bench: Bench) -> list[Ratio]:
 
 
 def validate(bench: Bench) -> list[Ratio]:
-    model = bench.workload(ELEMENTS // 10) / "model.ifc"
-    peer = [sys.executable, "-m", "benchmarks.peers", "ifcopenshell_validate", str(model)]
-    flagged = json.loads(subprocess.run(peer, check=True, stdout=subprocess.PIPE).stdout)
+    model, text = bench.folder / "faulty.ifc", (bench.workload(ELEMENTS // 10) / "model.ifc").read_text("utf-8")
+    flagged: Failures = {"flagged": []}
+    for pattern, fault in _FAULTS:
+        flagged["flagged"] += [each[2] for each in re.finditer(pattern, text)][:10]
+        text = re.sub(pattern, fault, text, count=10)
+    model.write_text(text, "utf-8")
     ours = bench.mvd("mvd validate, 1,000 elements", "validate", model, "--only", "schema,where", expected=flagged)
     theirs = bench.peer("ifcopenshell.validate, 1,000 elements", "ifcopenshell_validate", model, expected=flagged)
     return [Ratio("ifcopenshell.validate over mvd validate", theirs, ours, least=3)]
@@ -170,9 +178,9 @@ def batch(bench: Bench) -> list[Ratio]:
     copies.mkdir(exist_ok=True)
     for number in range(40):
         shutil.copy(folder / "model.ifc", copies / f"{number}.ifc")
-    arguments, expected = ("check", folder / "view.mvdxml", copies), _expected(folder)
+    arguments, expected = ("check", folder / "view.mvdxml", copies, "--jobs"), _expected(folder)
     one, two = (
-        bench.mvd(f"mvd, 40 STEP files of 1,000 elements, --jobs {jobs}", *arguments, "--jobs", jobs, expected=expected)
+        bench.mvd(f"mvd, 40 STEP files of 1,000 elements, --jobs {jobs}", *arguments, jobs, expected=expected, files=40)
         for jobs in "12"
     )
     return [Ratio("A batch on one core over two", one, two, least=1.7)]

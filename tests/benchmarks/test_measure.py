@@ -1,0 +1,40 @@
+import json
+
+import pytest
+
+from benchmarks.generate import generate
+from benchmarks.measure import Command
+from benchmarks.workload import Workload
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workload")
+    generate(folder, Workload(24, concepts=96))
+    return folder
+
+
+def command(folder, *options, model="model.ifcxml", files=1, expected=None):
+    arguments = ["-m", "mvd", "check", str(folder / "view.mvdxml"), str(folder / model), "--format", "json", *options]
+    return Command("mvd", arguments, expected, files)
+
+
+def test_a_run_that_finds_the_failures_is_measured(folder):
+    measured = command(folder, expected=json.loads((folder / "expected.json").read_bytes()))
+    measured.run()
+    assert len(measured.seconds) == len(measured.megabytes) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "changes", "message"),
+    [
+        (["--xsd", "off"], {}, "not fully checked"),
+        ([], {"model": "absent.ifc"}, "not fully checked"),
+        (["--unknown"], {}, "ended with status 2"),
+        ([], {"files": 2}, "1 files, not 2"),
+        ([], {"expected": {}}, "other failures"),
+    ],
+)
+def test_a_run_that_did_less_work_stops_the_benchmark(folder, options, changes, message):
+    with pytest.raises(SystemExit, match=message):
+        command(folder, *options, **changes).run()
