@@ -13,7 +13,7 @@ from typing import Any
 
 from mvd.errors import Cancelled, ModelError, MvdError
 from mvd.limits import DEFAULT_LIMITS
-from mvd.model import source_name
+from mvd.model import Model, source_name
 from mvd.results import Report
 from mvd.source import STDIN, Source, name_of, read_source
 from mvd.workers import Checks, Job, Worker, run
@@ -28,7 +28,7 @@ def check_on(checker: Checks, models: Iterable[Any], executor: Executor | None =
 
     Whatever goes wrong with a model is that model's error. Closing the iterator cancels what has not started.
     """
-    if isinstance(models, str | bytes | os.PathLike):
+    if isinstance(models, str | bytes | bytearray | memoryview | os.PathLike | Model) or hasattr(models, "read"):
         models = [models]
     if executor is None:
         yield from (run(checker, model, source_name(model, None)) for model in models)

@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import threading
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -175,6 +176,24 @@ def test_a_thousand_models_do_not_grow_the_process(checker, text):
     assert growth < 470  # one object for every second model, which is less than their names
 
 
+def test_earlier_models_are_freed_before_a_large_one_is_read(checker):
+    model, threshold = mvd.open_model(HOUSE), gc.get_threshold()
+    earlier = weakref.ref(model)
+    gc.set_threshold(0)
+    try:
+        checker.check(model)
+        del model
+        assert checker.check(HOUSE.read_bytes() + b"\n" * 2**23).exit_status == 0
+        assert earlier() is None
+    finally:
+        gc.set_threshold(*threshold)
+
+
+def test_a_lone_stream_or_open_model_is_one_model(checker):
+    for model in (io.BytesIO(HOUSE.read_bytes()), mvd.open_model(HOUSE)):
+        assert [report.exit_status for report in checker.check_many(model)] == [0]
+
+
 def run_example(name, *arguments, folder=None):
     command = [sys.executable, str(EXAMPLES / "library" / name), *map(str, arguments)]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
@@ -183,18 +202,25 @@ def run_example(name, *arguments, folder=None):
 
 
 def test_example_ci_gate(tmp_path):
-    assert run_example("ci_gate.py", "handover", ".", folder=tmp_path) == (2, "")
+    assert run_example("ci_gate.py", "handover", ".", folder=tmp_path)[0] == 2
     shutil.copy(HOUSE, tmp_path)
     assert run_example("ci_gate.py", "handover", ".", folder=tmp_path) == (0, "pass house.ifcxml\n")
-    (tmp_path / "wall.ifc").write_text(SMALL["STEP"].format(1))
-    assert run_example("ci_gate.py", WALLS, ".", folder=tmp_path) == (1, "pass house.ifcxml\nfail wall.ifc\n")
+    assert run_example("ci_gate.py", "absent.mvdxml", ".", folder=tmp_path)[0] == 2
+    (tmp_path / "more").mkdir()
+    (tmp_path / "more" / "WALL.IFC").write_text(SMALL["STEP"].format(1))
+    status, output = run_example("ci_gate.py", WALLS, ".", folder=tmp_path)
+    assert (status, output) == (1, f"pass house.ifcxml\nfail {Path('more', 'WALL.IFC')}\n")
     assert "<failure" in (tmp_path / "mvd-junit.xml").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("body", "status"), [(HOUSE.read_bytes(), "200"), (b"<a>", "400")], ids=["sound", "junk"])
-def test_example_upload_handler(body, status):
+@pytest.mark.parametrize(
+    ("body", "length", "status"),
+    [(HOUSE.read_bytes(), None, "200"), (b"<a>", None, "400"), (HOUSE.read_bytes(), "many", "400")],
+    ids=["sound", "junk", "bad length"],
+)
+def test_example_upload_handler(body, length, status):
     application, statuses = runpy.run_path(str(EXAMPLES / "library" / "upload_handler.py"))["application"], []
-    request = {"CONTENT_LENGTH": str(len(body)), "wsgi.input": io.BytesIO(body)}
+    request = {"CONTENT_LENGTH": length or str(len(body)), "wsgi.input": io.BytesIO(body)}
     (answer,) = application(request, lambda line, headers: statuses.append(line[:3]))
     assert statuses == [status] and json.loads(answer)["files"][0]["path"] == "upload"
 

@@ -4,20 +4,23 @@ python ci_gate.py VIEW FOLDER
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import mvd
+from mvd.batch import check_batch, find_models
 
 
 def main(view: str, folder: str) -> int:
-    checker = mvd.Checker(mvd.load_view(view))
-    with ProcessPoolExecutor() as pool:
-        report = mvd.Report.merge(checker.check_many(sorted(Path(folder).glob("*.ifc*")), executor=pool))
+    try:
+        checker = mvd.Checker(mvd.load_view(view))
+    except mvd.MvdError as error:
+        print(error)
+        return 2
+    report = check_batch(checker, find_models([folder]))
     mvd.write_report(report, "mvd-junit.xml")
     mvd.write_report(report, "mvd-report.html")
     for file in report.files:
-        print(file.status, file.error or file.path)
+        print(file.status, file.error or Path(file.path))
     return report.exit_status  # 2 if the folder held no model
 
 

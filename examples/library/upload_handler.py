@@ -17,7 +17,10 @@ STATUSES = {0: "200 OK", 1: "422 Unprocessable Content", 2: "400 Bad Request"}
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> list[bytes]:
-    length = max(0, int(environ.get("CONTENT_LENGTH") or 0))
+    try:
+        length = max(0, int(environ.get("CONTENT_LENGTH", "")))
+    except ValueError:
+        length = 0
     report = CHECKER.check(environ["wsgi.input"].read(min(length, LARGEST + 1)), name="upload")
     start_response(STATUSES[report.exit_status], [("Content-Type", "application/json")])
     return [json.dumps(report.to_dict()).encode()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, cast
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 ModelSource: TypeAlias = "Source | Model | ifcopenshell.file"
 """A path, ``"-"`` for standard input, bytes, a binary stream, a `Model` or an `ifcopenshell.file`."""
+
+_LARGE = 8 * 1024**2
 
 
 def source_name(source: ModelSource, name: str | None = None) -> str:
@@ -78,6 +81,9 @@ def _read(
         from mvd.model.archive import unzip
 
         data = unzip(data, name, limits)
+    if len(data) >= _LARGE and gc.isenabled():
+        # An earlier model lingers in reference cycles, and the collector cannot see how much libxml2 holds for it.
+        gc.collect()
     kind = sniff(data)
     if kind == "xml":
         document = parse_unbounded(data, name, ModelError, limits, compact=True)
