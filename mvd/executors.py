@@ -28,7 +28,7 @@ def check_on(checker: Checks, models: Iterable[Any], executor: Executor | None =
 
     Whatever goes wrong with a model is that model's error. Closing the iterator cancels what has not started.
     """
-    if isinstance(models, str | bytes | bytearray | memoryview | os.PathLike | Model) or hasattr(models, "read"):
+    if _is_source(models) or isinstance(models, Model):
         models = [models]
     if executor is None:
         yield from (run(checker, model, source_name(model, None)) for model in models)
@@ -65,6 +65,10 @@ def job_with_content(checker: Checks, source: Source, name: str) -> Job | Report
         return checker.failure(name, error.cause)
 
 
+def _is_source(value: object) -> bool:
+    return isinstance(value, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(value, "read")
+
+
 def _full(pending: deque[tuple[Job, Future[Report]]]) -> bool:
     return len(pending) >= _AHEAD or sum(len(job.source) for job, _ in pending) > _AHEAD_BYTES
 
@@ -83,9 +87,8 @@ class _Submitter:
         future: Future[Report] = Future()
         if self._pickled is None:
             return job, self._executor.submit(run, self._checker, model, job.name)
-        sendable = isinstance(model, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(model, "read")
         # An open model lives in this process only.
-        prepared = job_for(self._checker, model) if sendable else run(self._checker, model, job.name)
+        prepared = job_for(self._checker, model) if _is_source(model) else run(self._checker, model, job.name)
         if isinstance(prepared, Report):
             future.set_result(prepared)
             return job, future

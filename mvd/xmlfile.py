@@ -145,7 +145,7 @@ def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limit
     """`parse_xml` for a caller that goes through the `elements`, after which `refuse_deep` is cheap."""
     declared = _DECLARED.match(data)
     decoded = to_utf8(data, name, error, declared[1].decode() if declared else None)
-    decoded = decoded._replace(data=_plain_prolog(_plain_line_ends(decoded.data), name, error))
+    decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -190,13 +190,8 @@ def _plain_prolog(data: bytes, name: str, error: type[MvdError]) -> bytes:
     return data
 
 
-def _plain_line_ends(data: bytes) -> bytes:
-    """Every line end as LF, which is how XML reads them."""
-    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
-
-
 def _can_compact(data: bytes) -> bool:
-    """Whether libxml2 would spare all values. It drops any blank before a CR, CDATA, a comment or an instruction."""
+    """Whether libxml2 would spare all values. It drops any blank before CDATA, a comment or an instruction."""
     return b"<![CDATA[" not in data and not any(each.search(data) for each in _ENDS_IN_VALUE)
 
 

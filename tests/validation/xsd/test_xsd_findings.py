@@ -172,6 +172,5 @@ def test_deep_nesting_and_unusual_markup_keep_their_places():
 
 @pytest.mark.parametrize("blank", [" ", " <!-- c -->", " <?p?>"])
 def test_a_nil_element_cannot_hold_a_blank(blank):
-    assert [line for line, _ in faults('<IfcWall id="a"/>', f'<IfcWall ref="a" xsi:nil="true">{blank}</IfcWall>')] == [
-        3
-    ]
+    found = faults('<IfcWall id="a"/>', f'<IfcWall ref="a" xsi:nil="true">{blank}</IfcWall>')
+    assert [line for line, _ in found] == [3]
