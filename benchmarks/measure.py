@@ -59,18 +59,18 @@ class Command:
 
     def verify(self, output: Any) -> None:
         """Exit unless the output shows that the work was done."""
-        results = [_failures(file) for file in output["files"]] if self.files else [output]
+        results = [_failures(file, self.expected is None) for file in output["files"]] if self.files else [output]
         if self.files and len(results) != self.files:
             sys.exit(f"{self.label} reports {len(results)} files, not {self.files}")
         if self.expected is not None and any(_sets(found) != _sets(self.expected) for found in results):
             sys.exit(f"{self.label} reports other failures than the workload has")
 
 
-def _failures(file: Any) -> Failures:
-    """The failures in one file of a report."""
+def _failures(file: Any, is_real_view: bool) -> Failures:
+    """The failures in one file of a report. Only a real view may have concepts that cannot be evaluated."""
     xsd = "valid" if file["path"].endswith(".ifcxml") else "skipped"
     has_worked = "where" in file["checks"] or any(each["applicable"] for each in file["concepts"])
-    if not has_worked or file["xsd"]["status"] != xsd:
+    if (file["error"] and not is_real_view) or not has_worked or file["xsd"]["status"] != xsd:
         sys.exit(f"{file['path']} was not fully checked: {file['error'] or file['xsd']}")
     found = {each["name"]: [one["global_id"] for one in each["findings"]] for each in file["concepts"]}
     return {**found, "flagged": [each["id"] for each in file["findings"] if each["severity"] == "error"]}

@@ -202,7 +202,8 @@ def run_example(name, *arguments, folder=None):
 
 
 def test_example_ci_gate(tmp_path):
-    assert run_example("ci_gate.py", "handover", ".", folder=tmp_path)[0] == 2
+    empty = "error .: the folder holds no .ifc, .ifcxml or .ifczip file\n"
+    assert run_example("ci_gate.py", "handover", ".", folder=tmp_path) == (2, empty)
     shutil.copy(HOUSE, tmp_path)
     assert run_example("ci_gate.py", "handover", ".", folder=tmp_path) == (0, "pass house.ifcxml\n")
     assert run_example("ci_gate.py", "absent.mvdxml", ".", folder=tmp_path)[0] == 2

@@ -25,6 +25,12 @@ def test_a_run_that_finds_the_failures_is_measured(folder):
     assert len(measured.seconds) == len(measured.megabytes) == 1
 
 
+def test_a_file_with_an_error_stops_the_benchmark_although_its_failures_are_right():
+    file = {"path": "a.ifc", "error": "cut short", "xsd": {"status": "skipped"}, "checks": ["where"]}
+    with pytest.raises(SystemExit, match="cut short"):
+        Command("mvd", [], expected={}, files=1).verify({"files": [{**file, "concepts": [], "findings": []}]})
+
+
 @pytest.mark.parametrize(
     ("options", "changes", "message"),
     [
