@@ -21,7 +21,7 @@ from pathlib import Path
 from benchmarks.model_text import step_text, xml_text
 from benchmarks.rule_text import ids_text, mvdxml_text
 from benchmarks.workload import SHAPES, Workload
-from mvd.files import replacing
+from mvd._io.files import replacing
 
 
 def generate(folder: Path, workload: Workload) -> None:

@@ -9,18 +9,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from mvd._base.errors import Cancelled, LimitError, ModelError, MvdError, SchemaError, UsageError, ViewError
+    from mvd._base.limits import Limits
+    from mvd._base.progress import Progress
     from mvd.api import check, explain, extract, load_view, validate
     from mvd.authoring.lint import lint
-    from mvd.authoring.short_form import build_view
-    from mvd.checker import Checker, Validator
-    from mvd.engine.extract import BoundRow
-    from mvd.engine.trace import ConceptTrace, Explanation, RuleTrace
-    from mvd.errors import Cancelled, LimitError, ModelError, MvdError, SchemaError, UsageError, ViewError
-    from mvd.limits import Limits
+    from mvd.checking.checker import Checker, Validator
+    from mvd.engine.explanation.extract import BoundRow
+    from mvd.engine.explanation.trace import ConceptTrace, Explanation, RuleTrace
     from mvd.model import Instance, Model, Typed, Unreadable, Value, open_model
     from mvd.model.writers import Conversion, convert
-    from mvd.progress import Progress
     from mvd.report import Comparison, compare, read_report, render, write_report
+    from mvd.requirements.yaml import build_view
     from mvd.results import ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
     from mvd.schema import Release, load_release
     from mvd.view import View, write_view
@@ -28,15 +28,15 @@ if TYPE_CHECKING:
 _HOMES = {
     "mvd.api": "check explain extract load_view validate",
     "mvd.authoring.lint": "lint",
-    "mvd.authoring.short_form": "build_view",
-    "mvd.checker": "Checker Validator",
-    "mvd.engine.extract": "BoundRow",
-    "mvd.engine.trace": "ConceptTrace Explanation RuleTrace",
-    "mvd.errors": "Cancelled LimitError ModelError MvdError SchemaError UsageError ViewError",
-    "mvd.limits": "Limits",
+    "mvd.requirements.yaml": "build_view",
+    "mvd.checking.checker": "Checker Validator",
+    "mvd.engine.explanation.extract": "BoundRow",
+    "mvd.engine.explanation.trace": "ConceptTrace Explanation RuleTrace",
+    "mvd._base.errors": "Cancelled LimitError ModelError MvdError SchemaError UsageError ViewError",
+    "mvd._base.limits": "Limits",
     "mvd.model": "Instance Model Typed Unreadable Value open_model",
     "mvd.model.writers": "Conversion convert",
-    "mvd.progress": "Progress",
+    "mvd._base.progress": "Progress",
     "mvd.report": "Comparison compare read_report render write_report",
     "mvd.results": "ConceptResult Diagnostic FileResult Finding Report XsdResult",
     "mvd.schema": "Release load_release",

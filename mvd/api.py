@@ -7,18 +7,18 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from mvd.authoring.loading import load_view as load_view
-from mvd.checker import Checker, Validator, start_run
-from mvd.errors import UsageError
-from mvd.limits import DEFAULT_LIMITS
+from mvd._base.errors import UsageError
+from mvd._base.limits import DEFAULT_LIMITS
+from mvd._io.source import Source
+from mvd.checking.checker import Checker, Validator, start_run
 from mvd.model import ModelSource
+from mvd.requirements.load import load_view as load_view
 from mvd.results import Report
-from mvd.source import Source
 from mvd.view import View
 
 if TYPE_CHECKING:
-    from mvd.engine.extract import BoundRow
-    from mvd.engine.trace import Explanation
+    from mvd.engine.explanation.extract import BoundRow
+    from mvd.engine.explanation.trace import Explanation
 
 
 def make_checker(view: View | Source, *, templates: Iterable[View | Source] = (), **options: Any) -> Checker:
@@ -44,7 +44,7 @@ def explain(view: View | Source, model: ModelSource, global_id: str, **options: 
 
     The instance is named by its GlobalId, or by its name in the file, such as ``#12``.
     """
-    from mvd.engine.trace import explain_instance
+    from mvd.engine.explanation.trace import explain_instance
 
     run = start_run(make_checker(view, **options), model)
     opened = run.walker.model
@@ -66,7 +66,7 @@ def extract(
     The columns are `rule_ids`, else the RuleIDs that the concept's rules name, else all those of its template. The
     options are those of `Checker`.
     """
-    from mvd.engine.extract import extract_rows
+    from mvd.engine.explanation.extract import extract_rows
 
     names = (rule_ids,) if isinstance(rule_ids, str) else tuple(rule_ids)
     return extract_rows(start_run(make_checker(view, **options), model), names)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from lxml import etree
 
+from mvd._io.xmlfile import Element
 from mvd.schema import Enumeration, Select
 from mvd.schema.binding import Member, XmlDeclaration, XmlEntity
 from mvd.validation.xsd.repairs import repair, select
-from mvd.xmlfile import Element
 
 
 def read_declarations(path: Path) -> dict[str, XmlDeclaration]:

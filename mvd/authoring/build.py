@@ -6,14 +6,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mvd.authoring.conformance import conforming, departures
-from mvd.authoring.traversal import parts_of, rebuilt, template_references
-from mvd.errors import UsageError, ViewError
-from mvd.files import replacing
-from mvd.source import STDIN, name_of
+from mvd._base.errors import UsageError, ViewError
+from mvd._io.files import replacing
+from mvd._io.source import STDIN, name_of
+from mvd.authoring.respelling import conforming, departures
 from mvd.view import Applicability, Element, Statement, TemplateRule, View, write_view
-from mvd.view.expression import Expression, Logical, Not
 from mvd.view.library import TemplateIndex
+from mvd.view.parameters.expression import Expression, Logical, Not
+from mvd.view.traversal import parts_of, rebuilt, template_references
 
 _ADVICE = "; write it as 1.2"
 

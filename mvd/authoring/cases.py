@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mvd.authoring.ready import ready_views
-from mvd.authoring.yaml_tree import Item, check_format, read_document
-from mvd.checker import Checker
-from mvd.errors import UsageError, ViewError
-from mvd.limits import DEFAULT_LIMITS
-from mvd.resources import VIEWS
+from mvd._base.errors import UsageError, ViewError
+from mvd._base.limits import DEFAULT_LIMITS
+from mvd._base.text import listing, plural, printable
+from mvd._io.resources import VIEWS
+from mvd._io.source import read_source
+from mvd.checking.checker import Checker
+from mvd.requirements.builtin import ready_views
+from mvd.requirements.yaml.document import Item, check_format, read_document
 from mvd.results import ConceptResult, Finding
-from mvd.source import read_source
-from mvd.text import listing, plural, printable
 from mvd.view import View
 
 VERDICTS = ("pass", "fail", "warning", "not-applicable")

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from mvd.authoring.template_facts import precision_text, statement_text
-from mvd.engine.inheritance import has_content
-from mvd.engine.wording import count_range
+from mvd.engine.compilation.inheritance import has_content
+from mvd.engine.explanation.wording import count_range
 from mvd.view import Applicability, Concept, Reference, Rule, TemplateRule, Unit
-from mvd.view.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
-from mvd.view.grammar import format_expression
+from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.parameters.grammar import format_expression
 
 OPERATORS = {
     "and": "all of",

@@ -5,8 +5,9 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
+from mvd._base.errors import UsageError
+from mvd._base.text import did_you_mean, listing, printable
 from mvd.authoring.template_facts import template_facts
-from mvd.errors import UsageError
 from mvd.schema import (
     Aggregate,
     Declaration,
@@ -18,8 +19,7 @@ from mvd.schema import (
     load_release,
     release_names,
 )
-from mvd.text import did_you_mean, listing, printable
-from mvd.validation.pset_templates import PropertyTemplate, SetTemplate, standard_sets
+from mvd.schema.standard_sets import PropertyTemplate, SetTemplate, standard_sets
 from mvd.view import ConceptTemplate, Reference, View
 from mvd.view.library import TemplateIndex, builtin_templates
 

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from mvd.errors import LimitError
-from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd._base.errors import LimitError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd.view import AttributeRule, ConceptTemplate, EntityRule, Reference, Statement
-from mvd.view.grammar import format_expression
 from mvd.view.library import TemplateIndex
+from mvd.view.parameters.grammar import format_expression
 
 _DEPTH = 200
 

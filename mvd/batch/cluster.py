@@ -19,10 +19,10 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from mvd.errors import UsageError
-from mvd.executors import job_with_content
+from mvd._base.errors import UsageError
+from mvd.checking.executors import job_with_content
+from mvd.checking.workers import TICK, Checks, Job, Worker
 from mvd.results import Report
-from mvd.workers import TICK, Checks, Job, Worker
 
 try:
     import distributed

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from mvd.source import STDIN
+from mvd._io.source import STDIN
 
 EXTENSIONS = (".ifc", ".ifcxml", ".ifczip")
 """What is taken from a folder, in any case. A file that is named, or matches a pattern, may have any extension."""

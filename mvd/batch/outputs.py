@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from mvd._base.errors import UsageError
 from mvd.batch.inputs import EXTENSIONS
-from mvd.errors import UsageError
 
 
 def check_outputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:

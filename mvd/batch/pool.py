@@ -7,8 +7,8 @@ import sys
 from collections.abc import Generator, Mapping
 from multiprocessing.connection import wait
 
+from mvd.checking.workers import TICK, Checks, Job, Worker
 from mvd.results import Report
-from mvd.workers import TICK, Checks, Job, Worker
 
 _WINDOWS_HANDLES = 60
 

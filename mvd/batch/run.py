@@ -6,12 +6,12 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import closing
 
+from mvd._base.errors import UsageError
 from mvd.batch.inputs import Missing
 from mvd.batch.pool import check_locally, cores
-from mvd.errors import UsageError
-from mvd.executors import job_for
+from mvd.checking.executors import job_for
+from mvd.checking.workers import Checks, Job
 from mvd.results import Report
-from mvd.workers import Checks, Job
 
 
 def check_batch(

@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
+from mvd._base.errors import MvdError
 from mvd.cli.output import complain, discard_output
-from mvd.errors import MvdError
 
 COMMANDS = {
     "check": "Check models against a view.",
@@ -61,7 +61,7 @@ class _Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:  # left to Python, it would exit with 1, which says that a model has errors
-            from mvd.workers import cause_of
+            from mvd.checking.workers import cause_of
 
             discard_output()
             complain(cause_of(error))

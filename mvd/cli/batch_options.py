@@ -13,16 +13,16 @@ from typing import Any, NoReturn, TextIO
 
 import click
 
+from mvd._base.errors import UsageError
 from mvd.batch import check_batch, find_models
 from mvd.batch.outputs import check_outputs
+from mvd.checking.workers import Checks
 from mvd.cli.options import check_inputs, stacked
 from mvd.cli.output import complain, show
-from mvd.errors import UsageError
 from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, text, write_report
 from mvd.report.formats import BINARY
 from mvd.report.outline import Outline
 from mvd.results import Report
-from mvd.workers import Checks
 
 batch_options = stacked(
     click.option(

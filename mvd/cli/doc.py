@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import click
 
+from mvd._base.text import printable
 from mvd.api import load_view
 from mvd.authoring.documentation import document, save
 from mvd.cli.options import templates_option
-from mvd.text import printable
 
 
 @click.command("doc")

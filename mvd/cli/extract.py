@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from mvd._io.files import replacing
 from mvd.api import extract
 from mvd.batch.outputs import check_outputs
 from mvd.cli.options import check_inputs, limit_option, release_option, view_options
 from mvd.cli.output import show
-from mvd.files import replacing
 from mvd.report.extracted import WRITERS, rows_format
 
 

@@ -2,8 +2,8 @@
 
 import click
 
-from mvd.authoring.short_form.starter import start_view
-from mvd.text import printable
+from mvd._base.text import printable
+from mvd.requirements.yaml.starter import start_view
 
 
 @click.command("new")

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 import click
 
-from mvd.checker import XSD_MODES
-from mvd.engine.readings import READINGS
-from mvd.errors import UsageError
-from mvd.limits import Limits
-from mvd.source import STDIN
+from mvd._base.errors import UsageError
+from mvd._base.limits import Limits
+from mvd._io.source import STDIN
+from mvd.checking.checker import XSD_MODES
+from mvd.engine.compilation.tables import READINGS
 from mvd.view import LEVELS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])

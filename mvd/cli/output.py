@@ -7,8 +7,8 @@ import sys
 
 import click
 
-from mvd.errors import UsageError
-from mvd.text import printable
+from mvd._base.errors import UsageError
+from mvd._base.text import printable
 
 
 def show(content: str | bytes) -> None:

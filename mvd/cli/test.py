@@ -7,7 +7,7 @@ import click
 from mvd.api import load_view
 from mvd.authoring.cases import run_cases
 from mvd.cli.options import templates_option
-from mvd.engine.readings import READINGS
+from mvd.engine.compilation.tables import READINGS
 
 
 @click.command("test")

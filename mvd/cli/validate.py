@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from mvd.checker import VALIDATIONS, Validator
+from mvd.checking.checker import VALIDATIONS, Validator
 from mvd.cli.batch_options import Run, batch_options
 from mvd.cli.options import model_options
 

@@ -2,7 +2,7 @@
 
 import click
 
-from mvd.authoring.ready import ready_views
+from mvd.requirements.builtin import ready_views
 
 
 @click.command("views")

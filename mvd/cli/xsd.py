@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from mvd.text import printable
+from mvd._base.text import printable
 from mvd.validation.xsd.install import OFFICIAL, install_xsds, list_xsds
 
 

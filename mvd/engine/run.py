@@ -7,15 +7,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from mvd.engine.defects import NotEvaluable
-from mvd.engine.demands import Level
-from mvd.engine.masks import Masks
-from mvd.engine.misses import Explainer
-from mvd.engine.plan import Check, Decision, Occurrence, Plan, Selection
-from mvd.engine.rules import Verdict
-from mvd.engine.verdicts import Judge, Subject, is_allowed_count
-from mvd.engine.walker import Walker
-from mvd.engine.wording import count_range, message_in
+from mvd.engine.compilation.plan import ConceptCheck, InstanceRule, OccurrenceCheck, Plan, RootSelection
+from mvd.engine.compilation.requirement_levels import RequirementLevel
+from mvd.engine.evaluation.masks import Masks
+from mvd.engine.evaluation.verdicts import Evaluator, Target, is_allowed_count
+from mvd.engine.evaluation.walker import Walker
+from mvd.engine.explanation.diagnosis import Explainer
+from mvd.engine.explanation.wording import count_range, message_in
+from mvd.engine.rules.concept import Verdict
+from mvd.engine.rules.errors import NotEvaluable
 from mvd.model.protocol import Instance, Model, finding_on
 from mvd.model.units import Converter
 from mvd.results import ERROR_LEVELS, NEGATIVE_LEVELS, ConceptResult, Diagnostic, Finding, Severity
@@ -26,7 +26,7 @@ _BATCH = 256
 
 
 @dataclass
-class Population:
+class InstanceGroup:
     """Some of an entity's instances, as their positions in file order, under the masks that they have."""
 
     instances: Sequence[Instance] = ()
@@ -39,7 +39,7 @@ class Population:
         return sum(map(len, self.by_mask.values()))
 
 
-class Run:
+class ModelEvaluation:
     """Evaluates checks on demand. `tick` is called now and then, and may raise to stop the work."""
 
     def __init__(self, plan: Plan, model: Model, tick: Callable[[], None] = lambda: None) -> None:
@@ -51,12 +51,12 @@ class Run:
         self._trees = {tree: Masks(tree, clauses, self.walker) for tree, clauses in plan.clauses.trees.items()}
         self._wanted: dict[Entity, list[tuple[Masks, int]]] = {}
         self._masks: dict[Instance, int] = {}
-        self._populations: dict[str, Population] = {}
-        self._selected: dict[Selection, Population] = {}
+        self._populations: dict[str, InstanceGroup] = {}
+        self._selected: dict[RootSelection, InstanceGroup] = {}
 
-    def results_of(self, check: Check | Occurrence) -> list[ConceptResult]:
+    def results_of(self, check: ConceptCheck | OccurrenceCheck) -> list[ConceptResult]:
         """A result for each of its requirement levels."""
-        return [self._occurrence(check)] if isinstance(check, Occurrence) else self._concept(check)
+        return [self._occurrence(check)] if isinstance(check, OccurrenceCheck) else self._concept(check)
 
     def _mask(self, instance: Instance) -> int:
         mask = self._masks.get(instance)
@@ -76,9 +76,9 @@ class Run:
                 wanted[self._trees[tree]] |= bits
         return list(wanted.items())
 
-    def _population(self, entity: str) -> Population:
+    def _population(self, entity: str) -> InstanceGroup:
         if entity not in self._populations:
-            group = Population(list(self.walker.model.instances(entity)))
+            group = InstanceGroup(list(self.walker.model.instances(entity)))
             for index, instance in enumerate(group.instances):
                 if not index % _BATCH:
                     self._tick()
@@ -86,10 +86,10 @@ class Run:
             self._populations[entity] = group
         return self._populations[entity]
 
-    def selected(self, selection: Selection) -> Population:
+    def selected(self, selection: RootSelection) -> InstanceGroup:
         """The instances that a root applies to."""
         if selection.entity is None:
-            return Population()
+            return InstanceGroup()
         if selection not in self._selected:
             group = self._population(selection.entity)
             if selection.decision.rule is not None:
@@ -97,10 +97,10 @@ class Run:
             self._selected[selection] = group
         return self._selected[selection]
 
-    def judge_of_root(self, selection: Selection) -> Judge:
-        return Judge(self.walker, lambda: self._population(selection.entity).instances if selection.entity else ())
+    def judge_of_root(self, selection: RootSelection) -> Evaluator:
+        return Evaluator(self.walker, lambda: self._population(selection.entity).instances if selection.entity else ())
 
-    def applicable(self, check: Check) -> Population:
+    def applicable(self, check: ConceptCheck) -> InstanceGroup:
         """The instances that a concept applies to: its root's, but for those that another root takes over."""
         group = self.selected(check.selection)
         taken = {instance for other in check.overridden_by for instance in self.selected(other).members()}
@@ -111,10 +111,12 @@ class Run:
             for mask, indices in group.by_mask.items()
             if (kept := [index for index in indices if group.instances[index] not in taken])
         }
-        return Population(group.instances, by_mask)
+        return InstanceGroup(group.instances, by_mask)
 
-    def _split(self, decision: Decision, group: Population, judge: Judge) -> dict[Verdict, Population]:
-        parts: dict[Verdict, Population] = {verdict: Population(group.instances) for verdict in (True, False, None)}
+    def _split(self, decision: InstanceRule, group: InstanceGroup, judge: Evaluator) -> dict[Verdict, InstanceGroup]:
+        parts: dict[Verdict, InstanceGroup] = {
+            verdict: InstanceGroup(group.instances) for verdict in (True, False, None)
+        }
         rule, bits = decision.rule, decision.bits
         if rule is None:
             return parts
@@ -122,17 +124,17 @@ class Run:
             known: dict[int, dict[int, list[int]]] = {}
             for mask, indices in group.by_mask.items():
                 if (own := mask & bits) not in known:
-                    known[own] = parts[judge.verdict(rule, Subject(mask=own))].by_mask
+                    known[own] = parts[judge.verdict(rule, Target(mask=own))].by_mask
                 known[own][mask] = indices
             return parts
         for mask, indices in group.by_mask.items():
             for index in indices:
                 self._tick()
-                verdict = judge.verdict(rule, Subject((group.instances[index],), mask=mask))
+                verdict = judge.verdict(rule, Target((group.instances[index],), mask=mask))
                 parts[verdict].by_mask.setdefault(mask, []).append(index)
         return parts
 
-    def _concept(self, check: Check) -> list[ConceptResult]:
+    def _concept(self, check: ConceptCheck) -> list[ConceptResult]:
         results = [_blank(check, level) for level in check.levels]
         if all(level.skipped for level in check.levels):
             return results
@@ -142,7 +144,7 @@ class Run:
                 group = self.applicable(check)
                 if not group.by_mask:
                     return results
-                judge = Judge(self.walker, group.members)
+                judge = Evaluator(self.walker, group.members)
                 parts = self._split(check.decision, group, judge)
                 return [each if each.reason else self._outcome(check, each, parts, judge) for each in results]
             except NotEvaluable as error:
@@ -150,7 +152,7 @@ class Run:
         return [each if each.reason else _not_evaluable(each, defect) for each in results]
 
     def _outcome(
-        self, check: Check, blank: ConceptResult, parts: dict[Verdict, Population], judge: Judge
+        self, check: ConceptCheck, blank: ConceptResult, parts: dict[Verdict, InstanceGroup], judge: Evaluator
     ) -> ConceptResult:
         wanted = blank.requirement not in NEGATIVE_LEVELS
         passed, failures = len(parts[wanted]), parts[not wanted].members()
@@ -159,7 +161,7 @@ class Run:
         for instance in failures:
             self._tick()
             assert check.decision.rule is not None
-            subject = Subject((instance,), mask=self._masks[instance])
+            subject = Target((instance,), mask=self._masks[instance])
             message = self.explainer.message(check.decision.rule, subject, judge, wanted=wanted)
             code = "not-met" if wanted else "not-allowed"
             findings.append(finding_on(instance, "concept", code, severity, message, blank.name))
@@ -172,7 +174,7 @@ class Run:
             findings=tuple(findings),
         )
 
-    def _occurrence(self, check: Occurrence) -> ConceptResult:
+    def _occurrence(self, check: OccurrenceCheck) -> ConceptResult:
         """The model as a whole is the one thing that this result applies to."""
         selection, level, root = check.selection, check.level, check.selection.root
         bounds = root.applicability
@@ -197,13 +199,15 @@ class Run:
         return replace(blank, status=status, applicable=1, failed=1, findings=(finding,))
 
 
-def _blank(check: Check, level: Level) -> ConceptResult:
+def _blank(check: ConceptCheck, level: RequirementLevel) -> ConceptResult:
     concept = check.use.concept
     description = "" if level.skipped else check.description
     return _result(concept.uuid, concept.name, check.selection, level, description, concept.line)
 
 
-def _result(uuid: str, name: str, selection: Selection, level: Level, text: str, line: int | None) -> ConceptResult:
+def _result(
+    uuid: str, name: str, selection: RootSelection, level: RequirementLevel, text: str, line: int | None
+) -> ConceptResult:
     return ConceptResult(
         uuid=uuid,
         name=name,

@@ -6,11 +6,11 @@ import io
 import zipfile
 import zlib
 
-from mvd.errors import LimitError, ModelError
-from mvd.limits import Limits
+from mvd._base.errors import LimitError, ModelError
+from mvd._base.limits import Limits
+from mvd._base.text import listing, printable
+from mvd._io.source import read_stream, too_large
 from mvd.model.sniff import HEAD, sniff
-from mvd.source import read_stream, too_large
-from mvd.text import listing, printable
 
 _ALWAYS_SAFE = 16 * 1024**2
 _MOST_ENTRIES = 10_000

@@ -7,14 +7,14 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, cast
 
-from mvd.errors import LimitError, ModelError, UsageError
-from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd._base.errors import LimitError, ModelError, UsageError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd._io.source import Source, name_of, read_source
+from mvd._io.xmlfile import XmlDocument, parse_unbounded
 from mvd.model.ifcxml import check_root, read_ifcxml
 from mvd.model.protocol import Model
 from mvd.model.sniff import describe, sniff
 from mvd.schema import Release, load_release
-from mvd.source import Source, name_of, read_source
-from mvd.xmlfile import XmlDocument, parse_unbounded
 
 if TYPE_CHECKING:
     import ifcopenshell
@@ -60,7 +60,7 @@ def open_observed(
     name = source_name(source, name)
     wanted = load_release(release) if isinstance(release, str) else release
     if _is_ifcopenshell_file(source):
-        from mvd.model.step import adapt_file
+        from mvd.model.adapters.ifcopenshell_file import adapt_file
 
         return adapt_file(source, name, wanted)
     if isinstance(source, Model):

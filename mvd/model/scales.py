@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from mvd.errors import ViewError
+from mvd._base.errors import ViewError
 from mvd.model.protocol import Typed
 from mvd.schema import Enumeration, Release, load_release
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Literal
 
-from mvd.encoding import wide_encoding
+from mvd._io.encoding import wide_encoding
 
 HEAD = 1 << 16
 """How many bytes are looked at."""

@@ -111,7 +111,7 @@ class _Coverage:
         self._damaged = any(each.check == "read" and each.severity == "error" for each in file.findings)
         self._undecided: set[tuple[str, str | None]] = set()
         if rules := [each for each in file.findings if each.check == "where"]:
-            from mvd.validation.where import NOT_EVALUABLE
+            from mvd.validation.express.where import NOT_EVALUABLE
 
             self._undecided = {(each.code, each.global_id) for each in rules if each.message.startswith(NOT_EVALUABLE)}
 

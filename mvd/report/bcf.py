@@ -15,8 +15,8 @@ from bcf.v2.bcfxml import BcfXml
 from bcf.v2.topic import TopicHandler
 from bcf.v2.visinfo import VisualizationInfoHandler, build_components
 
+from mvd._base.text import plural, printable
 from mvd.report.outline import Entry, Outline, Topic, concept_title, one_line, severities
-from mvd.text import plural, printable
 
 _GLOBAL_ID = re.compile(r"[0-9A-Za-z_$]{22}")
 _NAMESPACE = uuid.UUID("5d0f6b0e-3c1a-4c57-9a53-0b7c2f1e8d64")

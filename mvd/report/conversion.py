@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from mvd._base.text import plural, printable
 from mvd.model.writers import Conversion
 from mvd.report.outline import place, subject
 from mvd.results import Finding
-from mvd.text import plural, printable
 
 _SHOWN = 5
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain
 
+from mvd._base.text import printable
 from mvd.report.outline import Outline
 from mvd.report.table import columns, rows
-from mvd.text import printable
 
 # A spreadsheet that splits on semicolons, as in much of Europe, starts a cell after each.
 _FORMULA = re.compile(r'(^\s*|;"*)([=+\-@\uff1d\uff0b\uff0d\uff20])')

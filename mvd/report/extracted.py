@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from types import MappingProxyType
 
-from mvd.engine.extract import BoundRow, Cell
-from mvd.errors import UsageError
+from mvd._base.errors import UsageError
+from mvd.engine.explanation.extract import BoundRow, Cell
 from mvd.report.csv import csv_bytes
 from mvd.report.formats import format_of
 

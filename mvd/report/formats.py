@@ -6,12 +6,12 @@ import importlib
 import os
 from types import MappingProxyType
 
-from mvd.errors import UsageError
-from mvd.files import replacing
+from mvd._base.errors import UsageError
+from mvd._base.text import did_you_mean
+from mvd._io.files import replacing
 from mvd.report.baseline import Comparison
 from mvd.report.outline import Outline
 from mvd.results import Report
-from mvd.text import did_you_mean
 
 FORMATS = MappingProxyType(
     {

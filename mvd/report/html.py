@@ -12,9 +12,9 @@ from typing import Any
 
 import jinja2
 
+from mvd._base.text import printable
 from mvd.report.outline import CHECK_TITLES, FileOutline, Outline, Topic, concept_title, place
 from mvd.results import ConceptResult, Finding
-from mvd.text import printable
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("base.js", "overview.js", "findings.js", "main.js")

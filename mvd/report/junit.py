@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from mvd._base.text import plural, printable
 from mvd.report.outline import (
     CONCEPT_WORDS,
     NOTHING_APPLIED,
@@ -13,7 +14,6 @@ from mvd.report.outline import (
     Section,
     one_line,
 )
-from mvd.text import plural, printable
 
 _TOTALS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from mvd._base.text import plural
 from mvd.report.baseline import Comparison, State
 from mvd.results import Check, ConceptResult, ConceptStatus, Diagnostic, FileResult, Finding, Report
-from mvd.text import plural
 
 CHECK_TITLES = {
     "read": "Reading the file",

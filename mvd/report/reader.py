@@ -8,11 +8,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from mvd.encoding import to_utf8
-from mvd.errors import UsageError
-from mvd.limits import DEFAULT_LIMITS
+from mvd._base.errors import UsageError
+from mvd._base.limits import DEFAULT_LIMITS
+from mvd._io.encoding import to_utf8
+from mvd._io.source import Source, name_of, read_source
 from mvd.results import FORMAT, ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
-from mvd.source import Source, name_of, read_source
 
 _Reader = Callable[[Any], Any]
 _CLASSES: dict[str, Any] = {

@@ -9,9 +9,9 @@ from pathlib import PurePath
 from typing import Any
 from urllib.parse import quote
 
+from mvd._base.text import printable
 from mvd.report.outline import CHECK_TITLES, Outline, concept_title, subject
 from mvd.results import ConceptResult, Finding
-from mvd.text import printable
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _STATES = {"new": "new", "remaining": "unchanged"}

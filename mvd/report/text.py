@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from mvd._base.text import plural, printable
 from mvd.report.baseline import Gone
 from mvd.report.outline import NOTHING_APPLIED, Outline, Topic, concept_title, place, severities, subject
 from mvd.results import ConceptResult, Diagnostic, Finding
-from mvd.text import plural, printable
 
 _T = TypeVar("_T")
 _Item = tuple[str, ConceptResult | None, Finding]

@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from mvd.engine.trace import ConceptTrace, Explanation, RuleTrace
-from mvd.text import plural, printable
+from mvd._base.text import plural, printable
+from mvd.engine.explanation.trace import ConceptTrace, Explanation, RuleTrace
 
 _VERDICTS = {True: "yes", False: "no ", None: "n/a"}
 _MOST_CHILDREN = 50

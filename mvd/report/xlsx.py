@@ -10,9 +10,9 @@ from typing import Any
 
 import xlsxwriter
 
+from mvd._base.text import printable
 from mvd.report.outline import CONCEPT_WORDS, FILE_WORDS, Outline, place
 from mvd.report.table import Row, columns, rows
-from mvd.text import printable
 
 _SHEET_ROWS = 1_048_575
 """What Excel holds below a heading. Further rows go on further sheets."""

@@ -19,7 +19,7 @@ from collections.abc import Mapping
 from functools import cache, cached_property
 from typing import Any
 
-from mvd.errors import SchemaError
+from mvd._base.errors import SchemaError
 from mvd.schema import catalogue, tables
 from mvd.schema.declarations import Entity, Enumeration, Select
 from mvd.schema.mapping import (

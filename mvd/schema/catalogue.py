@@ -6,9 +6,9 @@ import json
 from functools import cache
 from typing import NamedTuple
 
-from mvd.errors import SchemaError
-from mvd.resources import XSD
-from mvd.text import did_you_mean
+from mvd._base.errors import SchemaError
+from mvd._base.text import did_you_mean
+from mvd._io.resources import XSD
 
 
 class Entry(NamedTuple):

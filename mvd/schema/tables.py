@@ -18,7 +18,7 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from mvd.resources import XSD
+from mvd._io.resources import XSD
 from mvd.schema.catalogue import exactly
 from mvd.schema.declarations import (
     Aggregate,

@@ -4,24 +4,49 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from mvd._base.task import Task
+from mvd._io.xmlfile import XmlDocument
 from mvd.model import IfcXmlModel, Model
 from mvd.results import Check, Finding, XsdResult
-from mvd.task import Task
-from mvd.xmlfile import XmlDocument
 
 if TYPE_CHECKING:
     from mvd.validation.xsd.validator import Trial
 
-MODEL_CHECKS: tuple[Check, ...] = ("schema", "where", "psets")
-"""Each is the function ``check_NAME`` of the module of its name."""
+Tick = Callable[[], None]
+
+
+def _check_schema(model: Model, tick: Tick) -> Iterator[Finding]:
+    from mvd.validation.express.attributes import check_schema
+
+    return check_schema(model, tick)
+
+
+def _check_where(model: Model, tick: Tick) -> Iterator[Finding]:
+    from mvd.validation.express.where import check_where
+
+    return check_where(model, tick)
+
+
+def _check_psets(model: Model, tick: Tick) -> Iterator[Finding]:
+    from mvd.validation.property_sets.sets import check_psets
+
+    return check_psets(model, tick)
+
+
+_CHECKS: dict[Check, Callable[[Model, Tick], Iterator[Finding]]] = {
+    "schema": _check_schema,
+    "where": _check_where,
+    "psets": _check_psets,
+}
+MODEL_CHECKS: tuple[Check, ...] = tuple(_CHECKS)
+"""The names of the checks that read a model of any format, in the order in which they run."""
 
 
 def run_check(name: Check, model: Model, tick: Callable[[], None]) -> Iterator[Finding]:
     """Yield the findings of one of `MODEL_CHECKS`. `tick` is called now and then, and may raise to stop the work."""
-    yield from getattr(import_module(f"mvd.validation.{name}"), f"check_{name}")(model, tick)
+    yield from _CHECKS[name](model, tick)
 
 
 class XsdJob:

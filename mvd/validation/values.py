@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
+from mvd._base.text import listing, shorten
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
-from mvd.text import listing, shorten
 
 _LONGEST = 60
 

@@ -28,8 +28,8 @@ from mvd.view.elements import (
     Unit,
     View,
 )
-from mvd.view.reader import read_view
-from mvd.view.writer import write_view
+from mvd.view.xml.reader import read_view
+from mvd.view.xml.writer import write_view
 
 __all__ = [
     "LEVELS",

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from mvd.results import Diagnostic
-from mvd.view.expression import Expression
-from mvd.view.grammar import tree_or_error
+from mvd.view.parameters.expression import Expression
+from mvd.view.parameters.grammar import tree_or_error
 
 LEVELS = ("mandatory", "recommended", "not-relevant", "not-recommended", "excluded")
 REQUIRED = "Required: "

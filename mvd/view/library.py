@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from mvd.errors import ViewError
-from mvd.limits import DEFAULT_LIMITS
-from mvd.resources import VIEWS
-from mvd.source import read_source
+from mvd._base.errors import ViewError
+from mvd._base.limits import DEFAULT_LIMITS
+from mvd._io.resources import VIEWS
+from mvd._io.source import read_source
+from mvd._io.xmlfile import Element, parse_xml
 from mvd.view.elements import ConceptTemplate, View
-from mvd.view.node import Node
-from mvd.view.read_templates import read_template
-from mvd.view.reader import read_view
-from mvd.view.scanner import Scanner
-from mvd.xmlfile import Element, parse_xml
+from mvd.view.xml.node import Node
+from mvd.view.xml.read_templates import read_template
+from mvd.view.xml.reader import read_view
+from mvd.view.xml.scanner import Scanner
 
 LIBRARY = VIEWS / "templates.mvdxml"
 

@@ -5,12 +5,12 @@ import pytest
 from click.testing import CliRunner
 
 from mvd import build_view
+from mvd._base.errors import ViewError
 from mvd.api import check, load_view
 from mvd.authoring.build import build_mvdxml
 from mvd.cli import main
-from mvd.errors import ViewError
 from mvd.view import read_view
-from tests.authoring.short_forms import outline
+from tests.requirements.yaml.short_forms import outline
 
 HOUSE = Path(__file__).parents[2] / "examples" / "house.ifcxml"
 EVERYTHING = Path(__file__).parents[1] / "compatibility" / "format-1" / "view.yaml"

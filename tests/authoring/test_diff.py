@@ -3,14 +3,14 @@ import json
 import pytest
 from click.testing import CliRunner
 
+from mvd._base.errors import LimitError
+from mvd._base.limits import Limits
 from mvd.authoring.diff import diff_views
 from mvd.authoring.diff.output import diff_text
 from mvd.cli import main
-from mvd.errors import LimitError
-from mvd.limits import Limits
 from mvd.view import read_view, write_view
 from tests.view.documents import NAMED, concept, document, required, root, uuid
-from tests.view.test_writer import EVERYTHING
+from tests.view.xml.test_writer import EVERYTHING
 
 INNER = f"""<ConceptTemplate uuid="{uuid(8)}" name="Owner" applicableEntity="IfcOwnerHistory"><Rules>
 <AttributeRule AttributeName="State" RuleID="State"/><AttributeRule AttributeName="CreationDate" RuleID="Unused"/>

@@ -11,7 +11,7 @@ from mvd.cli import main
 from mvd.view import Body, Definition, Link, read_view
 from mvd.view.library import TemplateIndex, builtin_templates
 from tests.view.documents import concept, document, required, root, uuid
-from tests.view.test_writer import EVERYTHING
+from tests.view.xml.test_writer import EVERYTHING
 
 PSETS = '<Template ref="f74255a6-0c0e-4f31-84ad-24981db62461"/>'
 TABLE = """<TemplateRules><TemplateRule Parameters="PsetName='Common' AND Value[Exists]=TRUE"/>

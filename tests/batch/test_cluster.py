@@ -11,9 +11,9 @@ import distributed
 import psutil
 import pytest
 
+from mvd._base.errors import Cancelled, UsageError
 from mvd.api import make_checker
 from mvd.batch import check_batch, cluster, find_models
-from mvd.errors import Cancelled, UsageError
 from mvd.report import render
 from tests.batch.checkers import Killed, Scripted, causes, is_gone, scripts, wait_until
 from tests.batch.delivery import VIEW, ifcxml, write_model

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from mvd._base.errors import UsageError
 from mvd.batch import Missing, find_models
 from mvd.batch.outputs import check_outputs
-from mvd.errors import UsageError
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs links and pipes")
 

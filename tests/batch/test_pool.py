@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from mvd import workers
+from mvd._base.errors import Cancelled, UsageError
 from mvd.batch import Missing, check_batch
-from mvd.errors import Cancelled, UsageError
+from mvd.checking import workers
 from tests.batch.checkers import Scripted, causes, is_gone, scripts, wait_until
 
 METHODS = ["fork", "spawn"] if sys.platform == "linux" else ["spawn"]
@@ -95,7 +95,7 @@ def test_impossible_options_are_refused(options):
 
 RUN = """
 import sys
-from mvd import workers
+from mvd.checking import workers
 from mvd.cli import check, main
 from tests.batch.checkers import Scripted
 

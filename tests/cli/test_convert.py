@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from mvd._base.errors import LimitError, UsageError
+from mvd._base.limits import Limits
 from mvd.cli import main
-from mvd.errors import LimitError, UsageError
-from mvd.limits import Limits
 from mvd.model import open_model
 from mvd.model.writers import convert
 from tests.graphs import assert_same_graph

@@ -11,7 +11,7 @@ from itertools import combinations, product
 
 from mvd.model.protocol import Instance, Typed
 from mvd.view import EntityRule, TemplateRule
-from mvd.view.expression import Logical, Parameter, Term, terms
+from mvd.view.parameters.expression import Logical, Parameter, Term, terms
 from tests.engine.naive_terms import CONNECTIVES, Cell, Terms
 
 COLLECTIONS = {"IsDefinedBy", "IsDecomposedBy", "RelatedObjects", "HasProperties", "PartOfPset", "ListValues"}

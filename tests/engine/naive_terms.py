@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from mvd.model.protocol import Instance, Unreadable
 from mvd.schema import Entity, Enumeration, Select, TypeRef
-from mvd.view.expression import Literal, Logical, Not, Parameter
+from mvd.view.parameters.expression import Literal, Logical, Not, Parameter
 
 CONNECTIVES = {
     "and": all,

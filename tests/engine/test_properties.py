@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pytest
 
 import mvd
-from mvd.checker import start_run
-from mvd.engine.rules import ForEvery, Matches, SomeRow, outermost
-from mvd.engine.trace import explain_instance
+from mvd.checking.checker import start_run
+from mvd.engine.explanation.trace import explain_instance
+from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, outermost
 from tests.engine import build, naive
 from tests.engine.randomized import RandomView, random_model, shuffle_model, shuffled_view
 
@@ -99,6 +99,6 @@ def test_the_cases_reach_every_evaluator_with_both_verdicts():
 
 
 def evaluator(part):
-    if isinstance(part, SomeRow):
+    if isinstance(part, CompiledTemplateRule):
         return "masks" if part.bits else "rows"
-    return {Matches: "match", ForEvery: "for every"}[type(part)]
+    return {TemplateMatch: "match", ForEvery: "for every"}[type(part)]

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from mvd.engine import compare, conditions
+from mvd.engine.rules import conditions
+from mvd.engine.rules import metrics as compare
 from mvd.model.protocol import Typed, Unreadable
 from tests.engine.build import (
     Building,

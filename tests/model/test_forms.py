@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from mvd.errors import MvdError
+from mvd._base.errors import MvdError
 from mvd.model import Instance, Typed, open_model
 from mvd.schema import release_names
 from tests.model.forms import Node, XmlForm, random_graph, step_form

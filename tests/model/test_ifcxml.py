@@ -1,6 +1,6 @@
 import pytest
 
-from mvd.errors import SchemaError
+from mvd._base.errors import SchemaError
 from mvd.model import Typed, Unreadable, open_model
 from tests.model.samples import faults, ids, iso, only, xml
 

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from mvd.errors import LimitError, ModelError, UsageError
-from mvd.limits import Limits
+from mvd._base.errors import LimitError, ModelError, UsageError
+from mvd._base.limits import Limits
 from mvd.model import open_model, source_name
 from tests.model.samples import faults, only, read_all, step_text, xml_text
 
@@ -151,7 +151,7 @@ def test_ifcxml_needs_nothing_heavy():
 CAPPED = """
 import pathlib, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-from mvd.errors import MvdError
+from mvd._base.errors import MvdError
 from mvd.model import open_model
 for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     try:

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import ifcopenshell
 import pytest
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
 from mvd.model import Typed, Unreadable, open_model
 from tests.model.samples import faults, ids, only, step, step_text
 

@@ -7,8 +7,8 @@ from functools import cache
 import pytest
 
 import mvd
-from mvd.checker import start_run
-from mvd.engine.trace import explain_instance
+from mvd.checking.checker import start_run
+from mvd.engine.explanation.trace import explain_instance
 from mvd.model import open_model
 from tests.engine import build
 

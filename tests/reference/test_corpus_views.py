@@ -9,8 +9,8 @@ import pytest
 from lxml import etree
 
 import mvd
-from mvd.engine.demands import Options
-from mvd.engine.plan import Check, Plan
+from mvd.engine.compilation.plan import ConceptCheck, Plan
+from mvd.engine.compilation.requirement_levels import PlanOptions
 from mvd.model import open_model
 from mvd.schema import load_release
 
@@ -61,8 +61,8 @@ def test_every_view_runs_on_every_model(reference, views):
 
 def defects_of(view, release):
     """The defect of every concept that has one, whether or not an exchange asks for it, and how many there are."""
-    plan = Plan(view, load_release(release), Options(), everything=True)
-    checks = [each for each in plan.checks if isinstance(each, Check)]
+    plan = Plan(view, load_release(release), PlanOptions(), everything=True)
+    checks = [each for each in plan.checks if isinstance(each, ConceptCheck)]
     return [each for each in checks if each.defect], len(checks)
 
 

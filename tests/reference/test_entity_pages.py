@@ -5,8 +5,8 @@ import re
 import pytest
 
 from mvd.schema import load_release
-from mvd.validation.pset_templates import standard_sets
-from mvd.validation.where.rulebook import rule_book
+from mvd.schema.standard_sets import standard_sets
+from mvd.validation.express.where.rulebook import rule_book
 
 RELEASES = {
     "IfcMechanicalFastener": "IFC4",

@@ -8,7 +8,7 @@ import pytest
 from lxml import etree
 
 import mvd
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
 from mvd.model import open_model
 from tests.graphs import assert_same_graph, differences
 from tests.model.samples import faults

@@ -2,7 +2,7 @@
 
 from mvd.schema import catalogue
 from mvd.schema.tables import read_table
-from tools.make_tables import binding_tables, express_file, release_rows
+from tools.write_release_tables import binding_tables, express_file, release_rows
 
 
 def test_every_express_schema_has_a_current_table(reference):

@@ -14,8 +14,8 @@ import pytest
 
 import mvd
 from mvd.schema import catalogue, load_release, release_names
-from mvd.validation.where.rulebook import rule_book
-from tools.make_tables import express_file
+from mvd.validation.express.where.rulebook import rule_book
+from tools.write_release_tables import express_file
 
 # The files on which the peer flags no instance, or the same as we do.
 ALIKE = ["unit_test"]

@@ -8,13 +8,13 @@ import pytest
 from lxml import etree
 
 import mvd
+from mvd._base.errors import ViewError
 from mvd.authoring.diff import diff_views
 from mvd.authoring.documentation import document
-from mvd.errors import ViewError
 from mvd.view import Reference, read_view, write_view
 from mvd.view.library import LIBRARY, builtin_templates
 from tests.view.documents import errors, walk
-from tests.view.test_writer import EVERYTHING
+from tests.view.xml.test_writer import EVERYTHING
 
 OFFICIAL = ["IFC4_ADD2_general", "IFC4X3_RC2_general", "ReferenceView_V1-2", "DesignTransferView_V1-1"]
 # Read off the files: the rules whose quotes do not pair up.

@@ -7,7 +7,8 @@ from copy import deepcopy
 import pytest
 from lxml import etree
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
+from mvd._io.xmlfile import XSI, parse_xml
 from mvd.model import open_model
 from mvd.results import XsdResult
 from mvd.validation.xsd import validate_xsd
@@ -17,7 +18,6 @@ from mvd.validation.xsd.install import install_xsds
 from mvd.validation.xsd.names import element_names, type_names
 from mvd.validation.xsd.published import published_xsd
 from mvd.validation.xsd.stream import DUPLICATE_ID, violations
-from mvd.xmlfile import XSI, parse_xml
 from tests.validation.xsd.documents import document, validate
 
 

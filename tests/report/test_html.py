@@ -6,8 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from mvd._base.text import printable
 from mvd.report import compare, write_report
-from mvd.text import printable
 from tests.conftest import require
 from tests.report.samples import HOSTILE, concept, delivery, file, finding, global_id, hostile, large, report
 

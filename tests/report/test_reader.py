@@ -3,7 +3,7 @@ from dataclasses import fields
 
 import pytest
 
-from mvd.errors import UsageError
+from mvd._base.errors import UsageError
 from mvd.report import compare, json_schema, read_report, render
 from mvd.results import ConceptResult, Diagnostic, FileResult, Finding
 from tests.report.samples import delivery

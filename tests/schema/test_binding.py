@@ -2,7 +2,7 @@
 
 import pytest
 
-from mvd.errors import SchemaError
+from mvd._base.errors import SchemaError
 from mvd.schema import catalogue, load_release
 from mvd.schema.binding import load_binding
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from mvd.errors import SchemaError
+from mvd._base.errors import SchemaError
 from mvd.schema import Aggregate, Enumeration, Release, Select, TypeRef, catalogue, load_release, release_names
 
 

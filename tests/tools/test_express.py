@@ -1,7 +1,7 @@
 """Reading EXPRESS into table lines."""
 
 from tools.express import read_express
-from tools.make_tables import difference
+from tools.write_release_tables import difference
 
 SCHEMA = r"""
 (* ENTITY IfcInARemark; END_ENTITY; *)

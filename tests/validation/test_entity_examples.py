@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import mvd
-from mvd.errors import Cancelled
+from mvd._base.errors import Cancelled
 from mvd.model import open_model
 from mvd.validation.checks import MODEL_CHECKS, run_check
 

@@ -7,9 +7,9 @@ import mvd
 from mvd.schema import Entity, load_release
 from mvd.view import read_view, write_view
 from mvd.view.library import LIBRARY, TemplateIndex, builtin_templates
-from mvd.view.vocabulary import DIAGNOSTICS
+from mvd.view.xml.vocabulary import DIAGNOSTICS
 from tests.view.documents import NAMED, concept, document, errors, root, uuid, walk
-from tools.make_templates import library, reference_table
+from tools.write_template_library import library, reference_table
 
 TYPING = "35a2e10e-20df-40f4-ab2f-dacf0a6744f4"
 PAGE = Path(__file__).parents[2] / "docs" / "templates.md"

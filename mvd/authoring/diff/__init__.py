@@ -7,12 +7,12 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
+from mvd._base.errors import LimitError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd.authoring.rule_outline import Line, Usage, applicability_outline, changed_lines, outline, unit_text, usages
 from mvd.authoring.template_facts import Fact, template_facts
-from mvd.engine.demands import Demands, Options
-from mvd.engine.inheritance import Use
-from mvd.errors import LimitError
-from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd.engine.compilation.inheritance import ConceptUse
+from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevels
 from mvd.view import ConceptRoot, Reference, View
 from mvd.view.library import TemplateIndex
 
@@ -41,19 +41,19 @@ def diff_views(
     old: View, new: View, *, templates: Sequence[View] = (), limits: Limits = DEFAULT_LIMITS
 ) -> list[Change]:
     """The changes that can alter a check. Names, documentation, order and spelling are not among them."""
-    options = Options(templates=tuple(templates), limits=limits)
+    options = PlanOptions(templates=tuple(templates), limits=limits)
     return _Comparison(_Side(old, options), _Side(new, options)).changes()
 
 
 class _Side:
     """One view, with inheritance and requirement levels worked out as for a check."""
 
-    def __init__(self, view: View, options: Options) -> None:
+    def __init__(self, view: View, options: PlanOptions) -> None:
         self.view = view
-        self.demands = Demands(view, options)
+        self.demands = RequirementLevels(view, options)
         self.roots = [root for root, _ in self.demands.roots]
         self.exchanges = [each for owner, _ in self.demands.inheritance.model_views for each in owner.exchanges]
-        self.uses: defaultdict[int, list[Use]] = defaultdict(list)
+        self.uses: defaultdict[int, list[ConceptUse]] = defaultdict(list)
         for use in self.demands.uses:
             self.uses[id(use.root)].append(use)
         self.renamed: dict[str, str] = {}
@@ -73,7 +73,7 @@ class _Side:
             if settings.precision is not None:
                 yield f"precision {settings.precision}"
 
-    def levels(self, use: Use) -> Iterator[str]:
+    def levels(self, use: ConceptUse) -> Iterator[str]:
         for level in self.demands.levels(use):
             word = level.requirement or "not required"
             yield from [f"{word} in {self.renamed.get(each, each)}" for each in level.exchanges] or [word]
@@ -141,7 +141,7 @@ class _Comparison:
             yield from _aspect(change, "applicability", before, after)
             used = [list(usages(root.applicability)) if root.applicability else [] for root in (old, new)]
             self._note_templates(change.name, *used)
-        keys: list[Callable[[Use], Hashable]] = [
+        keys: list[Callable[[ConceptUse], Hashable]] = [
             lambda use: use.concept.uuid,
             lambda use: (use.concept.name, _key(_rules(use))),
             lambda use: use.concept.name,
@@ -150,7 +150,7 @@ class _Comparison:
         for pair in _pairs(self.old.uses[id(old)], self.new.uses[id(new)], keys):
             yield from self._concept(change.name, *pair)
 
-    def _concept(self, root: str, old: Use | None, new: Use | None) -> Iterator[Change]:
+    def _concept(self, root: str, old: ConceptUse | None, new: ConceptUse | None) -> Iterator[Change]:
         before, after = _aspects(self.old, old), _aspects(self.new, new)
         change = _change("concept", old, new, lambda use: (f"{root} / {use.concept.name}", use.concept.line))
         if old is None or new is None:
@@ -186,11 +186,11 @@ def _selection(side: _Side, root: ConceptRoot | None) -> tuple[Line, ...]:
     return (entity, *applicability_outline(root.applicability), *side.occurrence(root))
 
 
-def _rules(use: Use) -> tuple[Line, ...]:
+def _rules(use: ConceptUse) -> tuple[Line, ...]:
     return tuple(line for part in use.parts for line in outline(part.rules))
 
 
-def _aspects(side: _Side, use: Use | None) -> dict[str, tuple[Line, ...]]:
+def _aspects(side: _Side, use: ConceptUse | None) -> dict[str, tuple[Line, ...]]:
     if use is None:
         return {}
     exceptions = [f"except under {root.label}" for root in use.overridden_by]

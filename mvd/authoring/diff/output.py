@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+from mvd._base.text import listing, plural, printable, shorten
 from mvd.authoring.diff import Change
-from mvd.text import listing, plural, printable, shorten
 
 _MOST_LINES = 20
 _LONGEST_LINE = 400

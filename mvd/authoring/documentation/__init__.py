@@ -11,17 +11,17 @@ from pathlib import Path
 
 import jinja2
 
+from mvd._base.errors import UsageError
+from mvd._base.text import plural, printable
+from mvd._io.files import replacing
 from mvd.authoring.documentation.content import Content
 from mvd.authoring.documentation.diagram import ROW, diagram
 from mvd.authoring.documentation.prose import paragraphs
 from mvd.authoring.documentation.tables import table
 from mvd.authoring.rule_outline import OPERATORS, unit_text
 from mvd.authoring.template_facts import statement_text
-from mvd.engine.inheritance import has_content
-from mvd.engine.wording import count_range
-from mvd.errors import UsageError
-from mvd.files import replacing
-from mvd.text import plural, printable
+from mvd.engine.compilation.inheritance import has_content
+from mvd.engine.explanation.wording import count_range
 from mvd.view import LEVELS, View
 
 _PAGE = Path(__file__).with_name("page")

@@ -6,20 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from mvd.authoring.releases import USUAL, known_releases, schema_names
 from mvd.authoring.rule_outline import usages
-from mvd.authoring.traversal import template_references
-from mvd.engine.demands import Demands, Level, Options
-from mvd.engine.inheritance import Use
+from mvd.engine.compilation.inheritance import ConceptUse
+from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
 from mvd.view import ConceptRoot, ConceptTemplate, View
 from mvd.view.library import TemplateIndex
+from mvd.view.releases import USUAL, known_releases, schema_names
+from mvd.view.traversal import template_references
 
 
 @dataclass(eq=False)
 class ConceptEntry:
     anchor: str
-    use: Use
-    levels: list[Level]
+    use: ConceptUse
+    levels: list[RequirementLevel]
 
     def levels_in(self, exchange: str | None) -> list[str]:
         """Its levels in the exchange of that name; with None, those that are tied to no exchange."""
@@ -58,7 +58,7 @@ class Content:
     def __init__(self, view: View, others: Sequence[View] = ()) -> None:
         self.view = view
         self.index = TemplateIndex(view, others)
-        demands = Demands(view, Options(templates=tuple(others)))
+        demands = RequirementLevels(view, PlanOptions(templates=tuple(others)))
         self.model_views = [each for each, _ in demands.inheritance.model_views]
         self.exchanges = [exchange for each in self.model_views for exchange in each.exchanges]
         self.notices = [each.message for each in demands.inheritance.diagnostics]

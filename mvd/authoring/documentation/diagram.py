@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from mvd._base.text import shorten
 from mvd.authoring.template_facts import statement_text
-from mvd.text import shorten
 from mvd.view import AttributeRule, ConceptTemplate, EntityRule
 from mvd.view.library import TemplateIndex
 

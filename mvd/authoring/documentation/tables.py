@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mvd.authoring.template_facts import precision_text
-from mvd.engine.inheritance import has_content
+from mvd.engine.compilation.inheritance import has_content
 from mvd.view import Rule, TemplateRule, TemplateRules
-from mvd.view.expression import Literal, Logical, Parameter, Term
-from mvd.view.grammar import format_expression
+from mvd.view.parameters.expression import Literal, Logical, Parameter, Term
+from mvd.view.parameters.grammar import format_expression
 
 _MOST_COLUMNS = 7
 

@@ -6,16 +6,16 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from mvd._base.errors import ViewError
+from mvd._base.limits import DEFAULT_LIMITS
+from mvd._io.source import Source, name_of, read_source
 from mvd.authoring.lint.checks import engine_diagnostics, find_defects
 from mvd.authoring.lint.codes import SEVERITIES, Defect
 from mvd.authoring.lint.subject import Subject
 from mvd.authoring.lint.xsd import not_validated, xsd_errors
-from mvd.authoring.loading import built_in_view, is_yaml, load_view
-from mvd.errors import ViewError
-from mvd.limits import DEFAULT_LIMITS
+from mvd.requirements.load import built_in_view, is_yaml, load_view
 from mvd.results import Diagnostic
 from mvd.schema import load_release
-from mvd.source import Source, name_of, read_source
 from mvd.validation.xsd.store import Folder, folders
 from mvd.view import View, read_view
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import TypeAlias
 
-from mvd.engine.types import Types, attribute_of, declared_type
+from mvd._base.text import did_you_mean, listing
 from mvd.schema import SIMPLE_TYPES, Attribute, Entity, Enumeration, Inverse, Release, Select, TypeRef
-from mvd.text import did_you_mean, listing
+from mvd.schema.subtypes import TypeHierarchy, attribute_of, declared_type
 
 Domain: TypeAlias = frozenset[tuple[Release, str]]
 """The types that a value can have, each with its release. Something is a defect only if it is one in them all."""
@@ -18,8 +18,8 @@ NUMBERS = ("INTEGER", "NUMBER", "REAL")
 
 
 @cache
-def types_of(release: Release) -> Types:
-    return Types(release)
+def types_of(release: Release) -> TypeHierarchy:
+    return TypeHierarchy(release)
 
 
 @cache

@@ -13,15 +13,15 @@ from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.slots import Hop, parting
 from mvd.authoring.lint.subject import Subject
 from mvd.authoring.lint.terms import conjuncts, slot_of
-from mvd.engine.compare import Precision
-from mvd.engine.conditions import CONNECTIVES
-from mvd.engine.defects import NotEvaluable
-from mvd.engine.inheritance import has_content
-from mvd.engine.readings import as_table
-from mvd.engine.rules import SomeRow
+from mvd.engine.compilation.inheritance import has_content
+from mvd.engine.compilation.tables import as_table
+from mvd.engine.rules.concept import CompiledTemplateRule
+from mvd.engine.rules.conditions import CONNECTIVES
+from mvd.engine.rules.errors import NotEvaluable
+from mvd.engine.rules.metrics import Precision
 from mvd.view import Applicability, Concept, Constraint, Element, Rule, Statement, TemplateRule, TemplateRules
-from mvd.view.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
-from mvd.view.grammar import format_expression
+from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.parameters.grammar import format_expression
 
 _MOST_MEMBERS = 64
 _CODES = {False: "never-passes", True: "never-fails"}
@@ -122,7 +122,7 @@ class Logic:
         for rule in group.rules:
             if isinstance(rule, TemplateRule) and rule.expression and not (rule.negation or rule.applicability):
                 with suppress(NotEvaluable):
-                    rows.append(SomeRow(scope.tree, conditions.compile(rule, scope.names), rule))
+                    rows.append(CompiledTemplateRule(scope.tree, conditions.compile(rule, scope.names), rule))
         if any(as_table(rows, entity, "auto", conditions) for entity in scope.entities):
             self._tables.add(id(group))
             message = "no instance could meet all the rules of this `and` group, so they are read as rows of a table"

@@ -16,22 +16,22 @@ from typing import Any, NamedTuple, cast
 from mvd.authoring.lint.domains import LOGICALS, NUMBERS, Domain, base_of, items_of, types_of
 from mvd.authoring.lint.scopes import Scope
 from mvd.authoring.lint.terms import literal_of, slot_of
-from mvd.engine.compare import Precision, Setting, Test, compile_term, read_number
-from mvd.engine.conditions import CONNECTIVES
-from mvd.engine.sites import Site
-from mvd.engine.tree import Branch
+from mvd.engine.evaluation.members import Member
+from mvd.engine.rules.conditions import CONNECTIVES
+from mvd.engine.rules.metrics import ComparisonContext, Precision, ValueTest, compile_term, read_number
+from mvd.engine.rules.template import EntityRuleNode
 from mvd.schema import Release
-from mvd.view.expression import SELF, Expression, Literal, Not, Term, terms
+from mvd.view.parameters.expression import SELF, Expression, Literal, Not, Term, terms
 
 EITHER = frozenset({True, False})
 _MOST_TERMS = 24
 _MOST_TESTS = 4096
 _FREE = ((True,), (False,))
-_NOWHERE = Branch()
+_NOWHERE = EntityRuleNode()
 _INSTANCE = object()
 
 
-class _Sample(Site):
+class _Sample(Member):
     """A value that stands in no model."""
 
     __slots__ = ("_size",)
@@ -89,7 +89,9 @@ class Outcomes:
         kinds = self._representatives(slot.domain, by_type)
         for release in kinds or scope.releases[:1]:
             try:
-                tests = [_test(term, Setting(types_of(release), precision, scope.is_nested)) for term in group]
+                tests = [
+                    _test(term, ComparisonContext(types_of(release), precision, scope.is_nested)) for term in group
+                ]
             except ValueError:
                 return set()
             if not bound and scope.names[group[0].left.rule_id] != SELF:
@@ -112,7 +114,7 @@ def _by_rule_id(expression: Expression, scope: Scope) -> dict[Hashable, list[Ter
     return groups
 
 
-def _test(term: Term, setting: Setting) -> Test:
+def _test(term: Term, setting: ComparisonContext) -> ValueTest:
     return compile_term("", term.left.metric, term.comparator, cast(Literal, term.right), setting)
 
 

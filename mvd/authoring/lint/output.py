@@ -6,12 +6,12 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from mvd._base.errors import LimitError, ViewError
+from mvd._base.text import plural, printable
+from mvd._io.source import name_of
 from mvd.authoring.lint import lint
-from mvd.authoring.loading import load_view
-from mvd.errors import LimitError, ViewError
+from mvd.requirements.load import load_view
 from mvd.results import Diagnostic, as_dict
-from mvd.source import name_of
-from mvd.text import plural, printable
 
 
 def lint_files(

@@ -6,13 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from mvd._base.text import did_you_mean
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.domains import Domain, entities_in, is_known, releases_text, unknown_entity
 from mvd.authoring.lint.subject import Subject
-from mvd.authoring.traversal import template_references
 from mvd.schema import Release
-from mvd.text import did_you_mean
 from mvd.view import AttributeRule, ConceptRoot, ConceptTemplate, EntityRule
+from mvd.view.traversal import template_references
 
 
 class Visit(NamedTuple):

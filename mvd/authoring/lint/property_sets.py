@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
+from mvd._base.text import did_you_mean, nearest
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.domains import releases_text
 from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.subject import Subject
 from mvd.authoring.lint.terms import literal_of, slot_of, terms_in
 from mvd.schema import Release, load_release
-from mvd.text import did_you_mean, nearest
-from mvd.validation.pset_templates import standard_sets, template_release
-from mvd.validation.psets import SetNames
+from mvd.schema.standard_sets import standard_sets, template_release
+from mvd.validation.property_sets.sets import SetNames
 from mvd.view import Statement
-from mvd.view.expression import Expression, Logical, Not, Term
+from mvd.view.parameters.expression import Expression, Logical, Not, Term
 
 _SETS = ("IfcPropertySet", "IfcElementQuantity", "IfcExtendedProperties")
 _PROPERTIES = ("IfcProperty", "IfcPhysicalQuantity")

@@ -11,11 +11,11 @@ from mvd.authoring.lint.domains import Domain, most_general
 from mvd.authoring.lint.paths import Visit, hosts
 from mvd.authoring.lint.slots import Slot, find_slot
 from mvd.authoring.lint.subject import Subject
-from mvd.authoring.traversal import parts_of
-from mvd.engine.tree import STEP_MEMBER, Tree
+from mvd.engine.rules.template import ATTRIBUTE_RULE_MEMBER, TemplateTree
 from mvd.schema import Release
 from mvd.view import Applicability, AttributeRule, Concept, EntityRule, Reference, Rule, Statement, TemplateRule
-from mvd.view.expression import SELF, Parameter, terms
+from mvd.view.parameters.expression import SELF, Parameter, terms
+from mvd.view.traversal import parts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Scope:
     """The RuleID for each name that may be used."""
     slot: Callable[[str], Slot | None]
     """Gives None for a RuleID of which nothing is known, or which a reported defect leaves unbound."""
-    tree: Tree | None = None
+    tree: TemplateTree | None = None
     roots: Domain = frozenset()
     is_nested: bool = False
 
@@ -116,7 +116,7 @@ class Scopes:
         slot = cache(partial(self._slot, tree, roots))
         return Scope(self._subject.releases, tree.names, slot, tree, roots, is_nested)
 
-    def _slot(self, tree: Tree, roots: Domain, rule_id: str) -> Slot | None:
+    def _slot(self, tree: TemplateTree, roots: Domain, rule_id: str) -> Slot | None:
         if not roots:
             return None
         slot, reported = find_slot(self._subject.domains, tree, roots, rule_id), self._subject.dead_ends
@@ -139,9 +139,9 @@ class Scopes:
         used = {side.rule_id for side in sides if isinstance(side, Parameter) and side.rule_id}
         names: dict[str | None, str] = {name: name for name in self._visible(visit, used - own)}
         below = {each.rule_id for each in list(parts_of(rule))[1:] if isinstance(each, AttributeRule | EntityRule)}
-        names |= {name: name if name and name in below else STEP_MEMBER for name in own}
+        names |= {name: name if name and name in below else ATTRIBUTE_RULE_MEMBER for name in own}
         named = visit.owners if visit.attribute.attribute_name == "Name" else frozenset()
-        slots = {STEP_MEMBER: Slot(visit.members, name_of=named)} if visit.members else {}
+        slots = {ATTRIBUTE_RULE_MEMBER: Slot(visit.members, name_of=named)} if visit.members else {}
         return Scope(visit.releases, names, slots.get)
 
     def _visible(self, visit: Visit, wanted: set[str]) -> set[str]:

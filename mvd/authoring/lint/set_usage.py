@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
+from mvd._base.text import did_you_mean, listing
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.domains import LOGICALS, NUMBERS, Domain, base_of, entities_in, is_known
 from mvd.authoring.lint.property_sets import holds_property, property_named, publishers, set_named
 from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.subject import Subject
 from mvd.authoring.lint.terms import conjuncts, literal_of, slot_of, terms_in
-from mvd.engine.compare import read_number
+from mvd.engine.rules.metrics import read_number
 from mvd.schema import Release
-from mvd.text import did_you_mean, listing
-from mvd.validation.pset_templates import PropertyTemplate, SetTemplate, standard_sets
+from mvd.schema.standard_sets import PropertyTemplate, SetTemplate, standard_sets
 from mvd.view import Statement
-from mvd.view.expression import Term, terms
+from mvd.view.parameters.expression import Term, terms
 
 # The ways from an instance to the Name of a set of its own.
 _OWN = (("IsDefinedBy", "RelatingPropertyDefinition", "Name"), ("HasPropertySets", "Name"))

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from mvd._base.errors import ViewError
+from mvd._base.limits import DEFAULT_LIMITS
 from mvd.authoring.lint.codes import Defect
-from mvd.authoring.short_form.outline import compile_view
-from mvd.authoring.yaml_tree import Item, check_format, read_document
-from mvd.errors import ViewError
-from mvd.limits import DEFAULT_LIMITS
+from mvd.requirements.yaml.document import Item, check_format, read_document
+from mvd.requirements.yaml.outline import compile_view
 from mvd.view import View
 
 _MOST_DEFECTS = 100

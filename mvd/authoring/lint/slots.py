@@ -8,15 +8,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mvd.authoring.lint.domains import Domain, Domains, entities_in, types_of
-from mvd.engine.tree import Branch, Step, Tree
-from mvd.view.expression import SELF
+from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode, TemplateTree
+from mvd.view.parameters.expression import SELF
 
 
 class Hop(NamedTuple):
     """One attribute on the way to a RuleID."""
 
-    step: Step
-    branch: Branch
+    step: AttributeRuleNode
+    branch: EntityRuleNode
     owners: Domain
     members: Domain
     is_many: bool
@@ -69,7 +69,7 @@ class Slot:
         )
 
 
-def find_slot(domains: Domains, tree: Tree, roots: Domain, rule_id: str) -> Slot:
+def find_slot(domains: Domains, tree: TemplateTree, roots: Domain, rule_id: str) -> Slot:
     """The Slot of a RuleID when the tree is applied to `roots`."""
     if rule_id == SELF:
         return Slot(roots, ((),))
@@ -79,7 +79,7 @@ def find_slot(domains: Domains, tree: Tree, roots: Domain, rule_id: str) -> Slot
     return Slot(frozenset().union(*{way[-1].members for way in ways}), ways, dead_ends)
 
 
-def _ways(domains: Domains, branch: Branch, owners: Domain, rule_id: str, way: Way) -> Iterator[Way]:
+def _ways(domains: Domains, branch: EntityRuleNode, owners: Domain, rule_id: str, way: Way) -> Iterator[Way]:
     for step in branch.all_steps:
         if rule_id not in step.scope:
             continue

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from mvd._base.errors import ViewError
+from mvd._base.text import did_you_mean, nearest
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.subject import Subject
-from mvd.authoring.releases import FAMILIES, find_release, schema_names
-from mvd.authoring.traversal import root_pointers
-from mvd.engine.conditions import CONNECTIVES
-from mvd.engine.inheritance import has_content
-from mvd.engine.templates import CARDINALITIES
-from mvd.errors import ViewError
+from mvd.engine.compilation.inheritance import has_content
+from mvd.engine.compilation.templates import CARDINALITIES
+from mvd.engine.rules.conditions import CONNECTIVES
 from mvd.model.scales import ViewUnits
 from mvd.schema import release_names
-from mvd.text import did_you_mean, nearest
 from mvd.view import (
     LEVELS,
     Applicability,
@@ -30,9 +28,11 @@ from mvd.view import (
     TemplateRules,
     View,
 )
-from mvd.view.expression import Logical, Not
-from mvd.view.grammar import mixes_connectives
 from mvd.view.library import builtin_templates
+from mvd.view.parameters.expression import Logical, Not
+from mvd.view.parameters.grammar import mixes_connectives
+from mvd.view.releases import FAMILIES, find_release, schema_names
+from mvd.view.traversal import root_pointers
 
 
 def syntax(subject: Subject) -> Iterator[Defect]:

@@ -8,16 +8,16 @@ from functools import cached_property
 from typing import TypeVar
 
 from mvd.authoring.lint.domains import Domains
-from mvd.authoring.releases import USUAL, known_releases, schema_names
-from mvd.authoring.traversal import parts_of, rebuilt
-from mvd.engine.defects import NotEvaluable
-from mvd.engine.demands import Demands, Options
-from mvd.engine.plan import Plan
-from mvd.engine.templates import Trees
-from mvd.engine.tree import Tree
+from mvd.engine.compilation.plan import Plan
+from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevels
+from mvd.engine.compilation.templates import TemplateCompiler
+from mvd.engine.rules.errors import NotEvaluable
+from mvd.engine.rules.template import TemplateTree
 from mvd.schema import Release
 from mvd.view import AttributeRule, ConceptTemplate, Element, EntityRule, Reference, View
 from mvd.view.library import TemplateIndex
+from mvd.view.releases import USUAL, known_releases, schema_names
+from mvd.view.traversal import parts_of, rebuilt
 
 E = TypeVar("E", bound=Element)
 
@@ -27,9 +27,9 @@ class Subject:
 
     def __init__(self, view: View, templates: Sequence[View], releases: Sequence[Release] = ()) -> None:
         self.view = view
-        self.options = Options(templates=tuple(templates))
+        self.options = PlanOptions(templates=tuple(templates))
         self.index = TemplateIndex(view, templates)
-        self.demands = Demands(view, self.options)
+        self.demands = RequirementLevels(view, self.options)
         self.domains = Domains()
         self.dead_ends: set[tuple[str, str | None]] = set()
         """The attributes, or attributes with an entity, that have been reported as leading nowhere."""
@@ -59,9 +59,9 @@ class Subject:
             replace(each, settings=settings) if each.settings == self.view.settings else each
             for each in (self.view, *self.options.templates)
         )
-        return [Plan(view, release, Options(templates=tuple(others)), everything=True) for release in self.releases]
+        return [Plan(view, release, PlanOptions(templates=tuple(others)), everything=True) for release in self.releases]
 
-    def tree(self, references: tuple[Reference, ...]) -> Tree | None:
+    def tree(self, references: tuple[Reference, ...]) -> TemplateTree | None:
         """The templates inlined, even if a Constraint is broken. None if there is no telling what they bind."""
         try:
             return self.plans[0].trees.get(references)
@@ -74,12 +74,12 @@ class Subject:
             return None
 
     @cached_property
-    def _unfiltered(self) -> Trees:
+    def _unfiltered(self) -> TemplateCompiler:
         view, *others = (
             View(templates=tuple(rebuilt(template, _without_filters) for template in each.templates))
             for each in (self.view, *self.options.templates)
         )
-        return Trees(TemplateIndex(view, others), self.plans[0].trees.conditions, self.options.limits)
+        return TemplateCompiler(TemplateIndex(view, others), self.plans[0].trees.conditions, self.options.limits)
 
 
 def _without_filters(part: Element) -> Element:

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
+from mvd._base.text import did_you_mean, listing, nearest
 from mvd.authoring.lint.codes import Defect
 from mvd.authoring.lint.domains import Domain, is_known, items_of, unknown_entity
 from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.slots import Slot
 from mvd.authoring.lint.subject import Subject
-from mvd.engine.defects import NotEvaluable
-from mvd.text import did_you_mean, listing, nearest
+from mvd.engine.rules.errors import NotEvaluable
 from mvd.view import Statement, TemplateRule
-from mvd.view.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
 
 
 def terms_in(placed: Placed) -> Iterator[Term]:

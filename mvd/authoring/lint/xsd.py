@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 from lxml import etree
 
+from mvd._base.errors import SchemaError, ViewError
+from mvd._base.text import did_you_mean
+from mvd._io.xmlfile import Element, local_name, parse_xml
 from mvd.authoring.lint.codes import Defect
-from mvd.errors import SchemaError, ViewError
-from mvd.text import did_you_mean
 from mvd.validation.xsd.published import read_xsd
 from mvd.validation.xsd.repairs import XS, select
 from mvd.validation.xsd.store import Folder, find_published
 from mvd.view import View
-from mvd.view.vocabulary import NAMESPACES
-from mvd.xmlfile import Element, local_name, parse_xml
+from mvd.view.xml.vocabulary import NAMESPACES
 
 if TYPE_CHECKING:
     import xmlschema

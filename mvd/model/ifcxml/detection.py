@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from mvd._base.text import excerpt
+from mvd._io.xmlfile import Element, local_name
 from mvd.model.ifcxml.places import XSI
 from mvd.model.ifcxml.scan import Scan
 from mvd.schema import Entity, Release, catalogue, load_release
-from mvd.text import excerpt
-from mvd.xmlfile import Element, local_name
 
 _MENTION = re.compile(
     r"IFC(?:XML)?(2X3|4(?:[X./_](\d)(?!\d))?)(?:[/_ -]?(ADD\d(?:[/_-]?TC\d)?|TC\d|RC\d|FINAL))?", re.IGNORECASE

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from itertools import count, groupby
 
+from mvd._io.xmlfile import Element
 from mvd.model.base import FileInstance
 from mvd.model.ifcxml.places import bookkeeping
 from mvd.model.protocol import Value
 from mvd.schema import Aggregate
-from mvd.xmlfile import Element
 
 WORD = re.compile(r"[^ \t\r\n]+")
 Position = tuple[int, ...]

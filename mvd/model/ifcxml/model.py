@@ -8,14 +8,14 @@ from functools import lru_cache
 from itertools import tee
 from typing import cast
 
+from mvd._base.text import excerpt
+from mvd._io.xmlfile import Element, XmlDocument
 from mvd.model.base import Fault, FileInstance, FileModel, Reader, Row, referenced_keys
 from mvd.model.ifcxml.places import NO_INSTANCE, Place, is_structural, target_of
 from mvd.model.ifcxml.scan import Nested, Remark, Scan
 from mvd.model.ifcxml.values import attribute_reader, read_member
 from mvd.model.protocol import Value
 from mvd.schema import Attribute, Entity
-from mvd.text import excerpt
-from mvd.xmlfile import Element, XmlDocument
 
 _ID = re.compile(rb"id\s*=")
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
-from mvd import xmlfile
+from mvd._io import xmlfile
+from mvd._io.xmlfile import Element, local_name
 from mvd.model.ifcxml.literals import Parser, parser_for
 from mvd.schema import Aggregate, Attribute, Entity, Inverse, Release, Select, TypeRef
-from mvd.xmlfile import Element, local_name
 
 XSI = f"{{{xmlfile.XSI}}}"
 XSI_TYPE = f"{XSI}type"

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from mvd.errors import ModelError
-from mvd.limits import Limits
+from mvd._base.errors import ModelError
+from mvd._base.limits import Limits
+from mvd._base.text import excerpt
+from mvd._io.xmlfile import Element, XmlDocument, local_name
 from mvd.model.base import BY_OPTION, HEADER_FIELDS, Fault
 from mvd.model.ifcxml.detection import better_release, claim_of
 from mvd.model.ifcxml.model import IfcXmlModel
 from mvd.model.ifcxml.places import NO_INSTANCE, Grammar
 from mvd.model.ifcxml.scan import Scan
 from mvd.schema import Release, load_release
-from mvd.text import excerpt
-from mvd.xmlfile import Element, XmlDocument, local_name
 
 _ROOTS = frozenset({"ifcxml", "iso_10303_28", "uos"})
 _VIEW_ROOTS = frozenset({"mvdXML", "ConceptRoot", "ConceptTemplate", "ModelView"})

@@ -6,6 +6,8 @@ from collections import Counter
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
+from mvd._base.text import did_you_mean, excerpt
+from mvd._io.xmlfile import Element, XmlDocument, local_name
 from mvd.model.ifcxml.places import (
     NO_INSTANCE,
     OPAQUE,
@@ -19,8 +21,6 @@ from mvd.model.ifcxml.places import (
 )
 from mvd.results import Severity
 from mvd.schema import Attribute, Entity, Inverse
-from mvd.text import did_you_mean, excerpt
-from mvd.xmlfile import Element, XmlDocument, local_name
 
 _UNJUDGED = frozenset({"header", "reference", "unknown", "unread"})
 """The kinds of place whose text is either free or reported with the element."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from mvd._base.text import excerpt
+from mvd._io.xmlfile import Element
 from mvd.model.base import Fault, FileInstance, Reader
 from mvd.model.ifcxml import lists
 from mvd.model.ifcxml.literals import binary
@@ -11,8 +13,6 @@ from mvd.model.ifcxml.places import Place, bookkeeping, target_of
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.results import Severity
 from mvd.schema import Attribute
-from mvd.text import excerpt
-from mvd.xmlfile import Element
 
 _new_tuple = tuple.__new__
 

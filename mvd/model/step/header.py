@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
+from mvd._base.text import excerpt
 from mvd.model.base import HEADER_FIELDS, Fault
 from mvd.model.step import strings
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
-from mvd.text import excerpt
 
 END = b"END-ISO-10303-21"
 _FIELDS = {"FILE_NAME": HEADER_FIELDS[:7], "FILE_DESCRIPTION": HEADER_FIELDS[7:]}

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from mvd._base.text import excerpt
 from mvd.model.base import Fault, FileInstance, FileModel, Reader
 from mvd.model.protocol import Unreadable, Value
 from mvd.model.step.records import Records
 from mvd.model.step.values import decoder, splitter
 from mvd.schema import Attribute, Entity, Release
-from mvd.text import excerpt
 
 _LONG = 1000
 """A record of more characters is split only once, however many instances reach it."""

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mvd.encoding import to_utf8
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
+from mvd._base.text import excerpt
+from mvd._io.encoding import to_utf8
 from mvd.model.base import BY_OPTION, Fault
 from mvd.model.step.header import read_header
 from mvd.model.step.model import StepModel
@@ -17,7 +18,6 @@ from mvd.model.step.patterns import Patterns
 from mvd.model.step.records import Records
 from mvd.model.step.screen import Flaw, Screen, keywords_in
 from mvd.schema import Release, catalogue, load_release
-from mvd.text import excerpt
 
 
 def read_step(data: bytes, name: str, release: Release | None = None, *, lines: bool = True) -> StepModel:

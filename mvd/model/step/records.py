@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
 from mvd.schema import Entity
 
 Numbers: TypeAlias = NDArray[np.int64]

@@ -10,13 +10,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
+from mvd._base.text import did_you_mean, excerpt, plural
 from mvd.model.base import Fault
 from mvd.model.step.header import END, is_data, truncated
 from mvd.model.step.patterns import Patterns, well_formed
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.schema import Attribute, Entity, Release
-from mvd.text import did_you_mean, excerpt, plural
 
 _MOST_DAMAGE = 1000
 _CHUNK = 1 << 20

@@ -7,11 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from mvd._base.text import excerpt
 from mvd.model.base import FileInstance
 from mvd.model.protocol import Instance, Model, Typed, Unreadable, Value, finding_on
 from mvd.results import Finding, Severity
 from mvd.schema import DefinedType, Enumeration, Release
-from mvd.text import excerpt
 
 Speller = Callable[[Any], str]
 """Gives the text of a value, or raises `Unwritable`."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd._io.source import name_of
 from mvd.model.opening import ModelSource, source_name
 from mvd.model.writers.leftovers import open_with_leftovers
 from mvd.model.writers.step import StepWriter
@@ -12,7 +13,6 @@ from mvd.model.writers.target import Target, check_target, format_for, write
 from mvd.model.writers.xml import XmlWriter
 from mvd.results import Finding
 from mvd.schema import Release
-from mvd.source import name_of
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

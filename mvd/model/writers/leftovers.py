@@ -8,9 +8,12 @@ import zipfile
 from collections.abc import Iterator
 from typing import cast
 
-from mvd.encoding import to_utf8
-from mvd.errors import ModelError
-from mvd.limits import Limits
+from mvd._base.errors import ModelError
+from mvd._base.limits import Limits
+from mvd._base.text import excerpt, listing, plural, printable
+from mvd._io.encoding import to_utf8
+from mvd._io.source import Source, read_source
+from mvd._io.xmlfile import local_name
 from mvd.model.archive import unzip
 from mvd.model.base import HEADER_FIELDS
 from mvd.model.ifcxml import IfcXmlModel
@@ -19,9 +22,6 @@ from mvd.model.protocol import Model
 from mvd.model.sniff import sniff
 from mvd.results import Finding
 from mvd.schema import Release
-from mvd.source import Source, read_source
-from mvd.text import excerpt, listing, plural, printable
-from mvd.xmlfile import local_name
 
 _CARRIED = ("ISO-10303-21", "HEADER", "FILE_DESCRIPTION", "FILE_NAME", "FILE_SCHEMA", "ENDSEC", "DATA")
 

@@ -15,10 +15,10 @@ from pathlib import Path
 from stat import S_ISREG
 from typing import IO, Any, TypeAlias
 
-from mvd.errors import UsageError
-from mvd.files import replacing
+from mvd._base.errors import UsageError
+from mvd._io.files import replacing
+from mvd._io.source import STDIN, name_of
 from mvd.model.protocol import Model
-from mvd.source import STDIN, name_of
 
 Target: TypeAlias = "str | os.PathLike[str] | IO[bytes]"
 """A path or a binary stream."""

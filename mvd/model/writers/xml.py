@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
+from mvd._base.text import excerpt
+from mvd._io.xmlfile import XSI
 from mvd.model.base import HEADER_FIELDS
 from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.model.writers.base import Speller, Unwritable, Writer, key_of
@@ -15,8 +17,6 @@ from mvd.model.writers.xml_members import Members, NoRoom
 from mvd.model.writers.xml_nesting import Nesting
 from mvd.schema import Aggregate, Entity, TypeRef, catalogue
 from mvd.schema.binding import Member, load_binding
-from mvd.text import excerpt
-from mvd.xmlfile import XSI
 
 _DATE_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+](?:(?:0\d|1[0-3]):[0-5]\d|14:00))?", re.A)
 _MANY = (Aggregate("SET", 0, None),)

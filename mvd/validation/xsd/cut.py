@@ -15,7 +15,7 @@ from typing import Literal, Protocol
 
 from lxml import etree
 
-from mvd.errors import SchemaError
+from mvd._base.errors import SchemaError
 
 STAND_IN = f"stand-in-{os.urandom(8).hex()}-"
 """How the names start of the elements that the cut adds. No document can know them."""

@@ -15,11 +15,11 @@ from urllib.error import HTTPError
 from urllib.parse import urljoin
 from urllib.request import Request, urlopen
 
-from mvd.errors import LimitError, SchemaError
-from mvd.files import replacing
-from mvd.limits import DEFAULT_LIMITS, Limits
+from mvd._base.errors import LimitError, SchemaError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd._base.text import did_you_mean
+from mvd._io.files import replacing
 from mvd.schema import catalogue, release_names
-from mvd.text import did_you_mean
 from mvd.validation.xsd import store
 from mvd.validation.xsd.cut import compile_declarations, cut
 from mvd.validation.xsd.published import PublishedXsd, dependencies, linked_name, parse_xsd, read_xsd

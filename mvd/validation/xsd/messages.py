@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from functools import cache, cached_property
 
+from mvd._base.text import did_you_mean, excerpt, listing
+from mvd._io.xmlfile import XSI, Element, local_name
 from mvd.model import IfcXmlModel
 from mvd.results import Finding
 from mvd.schema import Select
-from mvd.text import did_you_mean, excerpt, listing
 from mvd.validation.xsd.cut import STAND_IN, Xsd
 from mvd.validation.xsd.stream import DUPLICATE_ID, Violation
-from mvd.xmlfile import XSI, Element, local_name
 
 _NAMESPACE = re.compile(r"\{[^{}' ]*\}(?=[\w*])")
 _SUBJECT = re.compile(r"Element '[^']*'(?:, attribute '([^']*)')?: (.*)", re.DOTALL)

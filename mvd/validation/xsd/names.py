@@ -5,9 +5,9 @@ from __future__ import annotations
 from itertools import islice
 from typing import cast
 
+from mvd._io.xmlfile import XSI, Element, local_name
 from mvd.validation.xsd.cut import Xsd
 from mvd.validation.xsd.repairs import unprefixed
-from mvd.xmlfile import XSI, Element, local_name
 
 _BATCH = 2000
 _LARGE = 500_000

@@ -12,11 +12,11 @@ from typing import Literal
 
 from lxml import etree
 
-from mvd.errors import SchemaError
-from mvd.progress import logger
+from mvd._base.errors import SchemaError
+from mvd._base.progress import logger
+from mvd._io.xmlfile import Element, parse_xml
 from mvd.validation.xsd.repairs import XS, repair, select, unprefixed
 from mvd.validation.xsd.store import INCLUDED, published_files, target_namespace
-from mvd.xmlfile import Element, parse_xml
 
 
 class PublishedXsd:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from copy import deepcopy
 from typing import cast
 
-from mvd.xmlfile import Element
+from mvd._io.xmlfile import Element
 
 XS = "http://www.w3.org/2001/XMLSchema"
 

@@ -9,10 +9,10 @@ from typing import TypeAlias, cast
 
 from lxml import etree
 
-from mvd.errors import UsageError
-from mvd.progress import logger
+from mvd._base.errors import UsageError
+from mvd._base.progress import logger
+from mvd._io.xmlfile import Element
 from mvd.validation.xsd.repairs import XS
-from mvd.xmlfile import Element
 
 Folder: TypeAlias = "str | os.PathLike[str] | None"
 

@@ -23,8 +23,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from lxml import etree
 
-from mvd.task import Task
-from mvd.xmlfile import Element
+from mvd._base.task import Task
+from mvd._io.xmlfile import Element
 
 DUPLICATE_ID = "DUPLICATE_ID"
 

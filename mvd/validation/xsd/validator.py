@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from mvd.errors import SchemaError
+from mvd._base.errors import SchemaError
+from mvd._base.text import excerpt, printable
+from mvd._io.xmlfile import Element, XmlDocument, local_name
 from mvd.model import IfcXmlModel
 from mvd.results import Finding, XsdResult
 from mvd.schema import catalogue
-from mvd.text import excerpt, printable
 from mvd.validation.xsd.builtin import builtin_xsd
 from mvd.validation.xsd.cut import Xsd, compile_cut
 from mvd.validation.xsd.names import element_names, type_names
 from mvd.validation.xsd.published import published_xsd
 from mvd.validation.xsd.store import Folder, folders, published_files
 from mvd.validation.xsd.stream import accepts, violations
-from mvd.xmlfile import Element, XmlDocument, local_name
 
 
 class Trial(NamedTuple):

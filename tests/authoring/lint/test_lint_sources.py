@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from mvd import lint, load_view
 from mvd.authoring.build import build_mvdxml
 from mvd.authoring.lint.codes import SEVERITIES
-from mvd.authoring.ready import ready_views
 from mvd.cli import main
+from mvd.requirements.builtin import ready_views
 from tests.authoring.lint.planting import RATING, SOUND, defects, line_of, places, planted, rule
 from tests.view.documents import V12
 

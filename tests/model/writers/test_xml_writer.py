@@ -2,7 +2,7 @@
 
 import pytest
 
-from mvd.errors import ModelError
+from mvd._base.errors import ModelError
 from mvd.model import open_model
 from tests.graphs import assert_same_graph
 from tests.model.samples import only, step, step_text

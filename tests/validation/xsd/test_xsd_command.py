@@ -7,9 +7,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from click.testing import CliRunner
 
+from mvd._base.errors import LimitError
+from mvd._base.limits import Limits
 from mvd.cli import main
-from mvd.errors import LimitError
-from mvd.limits import Limits
 from mvd.results import XsdResult
 from mvd.validation.xsd.install import install_xsds
 from tests.validation.xsd.documents import EX_XSD, IFC2X3, IFC2X3_XSD, IFC4, XS, document, part_28, small_xsd, validate

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mvd.errors import UsageError
+from mvd._base.errors import UsageError
 from mvd.results import XsdResult
 from mvd.validation.xsd.published import published_xsd
 from tests.validation.xsd.documents import EX_XSD, IFC2X3_XSD, IFC4, WALL, XS, document, part_28, small_xsd, validate

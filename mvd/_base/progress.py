@@ -1,0 +1,54 @@
+"""How a running check talks to its caller: progress, cancellation and the log."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from mvd._base.errors import Cancelled
+from mvd.results import Check
+
+if TYPE_CHECKING:
+    import logging
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """Where the check of one model stands: `done` of `total` steps of `stage` are finished."""
+
+    path: str
+    stage: Check
+    done: int = 0
+    total: int = 1
+
+
+class Cancel(Protocol):
+    """Anything with ``is_set()``, such as a ``threading.Event``."""
+
+    def is_set(self) -> bool: ...
+
+
+class Monitor:
+    """Passes progress on, and stops the check when the caller asks."""
+
+    def __init__(self, path: str, progress: Callable[[Progress], None] | None, cancel: Cancel | None) -> None:
+        self.path = path
+        self._progress = progress
+        self._cancel = cancel
+
+    def step(self, stage: Check, done: int = 0, total: int = 1) -> None:
+        if self._progress is not None:
+            self._progress(Progress(self.path, stage, done, total))
+        self.tick()
+
+    def tick(self) -> None:
+        if self._cancel is not None and self._cancel.is_set():
+            raise Cancelled("the check was cancelled", self.path)
+
+
+def logger() -> logging.Logger:
+    """The ``mvd`` logger."""
+    import logging
+
+    return logging.getLogger("mvd")

@@ -1,0 +1,1 @@
+"""Bytes in and out: sources, encodings, XML, atomic files and the shipped data."""

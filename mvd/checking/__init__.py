@@ -1,0 +1,1 @@
+"""One view on one model, in this process or in another."""

@@ -1,0 +1,1 @@
+"""Turns a view into a plan of compiled rules for one IFC release."""

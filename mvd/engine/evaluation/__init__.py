@@ -1,0 +1,1 @@
+"""Decides compiled rules on the instances of one model."""

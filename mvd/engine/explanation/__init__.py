@@ -1,0 +1,1 @@
+"""Says why a rule held or failed, and what it read."""

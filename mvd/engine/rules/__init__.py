@@ -1,0 +1,1 @@
+"""What compilation gives: templates, conditions and metrics. Nothing here reads a model."""

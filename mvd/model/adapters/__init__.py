@@ -1,0 +1,1 @@
+"""Models that another library holds open."""

@@ -1,0 +1,38 @@
+"""The built-in views."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from types import MappingProxyType
+
+from mvd._io.resources import VIEWS
+from mvd.requirements.yaml import read_yaml
+from mvd.view import View
+
+_SUMMARIES = MappingProxyType(
+    {
+        "element-components": "What IFC says of fasteners, dampers, accessory types, mooring and protection devices.",
+        "general-usage": "What IFC says of every product and type of the model's release.",
+        "handover": "A building, from design coordination to the handover to its operator.",
+    }
+)
+
+
+def ready_views() -> Mapping[str, str]:
+    """The name of each built-in view, with what it is for."""
+    return _SUMMARIES
+
+
+def ready_view(name: str) -> View | None:
+    """The built-in view of that name."""
+    return _load(name) if name in _SUMMARIES else None
+
+
+@cache
+def _load(name: str) -> View:
+    if name == "handover":
+        return read_yaml((VIEWS / "handover.yaml").read_bytes(), name)
+    from mvd.requirements.builtin.usage import element_components, general_usage
+
+    return general_usage("IFC4") if name == "general-usage" else element_components("IFC4X3")

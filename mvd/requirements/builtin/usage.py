@@ -1,0 +1,244 @@
+"""The views that are derived from a release's tables and property set templates."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from mvd.requirements.yaml import build_view
+from mvd.schema import Entity, Release, load_release
+from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets
+from mvd.view import View
+
+Data = dict[str, Any]
+
+COMPONENTS = (
+    "IfcMechanicalFastener",
+    "IfcImpactProtectionDevice",
+    "IfcMooringDevice",
+    "IfcVibrationDamper",
+    "IfcDiscreteAccessoryType",
+)
+_SHAPES = "Representation.Representations.IfcShapeRepresentation"
+_MAPPED = {"attribute": "RepresentationType", "equals": "MappedRepresentation"}
+
+
+def _concept(name: str, level: str, description: str, require: object, where: object = None) -> Data:
+    return {"name": name, "level": level, "description": description, "require": require} | (
+        {"where": where} if where else {}
+    )
+
+
+_IDENTITY = _concept(
+    "Software Identity",
+    "mandatory",
+    "The GlobalId has 22 characters of the IFC alphabet, and is not used twice.",
+    {
+        "attribute": "GlobalId",
+        "pattern": "[0-3][0-9A-Za-z_$]{21}",
+        "unique": True,
+        "description": "the GlobalId is well formed and unique",
+    },
+)
+_NAMED = _concept(
+    "Object User Identity",
+    "recommended",
+    "People can tell what it is, from its own name or that of its type.",
+    {"any": [{"attribute": "Name"}, {"type": {"attribute": "Name"}}], "description": "it or its type has a name"},
+)
+_TYPE_NAMED = _concept("Type Identity", "mandatory", "A type has a name.", {"attribute": "Name"})
+_PLACED = _concept(
+    "Product Placement",
+    "mandatory",
+    "A product with a shape has a placement.",
+    {"attribute": "ObjectPlacement"},
+    where={"path": _SHAPES},
+)
+_SHAPED = _concept(
+    "Product Geometric Representation",
+    "recommended",
+    "An element has a shape, or consists of parts.",
+    {"any": [{"path": _SHAPES}, {"attribute": "IsDecomposedBy"}], "description": "it has a shape or parts"},
+)
+_COMPOSED = _concept(
+    "Spatial Composition",
+    "mandatory",
+    "A site, building, storey or space is a part of the project or of another spatial element.",
+    {"part-of": ["IfcProject", "IfcSpatialStructureElement"]},
+)
+_MAPPED_GEOMETRY = _concept(
+    "Mapped Geometry",
+    "mandatory",
+    "A shape of the type MappedRepresentation holds nothing but mapped items.",
+    {
+        "path": _SHAPES,
+        "every": {"if": _MAPPED, "then": {"path": "Items", "every": {"is": "IfcMappedItem"}}},
+        "description": "a MappedRepresentation holds only IfcMappedItems",
+    },
+    where={"path": _SHAPES, "some": _MAPPED},
+)
+_TYPED = _concept("Type Object", "recommended", "A component is an occurrence of a type.", {"type": True})
+_CLASSIFIED = _concept(
+    "Classification Association",
+    "recommended",
+    "It has a classification reference, itself or through its type.",
+    {"classification": True},
+)
+
+
+def _contained(release: Release) -> Data:
+    ways: list[Data] = [{"container": True}, {"part-of": True}]
+    ways += [{"attribute": "Nests"}] if release.family != "IFC2X3" else []
+    return _concept(
+        "Spatial Containment",
+        "recommended",
+        "An element is in the spatial structure, itself or as a part of another element.",
+        {"any": ways, "description": "it is in a spatial element, or is a part of a whole"},
+    )
+
+
+def _user_defined(name: str, attribute: str) -> Data:
+    description = f"Where the PredefinedType is USERDEFINED, {attribute} says what it is."
+    where = {"attribute": "PredefinedType", "equals": "USERDEFINED"}
+    return _concept(name, "mandatory", description, {"attribute": attribute}, where)
+
+
+_OBJECT_KIND = _user_defined("Object Predefined Type", "ObjectType")
+_TYPE_KIND = _user_defined("Type Predefined Type", "ElementType")
+
+
+def general_usage(release_name: str) -> View:
+    """The view of every product and type of a release."""
+    return _general_usage(load_release(release_name))
+
+
+def element_components(release_name: str) -> View:
+    """The view of those of the `COMPONENTS` that a release has."""
+    return _element_components(load_release(release_name))
+
+
+@cache
+def _general_usage(release: Release) -> View:
+    facts = _Facts(release)
+    physical = {"not": {"is": [name for name in ("IfcFeatureElement", "IfcVirtualElement") if release.entity(name)]}}
+    roots: list[Data] = [
+        {"entity": "IfcRoot", "concepts": [_IDENTITY]},
+        {"entity": "IfcProduct", "concepts": [_OBJECT_KIND, _PLACED, _MAPPED_GEOMETRY]},
+        {"entity": "IfcElement", "where": physical, "concepts": [_NAMED, _SHAPED, _contained(release)]},
+        {"entity": "IfcSpatialStructureElement", "concepts": [_COMPOSED]},
+        {"entity": "IfcTypeProduct", "concepts": [_TYPE_NAMED]},
+        {"entity": "IfcElementType", "concepts": [_TYPE_KIND]},
+    ]
+    # Many sound models have no standard sets at all, and a warning for each element would hide the others.
+    for entity in facts.entities("IfcProduct"):
+        concepts = [*facts.typing(entity), *facts.sets_of_kinds(entity)]
+        concepts += [_if_any(each, "property-set", "Pset_.*Common") for each in facts.common_set(entity, own=True)]
+        concepts += [_if_any(each, "quantity-set", "Qto_.*") for each in facts.quantities(entity)]
+        roots += [{"entity": entity.name, "concepts": concepts}] if concepts else []
+    # The sets of a type that is in use are looked for at its occurrences, which may hold them instead.
+    unused = {"attribute": "ObjectTypeOf" if release.family == "IFC2X3" else "Types", "exists": False}
+    for entity in facts.entities("IfcTypeProduct"):
+        concepts = list(facts.sets_of_kinds(entity))
+        roots += [{"entity": entity.name, "where": unused, "concepts": concepts}] if concepts else []
+    return _view("general-usage", "General usage", release, roots, general_usage)
+
+
+def _if_any(concept: Data, key: str, pattern: str) -> Data:
+    """`concept`, for the instances that have some set of its kind."""
+    description = f"If it has any {pattern.replace('.*', '*')}, it{concept['description'].removeprefix('It')}"
+    return concept | {"description": description, "where": {key: {"pattern": pattern}}}
+
+
+@cache
+def _element_components(release: Release) -> View:
+    facts, roots = _Facts(release), []
+    for entity in filter(None, map(release.entity, COMPONENTS)):
+        has_kind = "PredefinedType" in entity.attributes
+        if "IfcTypeObject" in entity.lineage:
+            concepts = [_TYPE_NAMED, *[_TYPE_KIND] * has_kind]
+        else:
+            concepts = [_NAMED, *[_OBJECT_KIND] * has_kind, *facts.typing(entity), _TYPED, *facts.quantities(entity)]
+            concepts += [_PLACED, _SHAPED, _MAPPED_GEOMETRY, _contained(release)]
+        concepts += [*facts.common_set(entity), *facts.sets_of_kinds(entity), _CLASSIFIED]
+        roots.append({"entity": entity.name, "concepts": [_IDENTITY, *concepts]})
+    return _view("element-components", "Element components", release, roots, element_components)
+
+
+def _view(name: str, title: str, release: Release, roots: Sequence[Data], derive: Callable[[str], View]) -> View:
+    description = f"What the IFC specification says of these entities, derived from the tables of {release.name}."
+    data = {"format": 1, "name": title, "release": release.name, "description": description, "roots": roots}
+    return replace(build_view(data, name=name), derive=derive)
+
+
+class _Facts:
+    """The concepts that follow from what a release says of one entity."""
+
+    def __init__(self, release: Release) -> None:
+        self._release = release
+        self._sets: defaultdict[str, list[tuple[SetTemplate, str | None]]] = defaultdict(list)
+        for template in standard_sets(release).values():
+            for each in template.applicable if template.template_type != "PSET_PERFORMANCEDRIVEN" else ():
+                self._sets[each.entity].append((template, each.predefined_type))
+
+    def entities(self, supertype: str) -> list[Entity]:
+        """The entities that can have instances, `supertype` among them."""
+        found = map(self._release.entity, sorted(self._release.subtypes(supertype)))
+        return [each for each in found if each and not each.abstract]
+
+    def typing(self, entity: Entity) -> Iterator[Data]:
+        if not (names := self._types(entity)):
+            return
+        where: list[Data] = [{"type": True}]
+        if others := [each.name for each in self.entities(entity.name) if each != entity and self._types(each)]:
+            where.append({"not": {"is": others}})
+        # Since IFC4, an entity with predefined types has a WHERE rule to this effect.
+        is_rule = self._release.family != "IFC2X3" and "PredefinedType" in entity.attributes
+        description = f"If it has a type, that is an {' or an '.join(names)}."
+        yield _concept("Object Typing", "mandatory" if is_rule else "recommended", description, {"type": names}, where)
+
+    def _types(self, entity: Entity) -> list[str]:
+        return [name for name in (f"{entity.name}Type", f"{entity.name}Style") if self._is_type(name)]
+
+    def _is_type(self, name: str) -> bool:
+        return name in self._release.subtypes("IfcTypeObject")
+
+    def sets_of_kinds(self, entity: Entity) -> Iterator[Data]:
+        """Each predefined type that has property sets of its own needs one of them."""
+        items = predefined_types(entity, self._release)
+        kinds: defaultdict[str, list[str]] = defaultdict(list)
+        for template, kind in self._sets[entity.name]:
+            if kind in items and kind not in ("USERDEFINED", "NOTDEFINED") and template.kind == "IfcPropertySet":
+                kinds[kind].append(template.name)
+        rules = [
+            {
+                "if": {"predefined-type": kind},
+                "then": {"property-set": names},
+                "description": f"a {kind} has {' or '.join(names)}",
+            }
+            for kind, names in sorted(kinds.items())
+        ]
+        if rules:
+            description = "It has the property set of its predefined type."
+            name = "Property Sets for Types" if self._is_type(entity.name) else "Property Sets for Objects"
+            yield _concept(name, "recommended", description, rules, where={"predefined-type": sorted(kinds)})
+
+    def common_set(self, entity: Entity, *, own: bool = False) -> Iterator[Data]:
+        """Its common property set, or that of a supertype. With `own`, nothing for an entity that has none itself."""
+        names = [
+            template.name
+            for name in entity.lineage
+            for template, kind in self._sets[name]
+            if kind is None and template.name == f"Pset_{name[3:].removesuffix('Type')}Common"
+        ]
+        if names and (not own or f"Pset_{entity.name[3:]}Common" in names):
+            names = names[:1] if own else names
+            description = f"It has {' or '.join(names)}."
+            yield _concept("Common Properties", "recommended", description, {"property-set": names})
+
+    def quantities(self, entity: Entity) -> Iterator[Data]:
+        sets = self._sets[entity.name]
+        if names := [each.name for each, kind in sets if kind is None and each.kind == "IfcElementQuantity"]:
+            yield _concept("Quantity Sets", "recommended", f"It has {' or '.join(names)}.", {"quantity-set": names})

@@ -1,0 +1,55 @@
+"""Read a view in either form, or get a built-in one."""
+
+from __future__ import annotations
+
+import os
+
+from mvd._base.errors import ViewError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd._base.text import did_you_mean
+from mvd._io.encoding import wide_encoding
+from mvd._io.source import STDIN, Source, name_of, read_source
+from mvd.view import View, read_view
+
+
+def load_view(source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS) -> View:
+    """Read a view, in mvdXML or YAML, from a path, bytes or a binary stream, or get a built-in view by its name.
+
+    A file wins over a built-in view of the same name. Raises `ViewError` or `LimitError`.
+    """
+    if view := built_in_view(source):
+        return view
+    name = name_of(source, name)
+    data = read_source(source, name, ViewError, limits.view_bytes)
+    if not is_yaml(data, name):
+        return read_view(data, name=name, limits=limits)
+    from mvd.requirements.yaml import read_yaml
+
+    return read_yaml(data, name, limits)
+
+
+def built_in_view(source: Source) -> View | None:
+    """The built-in view that `source` names; None if it may be a file. Raises `ViewError` if it is neither."""
+    if not (isinstance(source, str) and source != STDIN and not os.path.isfile(source) and _is_bare_name(source)):
+        return None
+    from mvd.requirements.builtin import ready_view, ready_views
+
+    view = ready_view(source)
+    if view is None and not os.path.exists(source):
+        hint = did_you_mean(source, ready_views()) or "; `mvd views` lists those"
+        raise ViewError(f"no such file or built-in view{hint}", source)
+    return view
+
+
+def _is_bare_name(text: str) -> bool:
+    return not any(character in text for character in "./\\")
+
+
+def is_yaml(data: bytes, name: str) -> bool:
+    """The content decides. Text that could be either is taken for what its name says."""
+    head = data[:4096].decode(wide_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
+    if head.startswith(("<", "ISO-10303-21", "PK\x03\x04")):
+        return False
+    if name.lower().endswith((".yaml", ".yml", ".json")):
+        return True
+    return head.startswith(("#", "---", "%YAML", "{")) or head.partition("\n")[0].partition(":")[1] == ":"

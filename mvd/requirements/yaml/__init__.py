@@ -1,0 +1,36 @@
+"""The short form of a view, in YAML or as plain Python data. It compiles to an ordinary View."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from mvd._base.errors import ViewError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd._io.encoding import to_utf8
+from mvd._io.resources import VIEWS
+from mvd.requirements.yaml.document import from_data, read_document
+from mvd.requirements.yaml.outline import compile_view
+from mvd.results import Diagnostic
+from mvd.view import View
+
+SCHEMA = VIEWS / "mvd-view.schema.json"
+"""The JSON Schema of the short form, for editors."""
+
+
+def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS) -> View:
+    """The view that the YAML in `data` describes. Raises `ViewError` with the line, or `LimitError`."""
+    decoded = to_utf8(data, name, ViewError)
+    view = compile_view(read_document(decoded.data, name, limits), limits)
+    if decoded.guess is None:
+        return view
+    guess = Diagnostic("view-encoding", "warning", decoded.guess, name, decoded.guess_line)
+    return replace(view, diagnostics=(guess, *view.diagnostics))
+
+
+def build_view(data: Mapping[str, object], *, name: str = "<view>", limits: Limits = DEFAULT_LIMITS) -> View:
+    """The view that plain dicts and lists describe, with the keys of the YAML form. Reports call it `name`.
+
+    Raises `ViewError` with the way to the value at fault, such as ``roots[0].entity``, or `LimitError`.
+    """
+    return compile_view(from_data(data, name, limits), limits)

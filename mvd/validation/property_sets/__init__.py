@@ -1,0 +1,1 @@
+"""Standard property and quantity sets against their templates."""
