@@ -2,28 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 
 from mvd._base.text import listing, shorten
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
 
 _LONGEST = 60
-
-
-def untyped(value: Value) -> Value:
-    """`value` without the type that a select gives it."""
-    return untyped(value.value) if isinstance(value, Typed) else value
-
-
-def instances_in(value: Value) -> Iterator[Instance]:
-    """The instances that `value` is or holds, at any depth."""
-    if isinstance(value, list):
-        for member in value:
-            yield from instances_in(member)
-    elif isinstance(value, Typed):
-        yield from instances_in(value.value)
-    elif isinstance(value, Instance):
-        yield value
 
 
 def hashable(value: Value) -> Hashable:

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from mvd._base.errors import ModelError
+from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
-from mvd.model.base import BY_OPTION, Fault, FileInstance, FileModel, Reader
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.model.step.header import header_fields
 from mvd.model.step.reading import read_step
+from mvd.model.store import BY_OPTION, FileInstance, FileModel, Reader
 from mvd.schema import Attribute, Entity, Release, load_release
 
 _SHIPPED = {"IFC2X3": "IFC2X3_TC1", "IFC4": "IFC4_ADD2_TC1", "IFC4X3_ADD2": "IFC4X3_ADD2"}
@@ -82,7 +83,7 @@ class AdaptedModel(FileModel):
                 return model.convert(instance.handle.get_argument(index), type_name)
             except RuntimeError as cause:  # a file that was opened lazily is parsed only now
                 message = f"IfcOpenShell cannot read it: {excerpt(str(cause), 200)}"
-                model.report(Fault("unreadable-value", message, None), instance)
+                model.report(ReadFault("unreadable-value", message, None), instance)
                 return Unreadable("")
 
         return read

@@ -6,9 +6,9 @@ import re
 from itertools import count, groupby
 
 from mvd._io.xmlfile import Element
-from mvd.model.base import FileInstance
 from mvd.model.ifcxml.places import bookkeeping
 from mvd.model.protocol import Value
+from mvd.model.store import FileInstance
 from mvd.schema import Aggregate
 
 WORD = re.compile(r"[^ \t\r\n]+")

@@ -8,13 +8,14 @@ from functools import lru_cache
 from itertools import tee
 from typing import cast
 
+from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element, XmlDocument
-from mvd.model.base import Fault, FileInstance, FileModel, Reader, Row, referenced_keys
 from mvd.model.ifcxml.places import NO_INSTANCE, Place, is_structural, target_of
-from mvd.model.ifcxml.scan import Nested, Remark, Scan
+from mvd.model.ifcxml.scan import Nested, Scan
 from mvd.model.ifcxml.values import attribute_reader, read_member
 from mvd.model.protocol import Value
+from mvd.model.store import FileInstance, FileModel, InstanceRow, Reader, referenced_keys
 from mvd.schema import Attribute, Entity
 
 _ID = re.compile(rb"id\s*=")
@@ -31,16 +32,17 @@ class IfcXmlModel(FileModel):
         self._present = [scan.grammar.by_mark[mark] for mark in sorted(set(scan.marks) - {NO_INSTANCE})]
         self._ids = scan.ids
         self._rooted = scan.rooted
-        self._resolved: dict[str, Row] = {}
-        self._owners: dict[str, dict[Element, list[Row]]] = {}
+        self._resolved: dict[str, InstanceRow] = {}
+        self._owners: dict[str, dict[Element, list[InstanceRow]]] = {}
         """By attribute and instance, those under whose inverse the instance is nested."""
         self._follow_aliases(scan.aliases)
         for nested in scan.nested:
             self._restore(nested)
         self._check_owners()
-        for remark in (*scan.remarks, *self._id_remarks(scan), *self._content_remarks(scan.filled)):
-            fault = Fault(remark.code, remark.message, document.line_at(remark.position), remark.severity)
-            self.report(fault, self.instance_around(document.element_at(remark.position)))
+        for fault in (*scan.faults, *self._id_faults(scan), *self._content_faults(scan.filled)):
+            position = cast(int, fault.locator)
+            instance = self.instance_around(document.element_at(position))
+            self.report(fault._replace(line=document.line_at(position)), instance)
 
     def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
         wanted = None if entity is None else self.release.subtypes(entity)
@@ -87,7 +89,7 @@ class IfcXmlModel(FileModel):
             self._resolved[name] = row
         return FileInstance(self, *row)
 
-    def _row(self, position: int) -> Row | None:
+    def _row(self, position: int) -> InstanceRow | None:
         place = self._grammar.by_mark.get(self._marks[position])
         return None if place is None else (cast(Entity, place.entity), self.document.element_at(position), place)
 
@@ -142,7 +144,7 @@ class IfcXmlModel(FileModel):
                 self._owners.setdefault(inverse.attribute, {}).setdefault(member.key, []).append(row)
             else:
                 message = f"{inverse.name} holds an {member.entity.name}, but can hold only an {inverse.entity}"
-                self.report(Fault("misplaced-inverse", message, self.document.line(nested.element)), owner)
+                self.report(ReadFault("misplaced-inverse", message, self.document.line(nested.element)), owner)
 
     def _check_owners(self) -> None:
         """Report an instance that is nested under an owner at which its single-valued attribute does not point."""
@@ -159,18 +161,20 @@ class IfcXmlModel(FileModel):
                 for _, owner, _ in (row for row in rows if row[1] not in keys):
                     line = self.document.line(owner)
                     message = f"it is nested under the instance on line {line}, but its {attribute} is another"
-                    self.report(Fault("conflicting-inverse", message, member.line), member)
+                    self.report(ReadFault("conflicting-inverse", message, member.line), member)
 
-    def _id_remarks(self, scan: Scan) -> Iterator[Remark]:
+    def _id_faults(self, scan: Scan) -> Iterator[ReadFault]:
         for position, name in scan.duplicates:
             first = self.document.line_at(scan.ids[name])
-            yield Remark(position, "duplicate-id", f"the id '{excerpt(name)}' is already used on line {first}")
+            message = f"the id '{excerpt(name)}' is already used on line {first}"
+            yield ReadFault("duplicate-id", message, locator=position)
         for position, name in scan.forward:
             if self._marks[self._ids.get(name, 0)] == NO_INSTANCE:
                 cause = "names no instance that could be read" if name in self._ids else "is not in the file"
-                yield Remark(position, "dangling-reference", f"refers to the id '{excerpt(name)}', which {cause}")
+                message = f"refers to the id '{excerpt(name)}', which {cause}"
+                yield ReadFault("dangling-reference", message, locator=position)
 
-    def _content_remarks(self, filled: list[int]) -> Iterator[Remark]:
+    def _content_faults(self, filled: list[int]) -> Iterator[ReadFault]:
         """Report the references whose content says something that their target does not."""
         global_ids = None
         statements_of = lru_cache(1024)(_statements)
@@ -183,9 +187,10 @@ class IfcXmlModel(FileModel):
                 global_ids = {each.get("GlobalId") for each in self.instances("IfcRoot") if each.key.get("GlobalId")}
             message = f"the content of the reference to '{excerpt(target_of(element))}' is not read"
             if lost := sorted(inner - (global_ids or set())):
-                yield Remark(position, "reference-content", f"{message}, and only it has {excerpt(lost[0])}")
+                yield ReadFault("reference-content", f"{message}, and only it has {excerpt(lost[0])}", locator=position)
             elif not said <= statements_of(target.key, len(element) > 0):
-                yield Remark(position, "reference-content", f"{message}, and differs from the instance", "warning")
+                message += ", and differs from the instance"
+                yield ReadFault("reference-content", message, severity="warning", locator=position)
 
 
 def _statements(element: Element, deep: bool = True) -> set[tuple[str, str]]:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from mvd._base.errors import ModelError
+from mvd._base.faults import ReadFault
 from mvd._base.limits import Limits
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element, XmlDocument, local_name
-from mvd.model.base import BY_OPTION, HEADER_FIELDS, Fault
 from mvd.model.ifcxml.detection import better_release, claim_of
 from mvd.model.ifcxml.model import IfcXmlModel
 from mvd.model.ifcxml.places import NO_INSTANCE, Grammar
 from mvd.model.ifcxml.scan import Scan
+from mvd.model.store import BY_OPTION, HEADER_FIELDS
 from mvd.schema import Release, load_release
 
 _ROOTS = frozenset({"ifcxml", "iso_10303_28", "uos"})
@@ -26,14 +27,14 @@ def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) 
         scan, source, doubt = _scan(document, release), BY_OPTION, None
     document.refuse_deep(limits)
     if not scan.marks.strip(NO_INSTANCE):
-        cause = f": {scan.remarks[0].message}" if scan.remarks else ""
-        line = document.line_at(scan.remarks[0].position) if scan.remarks else None
+        cause = f": {scan.faults[0].message}" if scan.faults else ""
+        line = document.line_at(scan.faults[0].locator or 0) if scan.faults else None
         raise ModelError(f"holds no IFC instance that could be read{cause}", document.name, line)
     model = IfcXmlModel(document, scan, source, _header(document.root))
     if doubt is not None:
-        model.report(Fault("release-mismatch", doubt, document.line(document.root), "warning"))
+        model.report(ReadFault("release-mismatch", doubt, document.line(document.root), "warning"))
     if document.encoding_guess is not None:
-        model.report(Fault("encoding-assumed", document.encoding_guess, document.encoding_guess_line, "warning"))
+        model.report(ReadFault("encoding-assumed", document.encoding_guess, document.encoding_guess_line, "warning"))
     return model
 
 

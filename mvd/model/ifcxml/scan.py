@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
+from mvd._base.faults import ReadFault
 from mvd._base.text import did_you_mean, excerpt
 from mvd._io.xmlfile import Element, XmlDocument, local_name
 from mvd.model.ifcxml.places import (
@@ -25,15 +26,6 @@ from mvd.schema import Attribute, Entity, Inverse
 _UNJUDGED = frozenset({"header", "reference", "unknown", "unread"})
 """The kinds of place whose text is either free or reported with the element."""
 _DECISIVE = frozenset({"ref", "href", XSI_TYPE, XSI_NIL})
-
-
-class Remark(NamedTuple):
-    """A fault of the element at `position`."""
-
-    position: int
-    code: str
-    message: str
-    severity: Severity = "error"
 
 
 class Nested(NamedTuple):
@@ -61,7 +53,8 @@ class Scan:
         self.nested: list[Nested] = []
         self.rooted: dict[int, Element] = {}
         """The elements of the instances that have a GlobalId, where nearly every check starts."""
-        self.remarks: list[Remark] = []
+        self.faults: list[ReadFault] = []
+        """Each has the position of its element as its locator, and no line yet."""
         self.strangers: Counter[tuple[str, str | None]] = Counter()
         """The entities, and the attributes of entities, that the release lacks."""
         self._hints: dict[tuple[str, str], str] = {}
@@ -105,11 +98,11 @@ class Scan:
         if place is None:
             if expected.kind in OPAQUE:
                 return expected
-            remarks = len(self.remarks)
+            faults = len(self.faults)
             place = self._examine(element, parent, expected, keys)
             # What xsi:nil and a repeated simple value mean depends on more than the form.
             depends = place is not self.grammar.reference if XSI_NIL in keys else expected.name in parent.plain
-            if remarks == len(self.remarks) and not depends:
+            if faults == len(self.faults) and not depends:
                 expected.routine[form] = place
         if "id" in keys:
             self._register(element, place)
@@ -126,7 +119,7 @@ class Scan:
         elif expected.kind == "unknown":
             self._unknown(expected.name, parent)
         elif expected.kind == "instance" and expected.entity is None:
-            self._remark("entity-case", f"{expected.name} is read as the entity of that name in any case", "warning")
+            self._fault("entity-case", f"{expected.name} is read as the entity of that name in any case", "warning")
         if place.kind == "unknown":
             if place is not expected and place.name != expected.name:
                 self._unknown(place.name, self.grammar.population)
@@ -160,9 +153,9 @@ class Scan:
             if place.kind != "nil":
                 self._derived(name, owner)
         elif name in owner.plain and cast(Element, element.getparent()).get(name) is not None:
-            self._remark("repeated-attribute", f"{name} is given both as an XML attribute and as an element")
+            self._fault("repeated-attribute", f"{name} is given both as an XML attribute and as an element")
         if place.entity is not None and place.entity.abstract and element.get(XSI_TYPE) is None:
-            self._remark("missing-type", f"{name} needs an xsi:type, because {place.name} is abstract")
+            self._fault("missing-type", f"{name} needs an xsi:type, because {place.name} is abstract")
 
     def _check_key(self, key: str, place: Place) -> None:
         member = self.grammar.member(place, key)
@@ -175,7 +168,7 @@ class Scan:
         elif isinstance(member.member, Attribute) and member.member.derived:
             self._derived(key, place)
         elif member.parse is None:
-            self._remark("unreadable-value", f"{key} must be an element, not an XML attribute")
+            self._fault("unreadable-value", f"{key} must be an element, not an XML attribute")
         else:
             place.plain.add(key)
             place.settled.update((key, "id"))
@@ -190,10 +183,10 @@ class Scan:
         elif bare[:3].lower() == "ifc" and release.find(bare) is None:
             self.strangers[bare, None] += 1
             hint = self._hint(bare, None)
-            self._remark("unknown-entity", f"{release.name} has no entity or type {excerpt(bare)}{hint}")
+            self._fault("unknown-entity", f"{release.name} has no entity or type {excerpt(bare)}{hint}")
         else:
             where = f"in {parent.name}" if parent.name else "here"
-            self._remark("unknown-element", f"the element {excerpt(name)} means nothing {where}")
+            self._fault("unknown-element", f"the element {excerpt(name)} means nothing {where}")
 
     def _no_such_attribute(self, name: str, place: Place) -> None:
         hint = ""
@@ -202,7 +195,7 @@ class Scan:
             hint = f" in {self.grammar.release.name}{self._hint(name, place.entity)}"
         # An attribute in another namespace is somebody's annotation.
         severity: Severity = "warning" if name.startswith("{") and not hint.endswith("?") else "error"
-        self._remark("unknown-attribute", f"{place.name} has no attribute {excerpt(name, 100)}{hint}", severity)
+        self._fault("unknown-attribute", f"{place.name} has no attribute {excerpt(name, 100)}{hint}", severity)
 
     def _hint(self, name: str, entity: Entity | None) -> str:
         key = (name, entity.name if entity else "")
@@ -212,12 +205,12 @@ class Scan:
         return self._hints.get(key, "")
 
     def _derived(self, name: str, owner: Place) -> None:
-        self._remark("derived-attribute", f"{owner.name}.{name} is derived, so the value given is not read", "warning")
+        self._fault("derived-attribute", f"{owner.name}.{name} is derived, so the value given is not read", "warning")
 
     def _stray(self, text: str | None) -> None:
         if text and not text.isspace():
             message = f"the text '{excerpt(text.strip())}' belongs to no attribute"
-            self.remarks.append(Remark(len(self._marks) - 1, "stray-text", message))
+            self.faults.append(ReadFault("stray-text", message, locator=len(self._marks) - 1))
 
-    def _remark(self, code: str, message: str, severity: Severity = "error") -> None:
-        self.remarks.append(Remark(len(self._marks), code, message, severity))
+    def _fault(self, code: str, message: str, severity: Severity = "error") -> None:
+        self.faults.append(ReadFault(code, message, severity=severity, locator=len(self._marks)))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element
-from mvd.model.base import Fault, FileInstance, Reader
 from mvd.model.ifcxml import lists
 from mvd.model.ifcxml.literals import binary
 from mvd.model.ifcxml.places import Place, bookkeeping, target_of
 from mvd.model.protocol import Typed, Unreadable, Value
+from mvd.model.store import FileInstance, Reader
 from mvd.results import Severity
 from mvd.schema import Attribute
 
@@ -168,4 +169,4 @@ def _unreadable(owner: FileInstance, name: str, element: Element, text: str, wan
 
 
 def _report(owner: FileInstance, element: Element, code: str, message: str, severity: Severity = "error") -> None:
-    owner.model.report(Fault(code, message, owner.model.document.line(element), severity), owner)
+    owner.model.report(ReadFault(code, message, owner.model.document.line(element), severity), owner)

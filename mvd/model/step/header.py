@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mvd._base.errors import ModelError
+from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
-from mvd.model.base import HEADER_FIELDS, Fault
 from mvd.model.step import strings
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
+from mvd.model.store import HEADER_FIELDS
 
 END = b"END-ISO-10303-21"
 _FIELDS = {"FILE_NAME": HEADER_FIELDS[:7], "FILE_DESCRIPTION": HEADER_FIELDS[7:]}
@@ -25,14 +26,14 @@ class Header(NamedTuple):
     fields: dict[str, str]
     end: int
     """The offset just after ``DATA;``."""
-    faults: list[Fault]
+    faults: list[ReadFault]
 
 
 def read_header(data: bytes, name: str) -> Header:
     """Raises `ModelError` unless `data` starts as a STEP file does and has a data section."""
     schemas: list[str] = []
     records: list[str] = []
-    faults: list[Fault] = []
+    faults: list[ReadFault] = []
     end = last = 0
     line = 1
     while True:
@@ -54,7 +55,7 @@ def read_header(data: bytes, name: str) -> Header:
             records.append(text)
             schemas += _texts(text) if record[1] == "FILE_SCHEMA" else []
         elif text.replace(" ", "") not in ("ISO-10303-21;", "HEADER;", "ENDSEC;"):
-            faults.append(Fault("syntax-error", f"the header has the unreadable statement {excerpt(text)}", line))
+            faults.append(ReadFault("syntax-error", f"the header has the unreadable statement {excerpt(text)}", line))
 
 
 def header_fields(records: Iterable[str]) -> dict[str, str]:

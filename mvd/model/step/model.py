@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
-from mvd.model.base import Fault, FileInstance, FileModel, Reader
 from mvd.model.protocol import Unreadable, Value
 from mvd.model.step.records import Records
 from mvd.model.step.values import decoder, splitter
+from mvd.model.store import FileInstance, FileModel, Reader
 from mvd.schema import Attribute, Entity, Release
 
 _LONG = 1000
@@ -79,7 +80,7 @@ class StepModel(FileModel):
                 return decode(model, argument)
             except OverflowError:
                 message = f"{name} holds {excerpt(argument)}, in which a number is too large"
-                model.report(Fault("unreadable-value", message, instance.line), instance)
+                model.report(ReadFault("unreadable-value", message, instance.line), instance)
                 return Unreadable(argument)
 
         return read

@@ -9,14 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mvd._base.errors import ModelError
+from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd._io.encoding import to_utf8
-from mvd.model.base import BY_OPTION, Fault
 from mvd.model.step.header import read_header
 from mvd.model.step.model import StepModel
 from mvd.model.step.patterns import Patterns
 from mvd.model.step.records import Records
-from mvd.model.step.screen import Flaw, Screen, keywords_in
+from mvd.model.step.screen import Screen, keywords_in
+from mvd.model.store import BY_OPTION
 from mvd.schema import Release, catalogue, load_release
 
 
@@ -33,18 +34,19 @@ def read_step(data: bytes, name: str, release: Release | None = None, *, lines: 
     screen.pieces.clear()
     records = Records(text, screen.entities, name)
     if not records:
-        cause = f": {screen.flaws[0].fault.message}" if screen.flaws else ""
-        line = screen.flaws[0].fault.line if screen.flaws else None
+        cause = f": {screen.faults[0].message}" if screen.faults else ""
+        line = screen.faults[0].line if screen.faults else None
         raise ModelError(f"holds no IFC instance that could be read{cause}", name, line)
     model = StepModel(text.decode("ascii"), records, name, screen.release, source, header.fields)
     model.has_lines = lines
     repeated = {records.numbers[record] for record in records.duplicates}
     model.unreadable = {at: argument for at, argument in screen.unreadable.items() if at[0] not in repeated}
-    for fault, number in (*map(Flaw, header.faults), *screen.flaws, *_name_flaws(records, screen.dropped)):
+    for fault in (*header.faults, *screen.faults, *_name_faults(records, screen.dropped)):
+        number = fault.locator
         instance = None if number is None or number in screen.dropped else model.resolve(number)
         model.report(fault if lines else fault._replace(line=None), instance)
     if guess is not None:
-        model.report(Fault("encoding-assumed", guess, guess_line, "warning"))
+        model.report(ReadFault("encoding-assumed", guess, guess_line, "warning"))
     return model
 
 
@@ -75,12 +77,12 @@ def _best_screen(data: bytes, start: int, name: str, candidates: list[Release]) 
     return best
 
 
-def _name_flaws(records: Records, dropped: set[int]) -> Iterator[Flaw]:
+def _name_faults(records: Records, dropped: set[int]) -> Iterator[ReadFault]:
     for record in records.duplicates:
         number = records.numbers[record]
         message = f"#{number} is already defined on line {records.lines[records.named[number]]}; this one is not read"
-        yield Flaw(Fault("duplicate-id", message, records.lines[record]))
+        yield ReadFault("duplicate-id", message, records.lines[record])
     for record, target in records.dangling:
         cause = "names no instance that could be read" if target in dropped else "is not in the file"
         message = f"refers to #{target}, which {cause}"
-        yield Flaw(Fault("dangling-reference", message, records.lines[record]), records.numbers[record])
+        yield ReadFault("dangling-reference", message, records.lines[record], locator=records.numbers[record])

@@ -8,11 +8,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from mvd._base.errors import ModelError
+from mvd._base.faults import ReadFault
 from mvd._base.text import did_you_mean, excerpt, plural
-from mvd.model.base import Fault
 from mvd.model.step.header import END, is_data, truncated
 from mvd.model.step.patterns import Patterns, well_formed
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
@@ -24,13 +23,6 @@ _CHUNK = 1 << 20
 _KEYWORDS = (re.compile(rb"FC\w++"), re.compile(rb"fc\w++"))
 _HEAD = re.compile(r"#(\d{1,18}) *= *([!\w]*)", re.ASCII)
 _RESUME = re.compile(rb"\n[ \t]*(?:#\d+[ \t]*=|ENDSEC[ \t]*;)")
-
-
-class Flaw(NamedTuple):
-    """A fault, and the number of the record that has it."""
-
-    fault: Fault
-    number: int | None = None
 
 
 def keywords_in(data: bytes) -> set[str]:
@@ -50,7 +42,7 @@ class Screen:
 
     def __init__(self, data: bytes, start: int, name: str, release: Release, keywords: set[str]) -> None:
         self.release = release
-        self.flaws: list[Flaw] = []
+        self.faults: list[ReadFault] = []
         self.misfits: list[str] = []
         """The well-formed records that do not fit this release, in canonical form."""
         self.dropped: set[int] = set()
@@ -92,7 +84,7 @@ class Screen:
 
     def _finish(self, start: int) -> None:
         if self._in_data:
-            self._flaw(start, "syntax-error", "ENDSEC; is missing before the end of the file")
+            self._fault(start, "syntax-error", "ENDSEC; is missing before the end of the file")
         end = start + len(END)
         rest = gap.end() if (gap := GAP.match(self._data, end)) else end
         if self._data[rest : rest + 1] != b";":
@@ -100,7 +92,7 @@ class Screen:
         rest = gap.end() if (gap := GAP.match(self._data, rest + 1)) else rest
         tail = self._data[rest:].strip(b"\0\x1a \t\n")
         if tail and not re.fullmatch(rb"(?:SIGNATURE[\s;][\w\s+/=]*ENDSEC;\s*)+", tail):
-            self._flaw(rest, "syntax-error", f"what follows {END.decode()}; is not read")
+            self._fault(rest, "syntax-error", f"what follows {END.decode()}; is not read")
 
     def _statement(self, statement: str, start: int) -> str | None:
         """What to hand on in place of a statement that the fast pass stopped at; None if it is not well formed."""
@@ -116,11 +108,11 @@ class Screen:
             return None
         number = int(head[1])
         if not self._in_data:
-            self._flaw(start, "syntax-error", "instances follow the end of the DATA section")
+            self._fault(start, "syntax-error", "instances follow the end of the DATA section")
             self._in_data = True
         for literal in bad_strings:
             message = f"the string {excerpt(literal)} has a malformed escape; a backslash must be doubled"
-            self._flaw(start, "malformed-string", message, number)
+            self._fault(start, "malformed-string", message, number)
         return text if fits else self._misfit(text, number, head[2], start)
 
     def _misfit(self, text: str, number: int, keyword: str, start: int) -> str:
@@ -129,7 +121,7 @@ class Screen:
         if entity is None:
             self.dropped.add(number)
             message = f"#{number}: {self.release.name} has no entity {excerpt(keyword)}{self._hint(keyword)}"
-            self._flaw(start, "unknown-entity", message)
+            self._fault(start, "unknown-entity", message)
             return ""
         if entity not in self.entities:  # its name is broken by a line end
             self.entities.append(entity)
@@ -138,7 +130,7 @@ class Screen:
         counted = len(arguments) == wanted
         if not counted:
             message = f"{entity.name} has {plural(wanted, 'attribute')} in {self.release.name}, not {len(arguments):,}"
-            self._flaw(start, "attribute-count", message, number)
+            self._fault(start, "attribute-count", message, number)
         kept = [
             self._argument(entity, attribute, argument, number, start if counted else None)
             for attribute, argument in zip(entity.attributes.values(), [*arguments, *["$"] * wanted], strict=False)
@@ -152,13 +144,13 @@ class Screen:
         if attribute.derived:
             message = f"{entity.name}.{attribute.name} is derived, so the value given is not read"
             if start is not None:
-                self.flaws.append(Flaw(Fault("derived-attribute", message, self._line_at(start), "warning"), number))
+                self.faults.append(ReadFault("derived-attribute", message, self._line_at(start), "warning", number))
             return "*"
         self.unreadable[number, attribute.index] = argument
         if start is not None:
             wanted = "".join(f"{each.kind} OF " for each in attribute.type.aggregates) + attribute.type.name
             message = f"{attribute.name} holds {excerpt(argument)}, which is not a value of {wanted}"
-            self._flaw(start, "unreadable-value", message, number)
+            self._fault(start, "unreadable-value", message, number)
         return "$"
 
     def _resume(self, start: int, stop: int | None) -> int:
@@ -173,13 +165,13 @@ class Screen:
         # A statement without an end has cost a search through the rest of the file.
         self._damage += 100 if stop is None else 1
         if self._damage > _MOST_DAMAGE:
-            first = self.flaws[0].fault
+            first = self.faults[0]
             raise ModelError(f"is too damaged to be read; first, {first.message}", self._name, first.line)
         text = data[start : min(end, start + 400)].decode(errors="replace")
         if head := _HEAD.match(text):
             self.dropped.add(int(head[1]))
         cause = "a complex instance, which IFC does not allow" if re.match(r"#\d+\s*=\s*\(", text) else "not valid STEP"
-        self._flaw(start, "syntax-error", f"this is {cause}: {excerpt(text, 80)}")
+        self._fault(start, "syntax-error", f"this is {cause}: {excerpt(text, 80)}")
         return end
 
     def _hint(self, keyword: str) -> str:
@@ -188,8 +180,8 @@ class Screen:
             self._hints[keyword] = did_you_mean(keyword[:100], names)
         return self._hints.get(keyword, "")
 
-    def _flaw(self, offset: int, code: str, message: str, number: int | None = None) -> None:
-        self.flaws.append(Flaw(Fault(code, message, self._line_at(offset)), number))
+    def _fault(self, offset: int, code: str, message: str, number: int | None = None) -> None:
+        self.faults.append(ReadFault(code, message, self._line_at(offset), locator=number))
 
     def _line_at(self, offset: int) -> int:
         """The line of `offset`, which is never before the one last asked for."""

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from mvd._base.text import excerpt
-from mvd.model.base import FileInstance
 from mvd.model.protocol import Instance, Model, Typed, Unreadable, Value, finding_on
+from mvd.model.store import FileInstance
 from mvd.results import Finding, Severity
 from mvd.schema import DefinedType, Enumeration, Release
 

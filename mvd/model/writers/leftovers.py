@@ -15,11 +15,11 @@ from mvd._io.encoding import to_utf8
 from mvd._io.source import Source, read_source
 from mvd._io.xmlfile import local_name
 from mvd.model.archive import unzip
-from mvd.model.base import HEADER_FIELDS
 from mvd.model.ifcxml import IfcXmlModel
 from mvd.model.opening import ModelSource, open_model
 from mvd.model.protocol import Model
 from mvd.model.sniff import sniff
+from mvd.model.store import HEADER_FIELDS
 from mvd.results import Finding
 from mvd.schema import Release
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from mvd.model.base import HEADER_FIELDS
 from mvd.model.protocol import Getter, Instance, Model, Typed
+from mvd.model.store import HEADER_FIELDS
 from mvd.model.writers import base
 from mvd.model.writers.base import Speller, Unwritable, Writer
 from mvd.schema import Entity, Enumeration, Select, TypeRef, catalogue

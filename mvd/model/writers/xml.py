@@ -10,8 +10,8 @@ from typing import NamedTuple
 from mvd._base.errors import ModelError
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import XSI
-from mvd.model.base import HEADER_FIELDS
 from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.store import HEADER_FIELDS
 from mvd.model.writers.base import Speller, Unwritable, Writer, key_of
 from mvd.model.writers.xml_members import Members, NoRoom
 from mvd.model.writers.xml_nesting import Nesting

@@ -9,7 +9,7 @@ from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity
 from mvd.validation.express.inverses import check_inverses
-from mvd.validation.express.type_checks import Fault, TypeCheck, TypeChecks
+from mvd.validation.express.type_checks import TypeCheck, TypeChecks, TypeMismatch
 from mvd.validation.values import describe
 
 # 22 digits of base 64 hold 132 bits, so the first digit of a 128-bit number is at most 3.
@@ -52,12 +52,12 @@ def _plan(model: Model, entity: Entity, types: TypeChecks) -> _Plan:
     ]
 
 
-def _global_id(value: Value) -> Fault | None:
+def _global_id(value: Value) -> TypeMismatch | None:
     if isinstance(value, str) and _GLOBAL_ID.fullmatch(value):
         return None
     wanted = "must be 22 characters out of 0-9, A-Z, a-z, _ and $, starting with 0, 1, 2 or 3"
     length = f", which has {len(value)}" if isinstance(value, str) and len(value) != 22 else ""
-    return Fault("invalid-global-id", f"{wanted}; found {describe(value)}{length}")
+    return TypeMismatch("invalid-global-id", f"{wanted}; found {describe(value)}{length}")
 
 
 def _repeated_global_ids(model: Model) -> Iterator[Finding]:

@@ -4,24 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, finding_on
 from mvd.results import Finding
 from mvd.schema import Aggregate, Entity, Inverse
 from mvd.validation.express.type_checks import bounds_in_words, within
-from mvd.validation.values import describe_all, instances_in
+from mvd.validation.values import describe_all
 
 _EXACTLY_ONE = Aggregate("SET", 1, 1)
-
-
-def referrers(model: Model, entity: str, attribute: str) -> dict[Instance, list[Instance]]:
-    """For each instance, the instances of `entity` whose `attribute` refers to it, each once and in file order."""
-    found: dict[Instance, list[Instance]] = {}
-    for source in model.instances(entity):
-        for target in instances_in(source.get(attribute)):
-            sources = found.setdefault(target, [])
-            if not sources or sources[-1] is not source:
-                sources.append(source)
-    return found
 
 
 def check_inverses(model: Model, entities: Iterable[Entity]) -> Iterator[Finding]:

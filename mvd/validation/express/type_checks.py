@@ -14,7 +14,7 @@ from mvd.schema import Aggregate, Entity, Enumeration, Release, Select, TypeRef
 from mvd.validation.values import describe, hashable
 
 
-class Fault(NamedTuple):
+class TypeMismatch(NamedTuple):
     """Why a value is not of a type."""
 
     code: str
@@ -23,7 +23,7 @@ class Fault(NamedTuple):
     """Where in an aggregate, counted from one: ``[2][1]``."""
 
 
-TypeCheck = Callable[[Value], Fault | None]
+TypeCheck = Callable[[Value], TypeMismatch | None]
 
 _BINARY = re.compile("[0-3][0-9A-F]*")
 
@@ -106,24 +106,24 @@ class TypeChecks:
             members[name] = self.of(TypeRef(name)) if allowed else None
             return members[name]
 
-        def check(value: Value) -> Fault | None:
+        def check(value: Value) -> TypeMismatch | None:
             if isinstance(value, Typed):
                 if inner := members.get(value.type) or member(value.type):
                     return inner(value.value)
             elif isinstance(value, Instance) and value.entity.name in names:
                 return None
             wanted = f"an {select.name} ({listing(select.members, 4)})"
-            return Fault("invalid-select", f"must be {wanted}; found {describe(value)}")
+            return TypeMismatch("invalid-select", f"must be {wanted}; found {describe(value)}")
 
         return check
 
 
-def _wrong_type(wanted: str, value: Value) -> Fault:
-    return Fault("wrong-type", f"must be {wanted}; found {describe(value)}")
+def _wrong_type(wanted: str, value: Value) -> TypeMismatch:
+    return TypeMismatch("wrong-type", f"must be {wanted}; found {describe(value)}")
 
 
 def _entity(name: str, names: frozenset[str]) -> TypeCheck:
-    def check(value: Value) -> Fault | None:
+    def check(value: Value) -> TypeMismatch | None:
         return None if isinstance(value, Instance) and value.entity.name in names else _wrong_type(f"an {name}", value)
 
     return check
@@ -132,14 +132,16 @@ def _entity(name: str, names: frozenset[str]) -> TypeCheck:
 def _enumeration(enumeration: Enumeration) -> TypeCheck:
     items = frozenset(enumeration.items)
 
-    def check(value: Value) -> Fault | None:
+    def check(value: Value) -> TypeMismatch | None:
         if isinstance(value, str) and value in items:
             return None
         text = value.text if isinstance(value, Unreadable) else value
         if not isinstance(text, str):
             return _wrong_type(f"an item of {enumeration.name}", value)
         hint = did_you_mean(text, items) or f"; it has {listing(enumeration.items, 8)}"
-        return Fault("invalid-enumeration", f"must be an item of {enumeration.name}; found {describe(text)}{hint}")
+        return TypeMismatch(
+            "invalid-enumeration", f"must be an item of {enumeration.name}; found {describe(text)}{hint}"
+        )
 
     return check
 
@@ -149,17 +151,17 @@ def _simple(type: TypeRef, label: str) -> TypeCheck:
     wanted = words if label == type.name else f"{words} ({label})"
     width = type.width
 
-    def check(value: Value) -> Fault | None:
+    def check(value: Value) -> TypeMismatch | None:
         return None if accepts(value) else _wrong_type(wanted, value)
 
-    def check_with_width(value: Value) -> Fault | None:
+    def check_with_width(value: Value) -> TypeMismatch | None:
         if not isinstance(value, str) or not accepts(value):
             return _wrong_type(wanted, value)
         length, unit = (len(value), "character") if type.name == "STRING" else (bit_length(value), "bit")
         if width is None or length == width or (length < width and not type.fixed):
             return None
         limit = f"{'exactly' if type.fixed else 'at most'} {plural(width, unit)}"
-        return Fault("wrong-length", f"must have {limit} ({label}); found {length:,}")
+        return TypeMismatch("wrong-length", f"must have {limit} ({label}); found {length:,}")
 
     return check if width is None else check_with_width
 
@@ -173,12 +175,12 @@ def _aggregate(aggregate: Aggregate, item: TypeCheck) -> TypeCheck:
     lower, upper = _sizes(aggregate)
     distinct = aggregate.unique or aggregate.kind == "SET"
 
-    def check(value: Value) -> Fault | None:
+    def check(value: Value) -> TypeMismatch | None:
         if not isinstance(value, list):
             return _wrong_type(f"{'an' if aggregate.kind == 'ARRAY' else 'a'} {aggregate.kind.lower()}", value)
         count = len(value)
         if count < lower or (upper is not None and count > upper):
-            return Fault("aggregate-size", f"must have {bounds_in_words(aggregate, 'member')}; found {count:,}")
+            return TypeMismatch("aggregate-size", f"must have {bounds_in_words(aggregate, 'member')}; found {count:,}")
         if any(map(item, value)):
             index, fault = next((index, fault) for index, fault in enumerate(map(item, value), 1) if fault)
             return fault._replace(place=f"[{index}]{fault.place}")
@@ -187,11 +189,13 @@ def _aggregate(aggregate: Aggregate, item: TypeCheck) -> TypeCheck:
     return check
 
 
-def _repeated(members: list[Value]) -> Fault | None:
+def _repeated(members: list[Value]) -> TypeMismatch | None:
     seen: set[Hashable] = set()
     for member in members:
         key = hashable(member)
         if key in seen:
-            return Fault("duplicate-member", f"must not repeat a member; found {describe(member)} more than once")
+            return TypeMismatch(
+                "duplicate-member", f"must not repeat a member; found {describe(member)} more than once"
+            )
         seen.add(key)
     return None

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from mvd._base.text import did_you_mean, listing
 from mvd.model.protocol import Instance, Typed, Value
+from mvd.model.values import instances_in, untyped
 from mvd.results import Severity
 from mvd.schema import Release
 from mvd.schema.standard_sets import PropertyTemplate
-from mvd.validation.values import describe, instances_in, untyped
+from mvd.validation.values import describe
 
 # For each kind of property, the attributes whose values have the template's value type.
 _VALUES = {

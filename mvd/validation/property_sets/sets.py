@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable, Iterator
 
 from mvd._base.text import listing, nearest
+from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, Value, finding_on
+from mvd.model.values import instances_in, untyped
 from mvd.results import Finding
 from mvd.schema import Release
 from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets, template_release
-from mvd.validation.express.inverses import referrers
 from mvd.validation.property_sets.properties import Problem, check_members
-from mvd.validation.values import instances_in, untyped
 
 _RESERVED = ("Pset_", "Qto_")
 _BOILERPLATE = re.compile("^(Pset|Qto)_?|((Type)?Common|(Base)?Quantities)$", re.IGNORECASE)

@@ -10,11 +10,12 @@ from functools import cache
 
 from mvd._base.text import listing
 from mvd.model.protocol import Instance, Model, Value
+from mvd.model.values import instances_in, untyped
 from mvd.schema import Release
 from mvd.validation.express.where.formula import Formula, formula
 from mvd.validation.express.where.rulebook import Rule
 from mvd.validation.express.where.wording import BY_CODE, BY_FORMULA
-from mvd.validation.values import describe, describe_all, instances_in, untyped
+from mvd.validation.values import describe, describe_all
 
 _TYPE_ASSIGNED = re.compile(r"SIZEOF\(IsTypedBy\) = 0 OR '(\w+)' IN TYPEOF\(IsTypedBy\[1\]\.RelatingType\)")
 _USER_DEFINED = re.compile(r".*?(\w+) (?:<>|=) 'USERDEFINED'.*EXISTS\((\w+)\)\)*")

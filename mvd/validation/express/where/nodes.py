@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, Typed, Unreadable, Value
 from mvd.schema import Entity, Release, Select
-from mvd.validation.express.inverses import referrers
 from mvd.validation.express.where.runtime import INDETERMINATE, Members, Opaque
 from mvd.validation.values import describe
 

@@ -1,14 +1,18 @@
-"""What the models of every file format share: instances, getters, inverse indexes and the record of faults."""
+"""The base of every model that is read from a file: its instances, getters, inverse indexes and faults."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias, cast
+from operator import attrgetter
+from typing import Any, TypeAlias, cast
 
-from mvd.model.protocol import Getter, Instance, Model, Typed, Value, finding_on
-from mvd.results import Finding, Severity
+from mvd._base.faults import ReadFault
+from mvd.model.inverses import inverse_index
+from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
+from mvd.model.values import instances_in
+from mvd.results import Finding
 from mvd.schema import Attribute, Entity, Inverse, Release
 
 BY_OPTION = "the release option"
@@ -25,10 +29,14 @@ HEADER_FIELDS = (
     "documentation",
 )
 
-Row: TypeAlias = tuple[Entity, Any, Any]
-"""An instance without its model. A model keeps only these, so that it is in no cycle and is freed at once."""
+InstanceRow: TypeAlias = tuple[Entity, Any, Any]
+"""An instance without its model: its entity, key and handle.
+
+A model keeps only these, so that it is in no reference cycle and is freed at once.
+"""
 
 Reader: TypeAlias = Callable[["FileInstance"], Value]
+"""A function that reads one attribute of an instance."""
 
 
 class FileInstance(Instance):
@@ -42,7 +50,7 @@ class FileInstance(Instance):
         self.key = key
         """What tells it from the model's other instances: its number in STEP, its element in ifcXML."""
         self.handle = handle
-        """What its reader needs besides."""
+        """Where its values are read from: its split STEP record, its role in ifcXML, or IfcOpenShell's instance."""
 
     def __eq__(self, other: object) -> bool:
         return type(other) is FileInstance and self.key == other.key and self.model is other.model
@@ -66,21 +74,13 @@ class FileInstance(Instance):
         return cast(FileModel, self.model).line_of(self)
 
     @property
-    def row(self) -> Row:
+    def row(self) -> InstanceRow:
+        """This instance without its model. ``FileInstance(model, *row)`` makes it again."""
         return self.entity, self.key, self.handle
 
 
-class Fault(NamedTuple):
-    """A `read` finding, before its instance is described."""
-
-    code: str
-    message: str
-    line: int | None
-    severity: Severity = "error"
-
-
 class FileModel(Model):
-    """A model that was read from a file."""
+    """A model that was read from a file. Each format subclasses it to list instances and decode attributes."""
 
     release_source: str
     """How the release was decided."""
@@ -93,8 +93,8 @@ class FileModel(Model):
         self.release_source = release_source
         self.header = header
         self._getters: dict[tuple[Entity, str], Getter] = {}
-        self._inverses: dict[tuple[str, str], dict[Any, list[Row]]] = {}
-        self._faults: dict[tuple[Fault, Any], Row | None] = {}
+        self._inverses: dict[tuple[str, str], dict[Any, list[InstanceRow]]] = {}
+        self._faults: dict[tuple[ReadFault, Any], InstanceRow | None] = {}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name} {self.release.name}>"
@@ -116,64 +116,63 @@ class FileModel(Model):
         """A function that reads an explicit attribute. It must not hold on to the model."""
 
     def getter(self, entity: Entity, name: str) -> Getter:
+        """The function that reads the attribute or inverse `name` of instances of exactly `entity`, made once."""
         getter = self._getters.get((entity, name))
         if getter is None:
-            attribute, inverse = entity.attributes.get(name), entity.inverses.get(name)
-            if attribute is not None and not attribute.derived:
-                reader = self._reader(entity, attribute)
-            else:
-                reader = _unset if inverse is None else _inverse_reader(inverse)
-            getter = self._getters[entity, name] = cast(Getter, reader)
+            getter = cast(Getter, self._make_getter(entity, name))
+            self._getters[entity, name] = getter
         return getter
 
-    def referrers(self, entity: str, attribute: str) -> Mapping[Any, list[Row]]:
-        """The instances of `entity`, by the key of each instance that their `attribute` refers to."""
+    def _make_getter(self, entity: Entity, name: str) -> Reader:
+        """A function that reads `name`. It gives None if the attribute is derived, or if `entity` has no such name."""
+        attribute = entity.attributes.get(name)
+        if attribute is not None and not attribute.derived:
+            return self._reader(entity, attribute)
+        if name in entity.inverses:
+            return _inverse_reader(entity.inverses[name])
+        return _unset
+
+    def referrers(self, entity: str, attribute: str) -> Mapping[Any, list[InstanceRow]]:
+        """The instances of `entity`, by the key of each instance that their `attribute` refers to. It is built once."""
         index = self._inverses.get((entity, attribute))
         if index is None:
-            index = {}
-            for source in self.instances(entity):
-                row = source.row
-                for key in referenced_keys(self.getter(source.entity, attribute)(source)):
-                    rows = index.setdefault(key, [])
-                    if not rows or rows[-1] is not row:
-                        rows.append(row)
+            index = inverse_index(self, entity, attribute, attrgetter("key"), attrgetter("row"))
             self._inverses[entity, attribute] = index
         return index
 
-    def report(self, fault: Fault, instance: FileInstance | None = None) -> None:
-        """Record a fault, once however often it is met."""
+    def report(self, fault: ReadFault, instance: FileInstance | None = None) -> None:
+        """Record a fault of `instance`, or else of the file as a whole. One that is met again is kept once."""
+        fault = fault._replace(locator=None)
         if instance is None:
             self._faults[fault, None] = None
         else:
             self._faults[fault, instance.key] = instance.row
 
     def findings(self) -> Sequence[Finding]:
+        """A finding for each fault that has been met so far, in the order of their lines."""
+        blanks = self._blank_findings()
+        findings = [
+            replace(blanks[key], code=fault.code, message=fault.message, line=fault.line, severity=fault.severity)
+            for fault, key in self._faults
+        ]
+        return sorted(findings, key=lambda each: (each.line or 0, each.code, each.message, each.id or ""))
+
+    def _blank_findings(self) -> dict[Any, Finding]:
+        """For the key of each instance with a fault, a finding that only identifies it. None is the whole file's."""
         blanks: dict[Any, Finding] = {None: Finding("read", "", "error", "")}
         while True:
             faults = self._faults.copy()
             for (_, key), row in faults.items():
                 if row is not None and key not in blanks:
                     blanks[key] = finding_on(FileInstance(self, *row), "read", "", "error", "")
-            # Describing an instance reads its Name, which may itself be at fault.
+            # Identifying an instance reads its Name, which may itself be at fault.
             if len(faults) == len(self._faults):
-                break
-        findings = (replace(blanks[key], **fault._asdict()) for fault, key in faults)
-        return sorted(findings, key=lambda each: (each.line or 0, each.code, each.message, each.id or ""))
+                return blanks
 
 
 def referenced_keys(value: Value) -> list[Any]:
-    """The keys of the instances in `value`, at any depth."""
-    if type(value) is FileInstance:
-        return [value.key]
-    if type(value) is list:
-        keys = []
-        for member in value:
-            if type(member) is FileInstance:
-                keys.append(member.key)
-            else:
-                keys += referenced_keys(member)
-        return keys
-    return referenced_keys(value.value) if type(value) is Typed else []
+    """The keys of the instances in a value that a `FileModel` gave, at any depth."""
+    return [cast(FileInstance, instance).key for instance in instances_in(value)]
 
 
 def _unset(instance: FileInstance) -> None:
@@ -181,6 +180,7 @@ def _unset(instance: FileInstance) -> None:
 
 
 def _inverse_reader(inverse: Inverse) -> Reader:
+    """A function that reads an inverse attribute, by looking the instance up in its model's index."""
     entity, attribute = inverse.entity, inverse.attribute
 
     def read(instance: FileInstance) -> Value:

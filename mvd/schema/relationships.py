@@ -1,0 +1,46 @@
+"""Where IFC keeps the property sets and the type of an object, as plain data."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Relationship(NamedTuple):
+    """The way from an object, through a relationship instance, to what that instance relates it to."""
+
+    inverse: str
+    """The object's inverse attribute, which holds the relationship instances."""
+    entity: str
+    """The relationship's entity."""
+    relating: str
+    """The relationship's attribute that leads on, to the property set or the type."""
+    related: str = "RelatedObjects"
+    """The relationship's attribute that leads back to the objects."""
+
+
+DEFINED_BY_PROPERTIES = Relationship("IsDefinedBy", "IfcRelDefinesByProperties", "RelatingPropertyDefinition")
+"""From an object to its property sets and quantity sets."""
+
+DEFINED_BY_TYPE = Relationship("IsTypedBy", "IfcRelDefinesByType", "RelatingType")
+"""From an object to its type object, in IFC4 and later."""
+
+DEFINED_BY_TYPE_IFC2X3 = DEFINED_BY_TYPE._replace(inverse="IsDefinedBy")
+"""From an object to its type object in IFC2X3, where only the name of the inverse differs."""
+
+TYPE_OBJECT = "IfcTypeObject"
+TYPE_OBJECT_SETS = "HasPropertySets"
+"""The attribute in which a type object holds its sets, with no relationship in between."""
+
+EXTENDED_PROPERTIES = "IfcExtendedProperties"
+"""The entity of the property sets of a material or a profile. They point at what they describe."""
+EXTENDED_PROPERTIES_INVERSE = "HasProperties"
+"""The inverse attribute of a material or a profile that holds its sets."""
+EXTENDED_PROPERTIES_OWNERS = ("Material", "ProfileDefinition")
+"""The attributes with which such a set points at its material or its profile."""
+
+SET_MEMBERS = {
+    "IfcPropertySet": "HasProperties",
+    "IfcElementQuantity": "Quantities",
+    EXTENDED_PROPERTIES: "Properties",
+}
+"""For each entity that is a set, the attribute that holds its properties or quantities."""
