@@ -102,7 +102,9 @@ class Statement(Element):
     """The text that `expression` and `error` are about. ``dataclasses.replace`` copies them beside another text."""
 
     def __post_init__(self) -> None:
-        is_given = self._parsed is None and (self.expression is not None or self.error is not None)
+        """Parse the text, unless the caller gave its tree or its error, or it was parsed before being copied."""
+        is_new = self._parsed is None
+        is_given = is_new and (self.expression is not None or self.error is not None)
         if self._parsed != self.text and not is_given:
             expression, error = tree_or_error(self.text, self.line)
             object.__setattr__(self, "expression", expression)
@@ -112,7 +114,7 @@ class Statement(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class Constraint(Statement):
-    """Its precision is that of the enclosing ``Constraints`` element."""
+    """A condition that filters the members of a rule (3.2.3). Its precision is that of its ``Constraints`` element."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,7 +175,7 @@ class Requirement(Element):
 
 @dataclass(frozen=True, kw_only=True)
 class TemplateRule(Statement):
-    """Its `text` is the ``Parameters`` attribute."""
+    """A condition on the RuleIDs of a concept's templates (3.3.7). Its `text` is the ``Parameters`` attribute."""
 
     description: str | None = None
     negation: bool = False
@@ -226,7 +228,7 @@ class Concept(Identified):
 
 @dataclass(frozen=True, kw_only=True)
 class Specialization(Element):
-    """Its root is a whole ConceptRoot, or one that only gives the uuid of a root declared elsewhere."""
+    """Names a ConceptRoot that specializes another: a whole one, or only the uuid of one that is declared elsewhere."""
 
     root: ConceptRoot | None = None
     override: bool = False
@@ -246,7 +248,7 @@ class ConceptRoot(Identified):
 
     @property
     def label(self) -> str:
-        """What reports call it."""
+        """What reports call the root: its name, else its entity."""
         return self.name or self.applicable_root_entity
 
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable
 
 from mvd._base.errors import SchemaError
 from mvd.schema import Release, load_release
-from mvd.view import ModelView
+from mvd.view.elements import ModelView
 
 FAMILIES = ("IFC2X3", "IFC4", "IFC4X3")
 USUAL = ("IFC4", "IFC4X3", "IFC2X3")
-"""Those of a view that names none, the likeliest first."""
+"""The releases that are assumed for a view that names none, the likeliest first."""
 
 
 def schema_names(model_view: ModelView) -> list[str]:
-    """The names in its applicableSchema."""
+    """The release names in a ModelView's applicableSchema, which spaces or semicolons divide."""
     return model_view.applicable_schema.replace(";", " ").split()
 
 
@@ -27,5 +27,10 @@ def find_release(name: str) -> Release | None:
 
 
 def known_releases(names: Iterable[str]) -> tuple[Release, ...]:
-    """The releases of those names, each once. Unknown names are left out."""
-    return tuple(dict.fromkeys(filter(None, map(find_release, dict.fromkeys(names)))))
+    """The IFC releases of those names, in order and each once. Unknown names are left out."""
+    releases: list[Release] = []
+    for name in dict.fromkeys(names):
+        release = find_release(name)
+        if release is not None and release not in releases:
+            releases.append(release)
+    return tuple(releases)

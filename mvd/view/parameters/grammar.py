@@ -1,55 +1,60 @@
-"""Parse and write `Parameters` and `Expression` strings (specification, chapter 4)."""
+"""Parse and write `Parameters` and `Expression` strings (specification, chapter 4).
+
+The grammar, from the loosest connective to the tightest::
+
+    expression  = exclusion   {(OR  | NOR)  exclusion}
+    exclusion   = conjunction {(XOR | NXOR) conjunction}
+    conjunction = operand     {(AND | NAND) operand}
+    operand     = term | NOT operand | "(" expression ")"
+
+The parser does not recurse, so no input can exhaust the stack.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from functools import cache
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from itertools import groupby
+from typing import cast
 
 from mvd._base.errors import LimitError, ViewError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd.view.parameters.expression import Connective, Expression, Literal, Logical, Not, Parameter, Term
-from mvd.view.parameters.tokens import ESCAPES, Token, tokenize, unexpected
+from mvd.view.parameters.tokens import ESCAPES, Token, syntax_error, tokenize
 
-if TYPE_CHECKING:
-    import lark
-
-    from mvd.view.elements import Statement
-
-S = TypeVar("S", bound="Statement")
-
-# Each connective's terminal also stands for its negation: AND for NAND, and so on.
-_GRAMMAR = """
-?start: disjunction
-?disjunction: exclusion (OR exclusion)* -> chain
-?exclusion: conjunction (XOR conjunction)* -> chain
-?conjunction: operand (AND operand)* -> chain
-?operand: TERM -> term
-        | NOT operand -> negation
-        | _OPEN disjunction _CLOSE
-%declare TERM AND XOR OR NOT _OPEN _CLOSE
-"""
+_TIGHTEST_FIRST: tuple[tuple[Connective, ...], ...] = (("and", "nand"), ("xor", "nxor"), ("or", "nor"))
 _ASSOCIATIVE = ("and", "or")
-_SPELLINGS = {character: f"\\{letter}" for letter, character in ESCAPES.items()}
+_NEEDS_ESCAPE = re.compile("['\\\\\x00-\x1f\ufffe\uffff]")
+_SHORT_ESCAPES = {character: f"\\{letter}" for letter, character in ESCAPES.items()}
 
 
 def parse_expression(text: str, limits: Limits = DEFAULT_LIMITS) -> Expression:
-    """The tree of `text`. Raises `ViewError` for bad syntax, and `LimitError` if it is nested too deeply."""
+    """The syntax tree of an expression.
+
+    Raises `ViewError` for bad syntax, and `LimitError` if it is nested too deeply.
+
+    :param text: the ``Parameters`` of a TemplateRule, or the ``Expression`` of a Constraint.
+    :param limits: its `expression_depth` bounds both the brackets and the height of the tree.
+    """
     tokens = tokenize(text)
-    return _plain_list(tokens) or _parse(text, tokens, limits.expression_depth)
-
-
-def statement(cls: type[S], text: str, *, limits: Limits = DEFAULT_LIMITS, **fields: Any) -> S:
-    """A TemplateRule or a Constraint that holds `text`, parsed under `limits`."""
-    expression, error = tree_or_error(text, fields.get("line"), limits)
-    return cls(text=text, expression=expression, error=error, **fields)
+    _check_syntax(text, tokens, limits.expression_depth)
+    expression = _build_tree(tokens)
+    # Each level of the tree takes a token, so a short expression need not be measured.
+    if len(tokens) > limits.expression_depth and _height(expression) > limits.expression_depth:
+        raise _too_deep(limits.expression_depth)
+    return expression
 
 
 def tree_or_error(text: str, line: int | None, limits: Limits = DEFAULT_LIMITS) -> tuple[Expression | None, str | None]:
-    """The tree of `text`, or else what is wrong with its syntax. Blank text has neither."""
+    """The syntax tree of an expression, or else what is wrong with its syntax. Blank text has neither.
+
+    :param text: the expression.
+    :param line: where it stands in its file, for a `LimitError`.
+    :param limits: how deeply it may be nested.
+    """
+    if not text.strip():
+        return None, None
     try:
-        return parse_expression(text, limits) if text.strip() else None, None
+        return parse_expression(text, limits), None
     except ViewError as error:
         return None, error.cause
     except LimitError as error:
@@ -58,38 +63,46 @@ def tree_or_error(text: str, line: int | None, limits: Limits = DEFAULT_LIMITS) 
 
 def mixes_connectives(text: str) -> bool:
     """Whether a valid expression leaves the order of different connectives to precedence, not to brackets."""
-    levels: list[set[Term | str]] = [set()]
+    seen_in_bracket: list[set[Term | str]] = [set()]
     for token in tokenize(text):
-        if token.kind == "_OPEN":
-            levels.append(set())
-        elif token.kind == "_CLOSE":
-            levels.pop()
-        elif token.kind in ("AND", "XOR", "OR"):
-            levels[-1].add(token.value)
-            if len(levels[-1]) > 1:
+        if token.kind == "(":
+            seen_in_bracket.append(set())
+        elif token.kind == ")":
+            seen_in_bracket.pop()
+        elif token.kind == "connective":
+            seen_in_bracket[-1].add(token.value)
+            if len(seen_in_bracket[-1]) > 1:
                 return True
     return False
 
 
 def quote(text: str) -> str:
-    """`text` as a string literal."""
-    escaped = re.sub("['\\\\\x00-\x1f\ufffe\uffff]", lambda m: _SPELLINGS.get(m[0], f"\\u{ord(m[0]):04x}"), text)
+    """`text` as a string literal of the grammar: in single quotes, with escapes where it needs them."""
+    escaped = _NEEDS_ESCAPE.sub(_escape, text)
     return f"'{escaped}'"
 
 
+def _escape(match: re.Match[str]) -> str:
+    """The escape sequence for the matched character: its short one if it has one, else its code in hexadecimal."""
+    character = match[0]
+    return _SHORT_ESCAPES.get(character, f"\\u{ord(character):04x}")
+
+
 def format_expression(expression: Expression) -> str:
-    """`expression` in the specification's spelling, with brackets wherever connectives meet."""
+    """A syntax tree as text in the specification's spelling, with brackets wherever connectives meet."""
     if isinstance(expression, Term):
         return f"{_format_side(expression.left)}{expression.comparator}{_format_side(expression.right)}"
     if isinstance(expression, Not):
         return f"NOT ({format_expression(expression.operand)})"
-    return f" {expression.connective.upper()} ".join(
-        f"({format_expression(operand)})" if isinstance(operand, Logical) else format_expression(operand)
-        for operand in expression.operands
-    )
+    operands = []
+    for operand in expression.operands:
+        text = format_expression(operand)
+        operands.append(f"({text})" if isinstance(operand, Logical) else text)
+    return f" {expression.connective.upper()} ".join(operands)
 
 
 def _format_side(side: Parameter | Literal) -> str:
+    """The left or right side of a comparison as text: ``Name[Value]``, ``'text'``, ``reg'pattern'`` or ``12``."""
     if isinstance(side, Parameter):
         return f"{side.rule_id or ''}[{side.metric}]"
     if side.kind == "regex":
@@ -99,88 +112,105 @@ def _format_side(side: Parameter | Literal) -> str:
     return quote(side.text) if side.kind == "string" else side.text
 
 
-def _plain_list(tokens: list[Token]) -> Expression | None:
-    """Terms under one AND or OR, which is nearly every real rule. Loading lark would take longer than a small check."""
-    terms = tuple(token.value for token in tokens[::2] if isinstance(token.value, Term))
-    if 2 * len(terms) - 1 != len(tokens):
-        return None
-    if len(terms) == 1:
-        return terms[0]
-    connective = tokens[1].value
-    if connective in _ASSOCIATIVE and all(token.value == connective for token in tokens[3::2]):
-        return Logical(cast(Connective, connective), terms)
-    return None
-
-
-def _parse(text: str, tokens: list[Token], depth: int) -> Expression:
-    import lark
-
-    too_deep = LimitError(f"an expression is nested deeper than the limit of {depth:,}")
-    parser = _parser().parse_interactive()
-    brackets = 0
+def _check_syntax(text: str, tokens: list[Token], max_depth: int) -> None:
+    """Raise for the first token that is out of place: operands and connectives alternate, and brackets pair up."""
+    depth = 0
+    wants_operand = True
     for token in tokens:
-        brackets += (token.kind == "_OPEN") - (token.kind == "_CLOSE")
-        if brackets > depth:
-            raise too_deep
-        terminal = lark.Token(token.kind, "")
-        terminal.value = token.value
-        try:
-            parser.feed_token(terminal)
-        except lark.UnexpectedToken:
-            raise unexpected(text, token.start) from None
-    if brackets:
+        if token.kind == "(":
+            depth += 1
+        elif token.kind == ")":
+            depth -= 1
+        if depth > max_depth:
+            raise _too_deep(max_depth)
+        starts_operand = token.kind in ("term", "not", "(")
+        if depth < 0 or starts_operand != wants_operand:
+            raise syntax_error(text, token.start)
+        wants_operand = token.kind not in ("term", ")")
+    if depth:
         raise ViewError("a bracket is not closed")
-    try:
-        expression = cast(Expression, parser.feed_token(lark.Token("$END", "")))
-    except lark.UnexpectedToken:
-        raise unexpected(text, len(text)) from None
-    if _height(expression) > depth:
-        raise too_deep
-    return expression
+    if wants_operand:
+        raise syntax_error(text, len(text))
+
+
+def _too_deep(max_depth: int) -> LimitError:
+    return LimitError(f"an expression is nested deeper than the limit of {max_depth:,}")
+
+
+def _build_tree(tokens: list[Token]) -> Expression:
+    """The syntax tree of tokens that are known to be in a valid order."""
+    enclosing: list[_Bracket] = []
+    current = _Bracket()
+    for token in tokens:
+        if isinstance(token.value, Term):
+            current.add_operand(token.value)
+        elif token.kind == "connective":
+            current.connectives.append(cast(Connective, token.value))
+        elif token.kind == "not":
+            current.pending_nots += 1
+        elif token.kind == "(":
+            enclosing.append(current)
+            current = _Bracket()
+        else:
+            closed = current.tree()
+            current = enclosing.pop()
+            current.add_operand(closed)
+    return current.tree()
+
+
+class _Bracket:
+    """What has been read of one pair of brackets, or of the whole expression: operands, and connectives between."""
+
+    def __init__(self) -> None:
+        self.operands: list[Expression] = []
+        self.connectives: list[Connective] = []
+        self.pending_nots = 0
+
+    def add_operand(self, operand: Expression) -> None:
+        """Add an operand, under each NOT that stood before it."""
+        for _ in range(self.pending_nots):
+            operand = Not(operand)
+        self.pending_nots = 0
+        self.operands.append(operand)
+
+    def tree(self) -> Expression:
+        """Join all the operands into one expression, by the precedence of their connectives."""
+        # Nearly every real rule is a list of terms under one AND or OR.
+        if len(set(self.connectives)) == 1 and self.connectives[0] in _ASSOCIATIVE:
+            return Logical(self.connectives[0], tuple(self.operands))
+        for same_precedence in _TIGHTEST_FIRST:
+            if self.connectives:
+                self._join(same_precedence)
+        return self.operands[0]
+
+    def _join(self, wanted: tuple[Connective, ...]) -> None:
+        """Join the operands on both sides of each `wanted` connective, from the left. Other connectives stay."""
+        unread = iter(self.operands)
+        operands = [next(unread)]
+        connectives: list[Connective] = []
+        for connective, repeats in groupby(self.connectives):
+            right_operands = [next(unread) for _ in repeats]
+            if connective not in wanted:
+                operands += right_operands
+                connectives += [connective] * len(right_operands)
+            elif connective in _ASSOCIATIVE:
+                operands[-1] = Logical(connective, (operands[-1], *right_operands))
+            else:
+                for right in right_operands:
+                    operands[-1] = Logical(connective, (operands[-1], right))
+        self.operands = operands
+        self.connectives = connectives
 
 
 def _height(expression: Expression) -> int:
-    level, height = [expression], 0
-    while level := [operand for each in level for operand in _operands(each)]:
-        height += 1
+    """How many NOTs and connectives stand above the deepest term of a syntax tree."""
+    height = 0
+    unvisited = [(expression, 0)]
+    while unvisited:
+        part, depth = unvisited.pop()
+        height = max(height, depth)
+        if isinstance(part, Not):
+            unvisited.append((part.operand, depth + 1))
+        elif isinstance(part, Logical):
+            unvisited += [(operand, depth + 1) for operand in part.operands]
     return height
-
-
-def _operands(expression: Expression) -> tuple[Expression, ...]:
-    if isinstance(expression, Term):
-        return ()
-    return (expression.operand,) if isinstance(expression, Not) else expression.operands
-
-
-class _Builder:
-    """Makes the tree while lark reduces, under the names that the grammar gives."""
-
-    def term(self, children: list[Any]) -> Expression:
-        return cast(Term, children[0].value)
-
-    def negation(self, children: list[Any]) -> Expression:
-        return Not(children[1])
-
-    def chain(self, children: list[Any]) -> Expression:
-        tree: Expression = children[0]
-        for connective, operands in _runs(children[1:]):
-            tree = Logical(connective, (tree, *operands))
-        return tree
-
-
-def _runs(children: list[Any]) -> Iterator[tuple[Connective, list[Expression]]]:
-    """Each connective with its right operand; repeats of AND or OR are gathered."""
-    operands: list[Expression] = []
-    connectives = [token.value for token in children[::2]]
-    for connective, following, operand in zip(connectives, [*connectives[1:], None], children[1::2], strict=False):
-        operands.append(operand)
-        if following != connective or connective not in _ASSOCIATIVE:
-            yield connective, operands
-            operands = []
-
-
-@cache
-def _parser() -> lark.Lark:
-    import lark
-
-    return lark.Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder())

@@ -1,14 +1,16 @@
 """Read ConceptRoots, their concepts and their rules (specification, 3.3.2 to 3.3.7).
 
 What cannot be understood inside a rule, a concept or an applicability becomes a TemplateRule with an `error`, so that
-the concept is not evaluable and the others still run.
+the concept is not evaluable and the others still run. A `depth` is the number of rules around an element.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 
 from mvd._base.errors import LimitError
+from mvd._base.faults import ReadFault
 from mvd._io.xmlfile import Element, local_name
 from mvd.view.elements import (
     Applicability,
@@ -20,174 +22,202 @@ from mvd.view.elements import (
     TemplateRule,
     TemplateRules,
 )
-from mvd.view.parameters.grammar import statement
-from mvd.view.xml.node import Node
-from mvd.view.xml.read_common import definitions, identity, messages, template_references
-from mvd.view.xml.scanner import Fault, Scanner
+from mvd.view.xml.element_reader import ElementReader
+from mvd.view.xml.read_common import definitions, identity, messages, statement, template_references
+from mvd.view.xml.state import ReaderState
 
 _OLDER_LEVELS = {"optional": "recommended", "not relevant": "not-relevant", "not recommended": "not-recommended"}
 
 
-def read_root(node: Node) -> ConceptRoot:
-    """A ConceptRoot with everything in it."""
-    concepts = [_concept(node.scanner, element, 0) for element in node.elements("Concept")]
-    if shared := _requirements(node):
-        concepts = [concept if concept.requirements else replace(concept, requirements=shared) for concept in concepts]
-    groups = list(node.nodes("Specializations"))
-    fields = identity(node)
-    fields["uuid"] = node.uuid("ref") or fields["uuid"]
+def read_root(reader: ElementReader) -> ConceptRoot:
+    """Read a ConceptRoot with everything in it."""
+    concepts = _root_concepts(reader)
+    groups = list(reader.children("Specializations"))
+    fields = identity(reader)
+    fields["uuid"] = reader.uuid("ref") or fields["uuid"]
+    applicability = _root_applicability(reader)
+    specializations: list[Specialization] = []
+    for group in groups:
+        specializations += map(_specialization, group.children("Specialization"))
     return ConceptRoot(
         **fields,
-        applicable_root_entity=node.word("applicableRootEntity") or "",
-        applicability=_root_applicability(node),
-        specializations=tuple(_specialization(each) for group in groups for each in group.nodes("Specialization")),
-        specializations_definitions=tuple(each for group in groups for each in definitions(group)),
-        concepts=tuple(concepts),
+        applicable_root_entity=reader.word("applicableRootEntity") or "",
+        applicability=applicability,
+        specializations=tuple(specializations),
+        specializations_definitions=tuple(chain.from_iterable(map(definitions, groups))),
+        concepts=concepts,
     )
 
 
-def _root_applicability(node: Node) -> Applicability | None:
-    applicability = _applicability(node, 0)
-    # An early draft of 1.2 had the bounds on the root itself.
-    least, most = node.count("minOccurrence"), node.count("maxOccurrence")
+def _root_concepts(root: ElementReader) -> tuple[Concept, ...]:
+    """The concepts of a ConceptRoot. In mvdXML 1.0, one without Requirements has those of the root."""
+    concepts = [_concept(root.state, element, depth=0) for element in root.elements("Concept")]
+    root_requirements = _requirements(root)
+    for number, concept in enumerate(concepts):
+        if root_requirements and not concept.requirements:
+            concepts[number] = replace(concept, requirements=root_requirements)
+    return tuple(concepts)
+
+
+def _root_applicability(reader: ElementReader) -> Applicability | None:
+    """The Applicability of a ConceptRoot, with the bounds that an early draft of 1.2 had on the root itself."""
+    applicability = _applicability(reader, depth=0)
+    least = reader.count("minOccurrence")
+    most = reader.count("maxOccurrence")
     if least is None and most is None:
         return applicability
-    applicability = applicability or Applicability(line=node.line)
-    if (applicability.min_occurrence, applicability.max_occurrence) != (None, None):
-        node.fault("both the ConceptRoot and its Applicability bound the number of occurrences")
+    if applicability is None:
+        applicability = Applicability(line=reader.line)
+    if applicability.min_occurrence is not None or applicability.max_occurrence is not None:
+        reader.fault("both the ConceptRoot and its Applicability bound the number of occurrences")
     return replace(applicability, min_occurrence=least, max_occurrence=most)
 
 
-def _specialization(node: Node) -> Specialization:
-    root = node.single("ConceptRoot")
+def _specialization(reader: ElementReader) -> Specialization:
+    """Read a Specialization with the ConceptRoot in it."""
+    root = reader.single_child("ConceptRoot")
     return Specialization(
-        root=None if root is None else read_root(Node(node.scanner, root, "ConceptRoot")),
-        override=bool(node.boolean("override")),
-        definitions=definitions(node),
-        line=node.line,
+        root=None if root is None else read_root(root),
+        override=bool(reader.boolean("override")),
+        definitions=definitions(reader),
+        line=reader.line,
     )
 
 
-def _concept(scanner: Scanner, element: Element, depth: int) -> Concept:
-    with scanner.scope() as faults:
-        node = Node(scanner, element, "Concept")
+def _concept(state: ReaderState, element: Element, depth: int) -> Concept:
+    """Read a Concept. Each fault in it becomes a rule with an error."""
+    with state.collecting_faults() as faults:
+        reader = ElementReader(state, element, "Concept")
         concept = Concept(
-            **identity(node),
-            templates=template_references(node),
-            requirements=_requirements(node),
-            rules=_outermost(node, depth),
-            base_concept=node.uuid("baseConcept"),
-            override=bool(node.boolean("override")),
-            sub_concepts=tuple(_concept(scanner, each, depth) for each in node.elements("Concept")),
+            **identity(reader),
+            templates=template_references(reader),
+            requirements=_requirements(reader),
+            rules=_outermost_group(reader, depth),
+            base_concept=reader.uuid("baseConcept"),
+            override=bool(reader.boolean("override")),
+            sub_concepts=tuple(_concept(state, each, depth) for each in reader.elements("Concept")),
         )
-    return replace(concept, rules=_spoilt(concept.rules, faults)) if faults else concept
+    return replace(concept, rules=_with_faults(concept.rules, faults)) if faults else concept
 
 
-def _applicability(parent: Node, depth: int) -> Applicability | None:
-    if (element := parent.single("Applicability")) is None:
+def _applicability(parent: ElementReader, depth: int) -> Applicability | None:
+    """Read the Applicability of a root or a rule, if it has one. Each fault in it becomes a rule with an error."""
+    element = parent.single("Applicability")
+    if element is None:
         return None
-    with parent.scanner.scope() as faults:
-        node = Node(parent.scanner, element, "Applicability")
+    with parent.state.collecting_faults() as faults:
+        reader = ElementReader(parent.state, element, "Applicability")
         applicability = Applicability(
-            **identity(node),
-            templates=template_references(node),
-            rules=_outermost(node, depth),
-            messages=messages(node),
-            min_occurrence=node.count("minOccurrence"),
-            max_occurrence=node.count("maxOccurrence"),
+            **identity(reader),
+            templates=template_references(reader),
+            rules=_outermost_group(reader, depth),
+            messages=messages(reader),
+            min_occurrence=reader.count("minOccurrence"),
+            max_occurrence=reader.count("maxOccurrence"),
         )
-    return replace(applicability, rules=_spoilt(applicability.rules, faults)) if faults else applicability
+    return replace(applicability, rules=_with_faults(applicability.rules, faults)) if faults else applicability
 
 
-def _requirements(parent: Node) -> tuple[Requirement, ...]:
-    return tuple(map(_requirement, parent.nodes("Requirement")))
+def _requirements(parent: ElementReader) -> tuple[Requirement, ...]:
+    return tuple(map(_requirement, parent.children("Requirement")))
 
 
-def _requirement(node: Node) -> Requirement:
-    node.required("requirement")
-    level = node.keyword("requirement") or ""
+def _requirement(reader: ElementReader) -> Requirement:
+    """Read a Requirement. The levels of mvdXML 1.0 are given their present names."""
+    reader.required("requirement")
+    level = reader.keyword("requirement") or ""
     if level in _OLDER_LEVELS:
-        node.note("view-older-level", f'"{level}" as {_OLDER_LEVELS[level]}')
+        reader.note("view-older-level", f'"{level}" as {_OLDER_LEVELS[level]}')
     return Requirement(
-        exchange=node.uuid("exchangeRequirement") or "",
+        exchange=reader.uuid("exchangeRequirement") or "",
         level=_OLDER_LEVELS.get(level, level),
-        applicability=node.keyword("applicability"),
-        text=(node.element.text or "").strip(),
-        line=node.line,
+        applicability=reader.keyword("applicability"),
+        text=(reader.element.text or "").strip(),
+        line=reader.line,
     )
 
 
-def _outermost(node: Node, depth: int) -> TemplateRules | None:
+def _outermost_group(reader: ElementReader, depth: int) -> TemplateRules | None:
     """The rules of a concept or an applicability: always a group, so that 1.1 and 1.2 spell the same tree."""
-    rules = _rules(node, depth)
+    rules = _rules(reader, depth)
     if not rules:
         return None
     if len(rules) > 1:
-        node.note("view-structure", f"several rules directly in {node.kind}, joined by and")
+        reader.note("view-structure", f"several rules directly in {reader.kind}, joined by and")
     elif isinstance(rules[0], TemplateRules):
         return rules[0]
     return TemplateRules(rules=rules, line=rules[0].line)
 
 
-def _rules(node: Node, depth: int) -> tuple[Rule, ...]:
-    return tuple(_rule(node.scanner, element, depth) for element in node.elements("Rule"))
+def _rules(reader: ElementReader, depth: int) -> tuple[Rule, ...]:
+    """The TemplateRule and TemplateRules children of an element, in their order."""
+    return tuple(_rule(reader.state, element, depth) for element in reader.elements("Rule"))
 
 
-def _rule(scanner: Scanner, element: Element, depth: int) -> Rule:
-    if depth > scanner.limits.expression_depth:
-        cause = f"TemplateRules are nested deeper than the limit of {scanner.limits.expression_depth:,}"
-        raise LimitError(cause, line=scanner.lines[element])
-    with scanner.scope() as faults:
-        if _is_group(scanner, element):
-            group = _group(Node(scanner, element, "TemplateRules"), depth + 1)
-            return _spoilt(group, faults) if faults else group
-        rule = _leaf(Node(scanner, element, "TemplateRule"), depth + 1)
-        return replace(rule, expression=None, error=faults[0].cause) if faults else rule
+def _rule(state: ReaderState, element: Element, depth: int) -> Rule:
+    """Read a TemplateRule or a TemplateRules. A fault in it becomes the rule's error, or a member of the group."""
+    if depth > state.limits.expression_depth:
+        cause = f"TemplateRules are nested deeper than the limit of {state.limits.expression_depth:,}"
+        raise LimitError(cause, line=state.lines[element])
+    with state.collecting_faults() as faults:
+        if _is_group(state, element):
+            group = _group(ElementReader(state, element, "TemplateRules"), depth + 1)
+            return _with_faults(group, faults) if faults else group
+        rule = _template_rule(ElementReader(state, element, "TemplateRule"), depth + 1)
+        return replace(rule, expression=None, error=faults[0].message) if faults else rule
 
 
-def _is_group(scanner: Scanner, element: Element) -> bool:
+def _is_group(state: ReaderState, element: Element) -> bool:
+    """Whether a rule's element is a group: it is no TemplateRule, or it is one with rules in place of Parameters."""
     if local_name(element.tag).lower() != "templaterule":
         return True
-    if element.get("Parameters") is None and any(local_name(child.tag).startswith("TemplateRule") for child in element):
-        scanner.note("view-structure", "a TemplateRule that holds rules, as in example 7.2.5", element)
-        return True
-    return False
+    if element.get("Parameters") is not None:
+        return False
+    holds_rules = any(local_name(child.tag).startswith("TemplateRule") for child in element)
+    if holds_rules:
+        state.note("view-structure", "a TemplateRule that holds rules, as in example 7.2.5", element)
+    return holds_rules
 
 
-def _group(node: Node, depth: int) -> TemplateRules:
+def _group(reader: ElementReader, depth: int) -> TemplateRules:
+    """Read a TemplateRules. A ``negation`` on it, which no XSD allows, becomes a ``nor`` group around it."""
     group = TemplateRules(
-        operator=node.keyword("operator") or "and",
-        rules=_rules(node, depth),
-        description=node.attributes.get("Description"),
-        applicability=_applicability(node, depth),
-        messages=messages(node),
-        line=node.line,
+        operator=reader.keyword("operator") or "and",
+        rules=_rules(reader, depth),
+        description=reader.attributes.get("Description"),
+        applicability=_applicability(reader, depth),
+        messages=messages(reader),
+        line=reader.line,
     )
-    if group.operator == "not" and node.scanner.version == "1.2":
-        node.note("view-older-feature", 'operator="not"')
-    return TemplateRules(operator="nor", rules=(group,), line=group.line) if node.boolean("negation") else group
+    if group.operator == "not" and reader.state.version == "1.2":
+        reader.note("view-older-feature", 'operator="not"')
+    return TemplateRules(operator="nor", rules=(group,), line=group.line) if reader.boolean("negation") else group
 
 
-def _leaf(node: Node, depth: int) -> TemplateRule:
+def _template_rule(reader: ElementReader, depth: int) -> TemplateRule:
+    """Read a TemplateRule, with its Parameters parsed and with the concepts that are nested in it."""
     return statement(
         TemplateRule,
-        node.rule_text("Parameters"),
-        limits=node.scanner.limits,
-        description=node.attributes.get("Description"),
-        negation=bool(node.boolean("negation")),
-        order=node.word("Order"),
-        usage=node.keyword("Usage"),
-        precision=node.precision(),
-        relative_precision=node.boolean("relativePrecision"),
-        messages=messages(node),
-        requirements=_requirements(node),
-        applicability=_applicability(node, depth),
-        concepts=tuple(_concept(node.scanner, each, depth) for each in node.elements("Concept")),
-        line=node.line,
+        reader.rule_text("Parameters"),
+        limits=reader.state.limits,
+        description=reader.attributes.get("Description"),
+        negation=bool(reader.boolean("negation")),
+        order=reader.word("Order"),
+        usage=reader.keyword("Usage"),
+        precision=reader.precision(),
+        relative_precision=reader.boolean("relativePrecision"),
+        messages=messages(reader),
+        requirements=_requirements(reader),
+        applicability=_applicability(reader, depth),
+        concepts=tuple(_concept(reader.state, each, depth) for each in reader.elements("Concept")),
+        line=reader.line,
     )
 
 
-def _spoilt(rules: Rule | None, faults: list[Fault]) -> TemplateRules:
-    """`rules` beside one rule with an error for each fault. Its text is not blank, since blank rules are dropped."""
-    broken = tuple(TemplateRule(text="?", error=fault.cause, line=fault.line) for fault in faults)
-    return TemplateRules(rules=broken if rules is None else (*broken, rules), line=faults[0].line)
+def _with_faults(rules: Rule | None, faults: list[ReadFault]) -> TemplateRules:
+    """A group that cannot be evaluated: one rule with an error for each fault, and then `rules`."""
+    # The text is not left blank, since blank rules are dropped.
+    members: list[Rule] = [TemplateRule(text="?", error=fault.message, line=fault.line) for fault in faults]
+    if rules is not None:
+        members.append(rules)
+    return TemplateRules(rules=tuple(members), line=faults[0].line)

@@ -7,66 +7,84 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from mvd._io.xmlfile import Element
 from mvd.view.elements import AttributeRule, ConceptTemplate, Constraint, EntityRule
-from mvd.view.parameters.grammar import statement
-from mvd.view.xml.node import Node
-from mvd.view.xml.read_common import identity, messages, template_references
+from mvd.view.xml.element_reader import ElementReader
+from mvd.view.xml.read_common import identity, messages, statement, template_references
+from mvd.view.xml.state import ReaderState
 
 
-def read_template(node: Node) -> ConceptTemplate:
+def read_template(reader: ElementReader) -> ConceptTemplate:
     """A ConceptTemplate with its rules and SubTemplates."""
     return ConceptTemplate(
-        **identity(node),
-        applicable_schema=_names(node, "applicableSchema"),
-        applicable_entity=_names(node, "applicableEntity"),
-        is_partial=bool(node.boolean("isPartial")),
-        rules=tuple(map(_attribute_rule, node.nodes("AttributeRule"))),
-        sub_templates=tuple(map(read_template, node.nodes("ConceptTemplate"))),
+        **identity(reader),
+        applicable_schema=_names(reader, "applicableSchema"),
+        applicable_entity=_names(reader, "applicableEntity"),
+        is_partial=bool(reader.boolean("isPartial")),
+        rules=tuple(map(_attribute_rule, reader.children("AttributeRule"))),
+        sub_templates=tuple(map(read_template, reader.children("ConceptTemplate"))),
     )
 
 
-def _names(node: Node, attribute: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\s;,]+", node.attributes.get(attribute, "")))
+def _names(reader: ElementReader, attribute: str) -> tuple[str, ...]:
+    """The names in an attribute that lists them, divided by spaces, semicolons or commas."""
+    return tuple(re.findall(r"[^\s;,]+", reader.attributes.get(attribute, "")))
 
 
-def _attribute_rule(node: Node) -> AttributeRule:
-    return AttributeRule(attribute_name=node.required("AttributeName").strip(), **_rule_fields(node))
+def _attribute_rule(reader: ElementReader) -> AttributeRule:
+    """Read an AttributeRule with the rules under it."""
+    return AttributeRule(attribute_name=reader.required("AttributeName").strip(), **_rule_fields(reader))
 
 
-def _entity_rule(node: Node) -> EntityRule:
+def _entity_rule(reader: ElementReader) -> EntityRule:
+    """Read an EntityRule with the rules under it and the templates that it refers to."""
     return EntityRule(
-        entity_name=node.required("EntityName").strip(),
-        references=template_references(node),
-        attribute_rules=tuple(map(_attribute_rule, node.nodes("AttributeRule"))),
-        **_rule_fields(node),
+        entity_name=reader.required("EntityName").strip(),
+        references=template_references(reader),
+        attribute_rules=tuple(map(_attribute_rule, reader.children("AttributeRule"))),
+        **_rule_fields(reader),
     )
 
 
-def _rule_fields(node: Node) -> dict[str, Any]:
+def _rule_fields(reader: ElementReader) -> dict[str, Any]:
+    """The fields that AttributeRule and EntityRule have in common."""
     return {
-        "rule_id": node.word("RuleID"),
-        "description": node.attributes.get("Description"),
-        "cardinality": node.word("Cardinality"),
-        "entity_rules": tuple(map(_entity_rule, node.nodes("EntityRule"))),
-        "constraints": tuple(each for group in node.nodes("Constraints") for each in _constraints(group)),
-        "line": node.line,
+        "rule_id": reader.word("RuleID"),
+        "description": reader.attributes.get("Description"),
+        "cardinality": reader.word("Cardinality"),
+        "entity_rules": tuple(map(_entity_rule, reader.children("EntityRule"))),
+        "constraints": tuple(_constraints(reader)),
+        "line": reader.line,
     }
 
 
-def _constraints(group: Node) -> Iterator[Constraint]:
-    precision, relative = group.precision(), group.boolean("relativePrecision")
-    for element in group.elements("Constraint"):
-        with group.scanner.scope() as faults:
-            node = Node(group.scanner, element, "Constraint")
-            constraint = statement(
-                Constraint,
-                node.rule_text("Expression"),
-                limits=node.scanner.limits,
-                precision=node.precision() if "precision" in node.attributes else precision,
-                relative_precision=(
-                    node.boolean("relativePrecision") if "relativePrecision" in node.attributes else relative
-                ),
-                messages=messages(node),
-                line=node.line,
-            )
-        yield replace(constraint, expression=None, error=faults[0].cause) if faults else constraint
+def _constraints(rule: ElementReader) -> Iterator[Constraint]:
+    """Yield the Constraints of an AttributeRule or an EntityRule, out of their ``Constraints`` elements."""
+    for group in rule.children("Constraints"):
+        precision = group.precision()
+        relative = group.boolean("relativePrecision")
+        for element in group.elements("Constraint"):
+            yield _constraint(group.state, element, precision, relative)
+
+
+def _constraint(state: ReaderState, element: Element, precision: float | None, relative: bool | None) -> Constraint:
+    """Read a Constraint, whose first fault becomes its `error`. It has the given precision unless it states one."""
+    with state.collecting_faults() as faults:
+        reader = ElementReader(state, element, "Constraint")
+        text = reader.rule_text("Expression")
+        if "precision" in reader.attributes:
+            precision = reader.precision()
+        if "relativePrecision" in reader.attributes:
+            relative = reader.boolean("relativePrecision")
+        constraint = statement(
+            Constraint,
+            text,
+            limits=state.limits,
+            precision=precision,
+            relative_precision=relative,
+            messages=messages(reader),
+            line=reader.line,
+        )
+    if faults:
+        return replace(constraint, expression=None, error=faults[0].message)
+    return constraint

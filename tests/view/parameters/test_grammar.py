@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,7 +6,8 @@ from mvd._base.errors import LimitError, ViewError
 from mvd._base.limits import Limits
 from mvd.view import Constraint, TemplateRule
 from mvd.view.parameters.expression import Literal, Logical, Not, Parameter, Term
-from mvd.view.parameters.grammar import format_expression, mixes_connectives, parse_expression, quote, statement
+from mvd.view.parameters.grammar import format_expression, mixes_connectives, parse_expression, quote
+from mvd.view.xml.read_common import statement
 
 A, B, C, D = (Term(Parameter(name), "=", Literal("1", "number")) for name in "ABCD")
 SEEDED = settings(derandomize=True, max_examples=60, deadline=None, database=None)
@@ -115,11 +113,16 @@ def test_bad_syntax(text, cause):
 
 
 @pytest.mark.parametrize(
-    "make", [lambda n: "(" * n + "A" + ")" * n, lambda n: "NOT " * n + "A", lambda n: "A" + " XOR A" * n]
+    ("make", "at_the_limit"),
+    [
+        (lambda n: "(" * n + "A" + ")" * n, "A"),
+        (lambda n: "NOT " * n + "A", "NOT (NOT (NOT (NOT (NOT (A)))))"),
+        (lambda n: "A" + " XOR A" * n, "((((A XOR A) XOR A) XOR A) XOR A) XOR A"),
+    ],
 )
-def test_depth_limit(make):
+def test_depth_limit(make, at_the_limit):
     limits = Limits(expression_depth=5)
-    assert parse_expression(make(5), limits)
+    assert format_expression(parse_expression(make(5), limits)).replace("[Exists]=TRUE", "") == at_the_limit
     for depth in (6, 5000):
         with pytest.raises(LimitError, match="limit of 5"):
             parse_expression(make(depth), limits)
@@ -176,8 +179,3 @@ def test_quote_spells_out_what_xml_cannot_hold():
 def test_any_text_gives_a_tree_or_an_error(text):
     rule = statement(TemplateRule, text)
     assert text.isspace() or (rule.expression is None) != (rule.error is None)
-
-
-def test_plain_rules_do_not_load_lark():
-    code = "import sys, mvd.view.parameters.grammar as g; g.parse_expression('A=1;'); sys.exit('lark' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
