@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from mvd.view import (
     LEVELS,
@@ -16,6 +17,7 @@ from mvd.view import (
     EntityRule,
     ExchangeRequirement,
     Identified,
+    ModelView,
     Requirement,
     Statement,
     TemplateRule,
@@ -31,10 +33,16 @@ _RULE_ID = re.compile("[A-Za-z_][A-Za-z0-9_]*")
 
 
 def conforming(view: View, version: str) -> View:
-    """`view` in the spelling that the XSD of `version` asks for."""
-    view = _with_exchanges(rebuilt(view, _Identities(view).mend))
-    view = rebuilt(view, lambda part: _respelt(part, version))
+    """A view in the spelling that the mvdXML XSD asks for, with the same verdicts.
+
+    :param view: as it was read, in any dialect.
+    :param version: ``1.1`` or ``1.2``.
+    """
+    view = rebuilt(view, _IdentityMender(view).mend)
+    view = _with_exchanges(view)
+    view = rebuilt(view, partial(_respelt, version=version))
     if view.definitions and view.model_views:
+        # The mvdXML element may have no Definitions, so the first ModelView takes them.
         first, *others = view.model_views
         first = replace(first, definitions=first.definitions + view.definitions)
         view = replace(view, definitions=(), model_views=(first, *others))
@@ -42,7 +50,7 @@ def conforming(view: View, version: str) -> View:
     return replace(view, mvdxml_version=None)
 
 
-class _Identities:
+class _IdentityMender:
     """Gives a uuid to what has none, or has one that an earlier element has too."""
 
     def __init__(self, view: View) -> None:
@@ -51,6 +59,7 @@ class _Identities:
         self._pointers = root_pointers(view)
 
     def mend(self, part: Element) -> Element:
+        """An element with a uuid of its own and a status that the XSD knows. An Applicability loses its identity."""
         if isinstance(part, Applicability):
             bare = Identified(definitions=part.definitions, line=part.line)
             return replace(part, **vars(bare))
@@ -66,23 +75,35 @@ class _Identities:
 
 
 def _with_exchanges(view: View) -> View:
-    """Declare the exchanges that Requirements name and the view lacks."""
-    unnamed = stable_uuid(view.uuid, "ExchangeRequirement")
+    """A view whose first ModelView also declares the exchanges that Requirements name and the view lacks.
 
-    def name_exchange(part: Element) -> Element:
-        return replace(part, exchange=unnamed) if isinstance(part, Requirement) and not part.exchange else part
-
-    view = rebuilt(view, name_exchange)
-    named = dict.fromkeys(each.exchange for each in parts_of(view) if isinstance(each, Requirement))
-    declared = {each.uuid for each in view.iter_exchanges()}
-    added = [ExchangeRequirement(uuid=each, name=view.name if each == unnamed else each) for each in named]
-    if not (added := [each for each in added if each.uuid not in declared]):
+    Requirements that name no exchange are given one, which is called like the view.
+    """
+    default_uuid = stable_uuid(view.uuid, "ExchangeRequirement")
+    view = rebuilt(view, partial(_with_default_exchange, uuid=default_uuid))
+    named = dict.fromkeys(part.exchange for part in parts_of(view) if isinstance(part, Requirement))
+    declared = {exchange.uuid for exchange in view.iter_exchanges()}
+    missing = []
+    for uuid in named:
+        if uuid not in declared:
+            name = view.name if uuid == default_uuid else uuid
+            missing.append(ExchangeRequirement(uuid=uuid, name=name))
+    if not missing:
         return view
     first, *others = view.model_views
-    return replace(view, model_views=(replace(first, exchanges=(*first.exchanges, *added)), *others))
+    first = replace(first, exchanges=(*first.exchanges, *missing))
+    return replace(view, model_views=(first, *others))
+
+
+def _with_default_exchange(part: Element, uuid: str) -> Element:
+    """Give that exchange to a Requirement that names none. Any other element stays as it is."""
+    if isinstance(part, Requirement) and not part.exchange:
+        return replace(part, exchange=uuid)
+    return part
 
 
 def _respelt(part: Element, version: str) -> Element:
+    """One element without what says nothing and the XSD refuses: an idle Cardinality, empty groups, SubConcepts."""
     if isinstance(part, AttributeRule | EntityRule) and part.cardinality is not None:
         return replace(part, cardinality=None) if part.cardinality.lower() in _ANY_NUMBER else part
     if isinstance(part, TemplateRules) and not all(map(_is_filled, part.rules)):
@@ -98,29 +119,34 @@ def _respelt(part: Element, version: str) -> Element:
 
 
 def _is_filled(rule: TemplateRule | TemplateRules | None) -> bool:
-    return isinstance(rule, TemplateRule) or (rule is not None and bool(rule.rules or rule.applicability))
+    """Whether there is a rule that is not an empty group."""
+    if isinstance(rule, TemplateRules):
+        return bool(rule.rules or rule.applicability)
+    return rule is not None
 
 
 def _flattened(concepts: Sequence[Concept], inherited: tuple[Requirement, ...] = ()) -> Iterator[Concept]:
     """The SubConcepts of mvdXML 1.0 as concepts, with their parent's Requirements if they have none."""
     for concept in concepts:
         requirements = concept.requirements or inherited
-        if concept.templates or concept.rules or concept.base_concept or not concept.sub_concepts:
+        asks_something = concept.templates or concept.rules or concept.base_concept
+        if asks_something or not concept.sub_concepts:
             yield replace(concept, requirements=requirements, sub_concepts=())
         yield from _flattened(concept.sub_concepts, requirements)
 
 
 def departures(view: View) -> Iterator[str]:
-    """Yield a note on each kind of fault that is written as it is, since no other spelling means the same."""
-    first: dict[str, int | None] = {}
+    """Yield a note on each way in which a view still departs from the XSD, since no other spelling means the same."""
+    first_lines: dict[str, int | None] = {}
     for part in parts_of(view):
-        for fault in _faults(part, view):
-            first.setdefault(fault, part.line)
-    for fault, line in first.items():
-        yield f"{f'line {line}: ' if line else ''}{fault}"
+        for note in _departures_of(part, view):
+            first_lines.setdefault(note, part.line)
+    for note, line in first_lines.items():
+        yield f"line {line}: {note}" if line else note
 
 
-def _faults(part: Element, view: View) -> Iterator[str]:
+def _departures_of(part: Element, view: View) -> Iterator[str]:
+    """Yield, in words, what the XSD would refuse or a check would miss in one element of `view`."""
     kept = "is kept, although the XSD does not allow it"
     if isinstance(part, Statement) and part.error:
         yield f"a rule cannot be evaluated: {part.error}"
@@ -139,6 +165,6 @@ def _faults(part: Element, view: View) -> Iterator[str]:
         yield f"the unknown level {part.level!r} {kept}"
     if isinstance(part, Identified) and part.uuid and not UUID.fullmatch(part.uuid):
         yield f"a uuid of another form {kept}"
-    base = getattr(part, "base_view", None)
+    base = part.base_view if isinstance(part, ModelView) else None
     if base and (base.ref or base.href) and all(each.uuid != base.ref for each in view.iter_model_views()):
         yield f"the BaseView {base.ref or base.href} is not included; name its file with --templates"

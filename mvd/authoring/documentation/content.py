@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from mvd.authoring.rule_outline import usages
 from mvd.engine.compilation.inheritance import ConceptUse
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
-from mvd.view import ConceptRoot, ConceptTemplate, View
+from mvd.view import Applicability, Concept, ConceptRoot, ConceptTemplate, ExchangeRequirement, ModelView, View
 from mvd.view.library import TemplateIndex
 from mvd.view.releases import USUAL, known_releases, schema_names
 from mvd.view.traversal import template_references
@@ -17,18 +18,25 @@ from mvd.view.traversal import template_references
 
 @dataclass(eq=False)
 class ConceptEntry:
+    """A concept on the page, with its HTML anchor and its level in each exchange."""
+
     anchor: str
     use: ConceptUse
     levels: list[RequirementLevel]
 
     def levels_in(self, exchange: str | None) -> list[str]:
-        """Its levels in the exchange of that name; with None, those that are tied to no exchange."""
-        chosen = [each for each in self.levels if (exchange in each.exchanges if exchange else not each.exchanges)]
-        return [each.requirement for each in chosen if each.requirement]
+        """The concept's levels in the exchange of that name; with None, those that are tied to no exchange."""
+        if exchange:
+            levels = [level for level in self.levels if exchange in level.exchanges]
+        else:
+            levels = [level for level in self.levels if not level.exchanges]
+        return [level.requirement for level in levels if level.requirement]
 
 
 @dataclass(eq=False)
 class RootEntry:
+    """A ConceptRoot on the page, with its HTML anchor, its own concepts, and the roots that it inherits from."""
+
     anchor: str
     root: ConceptRoot
     lineage: tuple[str, ...]
@@ -39,12 +47,14 @@ class RootEntry:
 
     def overrides(self, concept: ConceptEntry) -> bool:
         """Whether this root or one above it withdraws an inherited concept."""
-        roots = [self.root, *(each.root for each in self.ancestors)]
-        return any(root is overriding for root in roots for overriding in concept.use.overridden_by)
+        overriding = {id(root) for root in concept.use.overridden_by}
+        return any(id(entry.root) in overriding for entry in (self, *self.ancestors))
 
 
 @dataclass(eq=False)
 class TemplateEntry:
+    """A ConceptTemplate on the page, with its HTML anchor and the concepts that use it."""
+
     anchor: str
     template: ConceptTemplate
     source: str | None
@@ -52,74 +62,128 @@ class TemplateEntry:
     users: list[tuple[RootEntry, ConceptEntry]] = field(default_factory=list)
 
 
-class Content:
-    """A view, resolved as for a check."""
+class PageContent:
+    """All that the page shows of a view, with inheritance and requirement levels worked out as for a check.
+
+    :param view: the view.
+    :param others: other files that it takes templates and base views from.
+    """
 
     def __init__(self, view: View, others: Sequence[View] = ()) -> None:
         self.view = view
         self.index = TemplateIndex(view, others)
-        demands = RequirementLevels(view, PlanOptions(templates=tuple(others)))
-        self.model_views = [each for each, _ in demands.inheritance.model_views]
-        self.exchanges = [exchange for each in self.model_views for exchange in each.exchanges]
-        self.notices = [each.message for each in demands.inheritance.diagnostics]
-        self.roots = list(self._roots())
-        by_root = {id(entry.root): entry for entry in self.roots}
-        for number, use in enumerate(demands.uses, 1):
-            by_root[id(use.root)].concepts.append(ConceptEntry(f"concept-{number}", use, demands.levels(use)))
+        levels = RequirementLevels(view, PlanOptions(templates=tuple(others)))
+        self.model_views = [model_view for model_view, _ in levels.inheritance.model_views]
+        self.notices = [diagnostic.message for diagnostic in levels.inheritance.diagnostics]
+        self.exchanges: list[ExchangeRequirement] = []
+        self.roots: list[RootEntry] = []
+        for model_view in self.model_views:
+            self.exchanges += model_view.exchanges
+            for root in model_view.roots:
+                anchor = f"root-{len(self.roots) + 1}"
+                self.roots.append(RootEntry(anchor, root, _lineage(root, model_view)))
+        self._add_concepts(levels)
         self._link_ancestors()
-        self._paths = {each.path for each in others}
+        self._other_paths = {other.path for other in others}
         self.templates: dict[str, TemplateEntry] = {}
-        self._collect_templates()
+        self._add_own_templates()
+        self._add_used_templates()
+        self._add_referenced_templates()
 
     @property
     def concepts(self) -> list[ConceptEntry]:
+        """The concepts of all roots."""
         return [concept for root in self.roots for concept in root.concepts]
 
     @property
     def columns(self) -> list[str | None]:
-        """Those of the exchange matrix: each exchange's name, and None if some level is tied to no exchange."""
-        declared = [each.name or each.code or each.uuid for each in self.exchanges]
-        used = [name for concept in self.concepts for level in concept.levels for name in level.exchanges]
-        untied = [None] if any(concept.levels_in(None) for concept in self.concepts) else []
-        return [*dict.fromkeys(declared + used), *untied]
+        """The columns of the exchange matrix: each exchange's name, and None if some level is tied to no exchange."""
+        names: list[str | None] = [exchange.name or exchange.code or exchange.uuid for exchange in self.exchanges]
+        for concept in self.concepts:
+            for level in concept.levels:
+                names += level.exchanges
+        if any(concept.levels_in(None) for concept in self.concepts):
+            names.append(None)
+        return list(dict.fromkeys(names))
 
-    def _roots(self) -> Iterator[RootEntry]:
-        roots = [(root, schema_names(each)) for each in self.model_views for root in each.roots]
-        for number, (root, names) in enumerate(roots, 1):
-            found = (release.entity(root.applicable_root_entity) for release in known_releases([*names, *USUAL]))
-            entity = next(filter(None, found), None)
-            yield RootEntry(f"root-{number}", root, entity.lineage if entity else ())
+    def _add_concepts(self, levels: RequirementLevels) -> None:
+        """Give each root its own concepts, with their levels."""
+        entries = {id(entry.root): entry for entry in self.roots}
+        for number, use in enumerate(levels.uses, 1):
+            concept = ConceptEntry(f"concept-{number}", use, levels.levels(use))
+            entries[id(use.root)].concepts.append(concept)
 
     def _link_ancestors(self) -> None:
+        """Give each root the roots of its entity's supertypes that have concepts for it to inherit."""
         by_entity: defaultdict[str, list[RootEntry]] = defaultdict(list)
         for entry in self.roots:
             if entry.lineage and entry.concepts:
                 by_entity[entry.lineage[0]].append(entry)
         for entry in self.roots:
-            entry.ancestors = [above for name in entry.lineage[1:] for above in by_entity[name]]
+            for supertype in entry.lineage[1:]:
+                entry.ancestors += by_entity[supertype]
 
-    def _collect_templates(self) -> None:
-        """Those that the view uses, and its others that say anything. IfcDoc writes an empty one for each root."""
+    def _add_own_templates(self) -> None:
+        """List the view's templates that have rules. IfcDoc writes an empty one for each root."""
         for template in self.view.iter_templates():
             if template.rules:
-                self._add(template.uuid)
+                self._add_template(template.uuid)
+
+    def _add_used_templates(self) -> None:
+        """List the templates of all concepts and applicabilities, and record which concepts use each."""
         for root in self.roots:
             for concept in root.concepts:
-                used = (each.ref for part in concept.use.parts for references, _ in usages(part) for each in references)
-                for entry in filter(None, map(self._add, dict.fromkeys(used))):
-                    entry.users.append((root, concept))
-            for references, _ in usages(root.root.applicability) if root.root.applicability else ():
-                for reference in references:
-                    self._add(reference.ref)
+                for uuid in _template_uuids(concept.use.parts):
+                    entry = self._add_template(uuid)
+                    if entry is not None:
+                        entry.users.append((root, concept))
+            if root.root.applicability:
+                for uuid in _template_uuids([root.root.applicability]):
+                    self._add_template(uuid)
+
+    def _add_referenced_templates(self) -> None:
+        """List the templates that the listed ones refer to, at any remove."""
         entries = list(self.templates.values())
         for entry in entries:  # grows as references are followed
-            for reference in (each for rule in entry.template.rules for each in template_references(rule)):
-                if reference.ref not in self.templates and (added := self._add(reference.ref)):
+            references = chain.from_iterable(map(template_references, entry.template.rules))
+            for reference in references:
+                if reference.ref in self.templates:
+                    continue
+                added = self._add_template(reference.ref)
+                if added is not None:
                     entries.append(added)
 
-    def _add(self, uuid: str) -> TemplateEntry | None:
-        if uuid not in self.templates and (template := self.index.get(uuid)) is not None:
-            path = self.index.path(template)
-            source = None if path == self.view.path else path if path in self._paths else "the built-in library"
-            self.templates[uuid] = TemplateEntry(f"template-{len(self.templates) + 1}", template, source)
-        return self.templates.get(uuid)
+    def _add_template(self, uuid: str) -> TemplateEntry | None:
+        """List the template with that uuid, unless it is listed, and return its entry. None if it is missing."""
+        if uuid not in self.templates:
+            template = self.index.get(uuid)
+            if template is None:
+                return None
+            anchor = f"template-{len(self.templates) + 1}"
+            self.templates[uuid] = TemplateEntry(anchor, template, self._source_of(template))
+        return self.templates[uuid]
+
+    def _source_of(self, template: ConceptTemplate) -> str | None:
+        """Where a template comes from, in words; None if it is the view's own."""
+        path = self.index.path(template)
+        if path == self.view.path:
+            return None
+        return path if path in self._other_paths else "the built-in library"
+
+
+def _lineage(root: ConceptRoot, model_view: ModelView) -> tuple[str, ...]:
+    """A root's entity and its supertypes, in the first release that knows it: its ModelView's, else a usual one."""
+    for release in known_releases([*schema_names(model_view), *USUAL]):
+        entity = release.entity(root.applicable_root_entity)
+        if entity is not None:
+            return entity.lineage
+    return ()
+
+
+def _template_uuids(owners: Sequence[Concept | Applicability]) -> list[str]:
+    """The uuids of the templates that concepts or applicabilities depend on, each once."""
+    uuids = []
+    for owner in owners:
+        for references, _ in usages(owner):
+            uuids += [reference.ref for reference in references]
+    return list(dict.fromkeys(uuids))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from mvd._base.text import shorten
 from mvd.authoring.template_facts import statement_text
-from mvd.view import AttributeRule, ConceptTemplate, EntityRule
+from mvd.view import AttributeRule, ConceptTemplate, EntityRule, Reference
 from mvd.view.library import TemplateIndex
 
-ROW = 20
+ROW_HEIGHT = 20
 _LETTER = 6.7
 """The width of a letter in the page's monospace font of 11 pixels."""
 _PADDING = 8
@@ -20,8 +20,8 @@ _BOX_GAP = 10
 _LONGEST = 56
 
 
-class Row(NamedTuple):
-    """Its style is ``entity``, ``attribute``, ``constraint`` or ``template``."""
+class BoxRow(NamedTuple):
+    """One line of text in a box. Its style is ``entity``, ``attribute``, ``constraint`` or ``template``."""
 
     style: str
     text: str
@@ -32,17 +32,27 @@ class Row(NamedTuple):
 
     @property
     def width(self) -> int:
-        letters = len(self.text) + sum(len(each) + 1 for each in (self.type, self.rule_id) if each)
-        return round(letters * _LETTER) + 2 * _PADDING + (_PADDING if self.rule_id else 0)
+        """The pixels that the row needs for its text, its type and its RuleID's badge."""
+        letters = len(self.text)
+        padding = 2 * _PADDING
+        if self.type:
+            letters += 1 + len(self.type)
+        if self.rule_id:
+            letters += 1 + len(self.rule_id)
+            padding += _PADDING
+        return round(letters * _LETTER) + padding
 
     @property
     def badge_width(self) -> int:
+        """The width in pixels of the badge around the RuleID."""
         return round(len(self.rule_id) * _LETTER) + _PADDING
 
 
 @dataclass
 class Box:
-    rows: list[Row]
+    """An entity in a diagram: its rows, the boxes that they lead to, and its top left corner in pixels."""
+
+    rows: list[BoxRow]
     children: list[tuple[int, Box]] = field(default_factory=list)
     """Each with the number of the row that leads to it."""
     x: int = 0
@@ -54,15 +64,18 @@ class Box:
 
     @property
     def height(self) -> int:
-        return ROW * len(self.rows)
+        return ROW_HEIGHT * len(self.rows)
 
     def walk(self) -> Iterator[Box]:
+        """Yield this box and all that it leads to, parents first."""
         yield self
         for _, child in self.children:
             yield from child.walk()
 
 
 class Diagram(NamedTuple):
+    """A template's boxes and the curves between them, with the size of the whole in pixels."""
+
     width: int
     height: int
     boxes: list[Box]
@@ -71,50 +84,68 @@ class Diagram(NamedTuple):
 
 
 def diagram(template: ConceptTemplate, index: TemplateIndex) -> Diagram:
-    """A referenced template is one row that links to its own diagram."""
-    root = Box([Row("entity", _short(", ".join(template.applicable_entity) or "any entity"))])
+    """Lay a template out from left to right. A referenced template is one row that links to its own diagram.
+
+    :param template: the template to draw.
+    :param index: gives the names of the templates that it refers to.
+    """
+    entities = ", ".join(template.applicable_entity) or "any entity"
+    root = Box([BoxRow("entity", _short(entities))])
     _add_attributes(root, template.rules, index)
-    height = _place(root, 1, 1)
+    bottom = _place(root, 1, 1)
     boxes = list(root.walk())
-    edges = [_edge(box, row, child) for box in boxes for row, child in box.children]
-    return Diagram(max(box.x + box.width for box in boxes) + 1, height + 1, boxes, edges)
+    edges = []
+    for box in boxes:
+        edges += [_edge(box, row, child) for row, child in box.children]
+    right = max(box.x + box.width for box in boxes)
+    return Diagram(right + 1, bottom + 1, boxes, edges)
 
 
 def _add_attributes(box: Box, rules: Sequence[AttributeRule], index: TemplateIndex) -> None:
+    """Add a row to `box` for each AttributeRule and its Constraints, and a child box for each of its EntityRules."""
     for rule in rules:
-        # A lone type with nothing under it needs no box.
-        only = rule.entity_rules[0] if len(rule.entity_rules) == 1 and _is_leaf(rule.entity_rules[0]) else None
-        number = len(box.rows)
-        kind = _short(only.entity_name) if only else ""
-        box.rows.append(Row("attribute", _short(rule.attribute_name), kind, _short(rule.rule_id or "")))
-        box.rows += _constraints(rule)
-        if only:
-            box.rows += _constraints(only)
+        row = BoxRow("attribute", _short(rule.attribute_name), rule_id=_short(rule.rule_id or ""))
+        if len(rule.entity_rules) == 1 and _is_leaf(rule.entity_rules[0]):
+            # A lone type with nothing under it needs no box.
+            [only] = rule.entity_rules
+            box.rows += [row._replace(type=_short(only.entity_name)), *_constraints(rule), *_constraints(only)]
         else:
-            box.children += [(number, _entity_box(each, index)) for each in rule.entity_rules]
+            row_number = len(box.rows)
+            box.rows += [row, *_constraints(rule)]
+            box.children += [(row_number, _entity_box(each, index)) for each in rule.entity_rules]
 
 
 def _entity_box(rule: EntityRule, index: TemplateIndex) -> Box:
-    box = Box([Row("entity", _short(rule.entity_name), rule_id=_short(rule.rule_id or "")), *_constraints(rule)])
-    for reference in rule.references:
-        template = index.get(reference.ref)
-        name = (template.name or template.uuid) if template else f"missing {reference.ref}"
-        prefix = f"{reference.id_prefix}*" if reference.id_prefix else ""
-        box.rows.append(Row("template", _short(f"\u2192 {name}"), rule_id=_short(prefix), target=reference.ref))
+    """The box of an EntityRule: its name, Constraints, referenced templates and attributes, and the boxes below."""
+    heading = BoxRow("entity", _short(rule.entity_name), rule_id=_short(rule.rule_id or ""))
+    box = Box([heading, *_constraints(rule)])
+    box.rows += [_reference_row(reference, index) for reference in rule.references]
     _add_attributes(box, rule.attribute_rules, index)
     box.children += [(0, _entity_box(each, index)) for each in rule.entity_rules]
     return box
 
 
+def _reference_row(reference: Reference, index: TemplateIndex) -> BoxRow:
+    """The row that links to a referenced template. Its badge shows the IdPrefix."""
+    template = index.get(reference.ref)
+    name = f"missing {reference.ref}"
+    if template is not None:
+        name = template.name or template.uuid
+    prefix = f"{reference.id_prefix}*" if reference.id_prefix else ""
+    return BoxRow("template", _short(f"\u2192 {name}"), rule_id=_short(prefix), target=reference.ref)
+
+
 def _is_leaf(rule: EntityRule) -> bool:
+    """Whether an EntityRule binds no RuleID and has no rules or templates under it."""
     return not (rule.rule_id or rule.references or rule.attribute_rules or rule.entity_rules)
 
 
-def _constraints(rule: AttributeRule | EntityRule) -> list[Row]:
+def _constraints(rule: AttributeRule | EntityRule) -> list[BoxRow]:
+    """A row for each Constraint of a rule, and one for its Cardinality."""
     texts = [statement_text(each) for each in rule.constraints]
     if rule.cardinality not in (None, "_asSchema"):
         texts.append(f"Cardinality {rule.cardinality}")
-    return [Row("constraint", _short(f"\u21b3 {text}")) for text in texts if text]
+    return [BoxRow("constraint", _short(f"\u21b3 {text}")) for text in texts if text]
 
 
 def _short(text: str) -> str:
@@ -131,6 +162,9 @@ def _place(box: Box, x: int, y: int) -> int:
 
 
 def _edge(box: Box, row: int, child: Box) -> str:
-    x, y = box.x + box.width, box.y + row * ROW + ROW // 2
-    bend, end = x + _COLUMN_GAP // 2, child.y + ROW // 2
-    return f"M{x} {y}C{bend + 6} {y} {bend - 6} {end} {child.x} {end}"
+    """The SVG path of the curve from the right end of a box's row to the heading of `child`."""
+    start_x = box.x + box.width
+    start_y = box.y + row * ROW_HEIGHT + ROW_HEIGHT // 2
+    bend_x = start_x + _COLUMN_GAP // 2
+    end_y = child.y + ROW_HEIGHT // 2
+    return f"M{start_x} {start_y}C{bend_x + 6} {start_y} {bend_x - 6} {end_y} {child.x} {end_y}"

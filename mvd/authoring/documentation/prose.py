@@ -14,7 +14,7 @@ _HIDDEN = ("script", "style")
 
 
 class Paragraph(NamedTuple):
-    """Its style is ``plain``, ``item``, ``heading`` or ``link``."""
+    """A paragraph of plain text. Its style is ``plain``, ``item``, ``heading`` or ``link``."""
 
     text: str
     style: str = "plain"
@@ -26,15 +26,18 @@ def paragraphs(definitions: Sequence[Definition]) -> list[Paragraph]:
     found: list[Paragraph] = []
     for definition in definitions:
         if definition.body is not None:
-            found += _Splitter(definition.body.lang).split(definition.body.text)
+            found += _ParagraphSplitter(definition.body.lang).split(definition.body.text)
         for link in definition.links:
-            found += _Splitter(link.lang).split(link.text)
-            if label := " ".join(filter(None, (link.title, link.href))):
+            found += _ParagraphSplitter(link.lang).split(link.text)
+            label = " ".join(filter(None, (link.title, link.href)))
+            if label:
                 found.append(Paragraph(f"Link: {label}", "link", link.lang))
     return found
 
 
-class _Splitter(HTMLParser):
+class _ParagraphSplitter(HTMLParser):
+    """Splits one piece of HTML in the language `lang` into paragraphs of plain text. Scripts and styles are dropped."""
+
     def __init__(self, lang: str | None) -> None:
         super().__init__()
         self._lang = lang
@@ -44,32 +47,37 @@ class _Splitter(HTMLParser):
         self._hidden = False
 
     def split(self, markup: str) -> list[Paragraph]:
+        """The paragraphs of the HTML. To be called once."""
         # The parser asserts on a marked section that it does not know, in older versions of Python.
         self.feed(markup.replace("<![", "&lt;!["))
         self.close()
-        self._flush()
+        self._end_paragraph()
         return self._found
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        """A block starts a new paragraph, and a table cell is set off from the one before by a bar."""
         self._hidden = tag in _HIDDEN
         if tag in _BLOCKS or tag in _STYLES:
-            self._flush()
+            self._end_paragraph()
             self._style = _STYLES.get(tag, self._style)
         elif tag in ("td", "th") and "".join(self._pieces).strip():
             self._pieces.append(" | ")
 
     def handle_endtag(self, tag: str) -> None:
+        """The end of a block ends its paragraph."""
         self._hidden = False
         if tag in _BLOCKS or tag in _STYLES:
-            self._flush()
+            self._end_paragraph()
             self._style = "plain"
 
     def handle_data(self, data: str) -> None:
         if not self._hidden:
             self._pieces.append(data)
 
-    def _flush(self) -> None:
-        if text := " ".join("".join(self._pieces).split()):
-            self._found.append(Paragraph(text, self._style, self._lang))
+    def _end_paragraph(self) -> None:
+        """Make a paragraph of the text collected so far, unless it is blank."""
+        words = "".join(self._pieces).split()
+        if words:
+            self._found.append(Paragraph(" ".join(words), self._style, self._lang))
             self._style = "plain"
         self._pieces.clear()
