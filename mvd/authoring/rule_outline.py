@@ -9,20 +9,11 @@ from functools import cached_property
 
 from mvd.authoring.template_facts import precision_text, statement_text
 from mvd.engine.compilation.inheritance import has_content
-from mvd.engine.explanation.wording import count_range
+from mvd.engine.explanation.wording import OPERATOR_WORDS, count_range
 from mvd.view import Applicability, Concept, Reference, Rule, TemplateRule, Unit
-from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms, words_are_values
 from mvd.view.parameters.grammar import format_expression
 
-OPERATORS = {
-    "and": "all of",
-    "or": "any of",
-    "xor": "exactly one of",
-    "nand": "not all of",
-    "nor": "none of",
-    "not": "none of",
-    "nxor": "not exactly one of",
-}
 _OF_ONE = {"xor": "or", "nand": "nor", "nxor": "nor"}
 
 Usage = tuple[tuple[Reference, ...], frozenset[str] | None]
@@ -55,7 +46,7 @@ def outline(rule: Rule | None) -> tuple[Line, ...]:
     if rule is None or not has_content(rule):
         return ()
     line = _line(rule)
-    return line.members if line.text == OPERATORS["and"] else (line,)
+    return line.members if line.text == OPERATOR_WORDS["and"] else (line,)
 
 
 def applicability_outline(applicability: Applicability | None) -> tuple[Line, ...]:
@@ -132,20 +123,19 @@ def _line(rule: Rule) -> Line:
         guarded = Line("then", outline(replace(rule, applicability=None)))
         return Line("for each occurrence", (Line("where", applicability_outline(rule.applicability)), guarded))
     if isinstance(rule, TemplateRule):
-        return Line(OPERATORS["nor"], (_leaf(rule),)) if rule.negation else _leaf(rule)
+        return Line(OPERATOR_WORDS["nor"], (_leaf(rule),)) if rule.negation else _leaf(rule)
     members = [_line(member) for member in rule.rules if has_content(member)]
     if rule.operator not in ("xor", "nxor"):
         members = list({member.key: member for member in members}.values())
     operator = _OF_ONE.get(rule.operator, rule.operator) if len(members) == 1 else rule.operator
-    return Line(OPERATORS.get(operator, f"the unknown operator {operator!r} of"), tuple(members))
+    return Line(OPERATOR_WORDS.get(operator, f"the unknown operator {operator!r} of"), tuple(members))
 
 
 def _leaf(rule: TemplateRule) -> Line:
     nested = tuple(Line(f"its {concept.name}", outline(concept.rules)) for concept in rule.concepts)
     if rule.expression is None:
         return Line(statement_text(rule) or "any row", nested)
-    # After the trailing semicolon of mvdXML 1.0, an unquoted word is a value even if it is also a RuleID.
-    meaning = _meaning(rule.expression, words_are_values=rule.text.rstrip().endswith(";"))
+    meaning = _meaning(rule.expression, words_are_values=words_are_values(rule.text))
     return Line(statement_text(rule), nested, meaning + precision_text(rule))
 
 

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from mvd._base.errors import LimitError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd.view import AttributeRule, ConceptTemplate, EntityRule, Reference, Statement
+from mvd.view.inlining import Inlining, InliningBudget, TemplateTooLarge
 from mvd.view.library import TemplateIndex
 from mvd.view.parameters.grammar import format_expression
 
@@ -25,8 +26,7 @@ class Fact(NamedTuple):
 
 class _Place(NamedTuple):
     path: str = ""
-    prefix: str = ""
-    inlining: tuple[str, ...] = ()
+    inlining: Inlining = Inlining()
     depth: int = 0
 
 
@@ -38,7 +38,11 @@ def template_facts(
     facts: list[Fact] = []
     for reference in references:
         anchor = reference.applicable_entity_rule_id
-        facts += expansion.reference(reference, _Place(f"<{anchor}>" if anchor else ""))
+        try:
+            facts += expansion.reference(reference, _Place(f"<{anchor}>" if anchor else ""))
+        except TemplateTooLarge:
+            cause = f"a template expands to more than {limits.template_rules:,} rules or {_DEPTH} levels"
+            raise LimitError(cause) from None
     return list(dict.fromkeys(facts))
 
 
@@ -60,17 +64,16 @@ def precision_text(statement: Statement) -> str:
 class _Expansion:
     def __init__(self, index: TemplateIndex, limits: Limits) -> None:
         self._index = index
-        self._limit = limits.template_rules
-        self._rules = 0
+        self._budget = InliningBudget(limits.template_rules, _DEPTH)
 
     def reference(self, reference: Reference, place: _Place) -> Iterator[Fact]:
         template = self._index.get(reference.ref)
         if template is None:
             yield Fact("filter", f"{place.path} uses the missing template {reference.ref or reference.href}".strip())
-        elif reference.ref in place.inlining:
+        elif place.inlining.is_recursive(reference):
             yield Fact("filter", f"{place.path} repeats {template.name}, with the IdPrefix '{reference.id_prefix}'")
         else:
-            inner = place._replace(prefix=place.prefix + reference.id_prefix, inlining=(*place.inlining, reference.ref))
+            inner = place._replace(inlining=place.inlining.enter(reference))
             yield from self._template(template, inner, is_variant=bool(template.sub_templates))
 
     def _template(self, template: ConceptTemplate, place: _Place, *, is_variant: bool) -> Iterator[Fact]:
@@ -90,14 +93,14 @@ class _Expansion:
             whole = f"{here.path}:{entities}" if entities else here.path
             if place.depth == 0:
                 yield Fact("attribute", whole)
-            yield from _own_facts(rule, whole, place.prefix)
+            yield from _own_facts(rule, whole, place.inlining)
             yield from self._entities(rule.entity_rules, here)
 
     def _entities(self, rules: Sequence[EntityRule], place: _Place) -> Iterator[Fact]:
         seen = Counter[str]()
         for rule in rules:
             here = self._enter(place, ":", rule.entity_name, seen)
-            yield from _own_facts(rule, here.path, place.prefix)
+            yield from _own_facts(rule, here.path, place.inlining)
             for reference in rule.references:
                 yield from self.reference(reference, here)
             yield from self._attributes(rule.attribute_rules, here)
@@ -105,17 +108,16 @@ class _Expansion:
 
     def _enter(self, place: _Place, mark: str, name: str, seen: Counter[str]) -> _Place:
         """A repeated sibling is numbered, since its members combine freely with those of the first."""
-        self._rules += 1
-        if self._rules > self._limit or place.depth > _DEPTH:
-            raise LimitError(f"a template expands to more than {self._limit:,} rules or {_DEPTH} levels")
+        self._budget.count_rule(place.depth)
         seen[name] += 1
         number = f"#{seen[name]}" if seen[name] > 1 else ""
         return place._replace(path=f"{place.path}{mark}{name}{number}", depth=place.depth + 1)
 
 
-def _own_facts(rule: AttributeRule | EntityRule, path: str, prefix: str) -> Iterator[Fact]:
+def _own_facts(rule: AttributeRule | EntityRule, path: str, inlining: Inlining) -> Iterator[Fact]:
     if rule.rule_id:
-        yield Fact("binding", f"{prefix}{rule.rule_id} is {path}", prefix + rule.rule_id)
+        rule_id = inlining.rule_id(rule.rule_id)
+        yield Fact("binding", f"{rule_id} is {path}", rule_id)
     if rule.cardinality not in (None, "_asSchema"):
         yield Fact("filter", f"{path} has the Cardinality {rule.cardinality}")
     for constraint in rule.constraints:

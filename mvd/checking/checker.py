@@ -15,7 +15,8 @@ from mvd._base.text import plural
 from mvd.engine.compilation.plan import Plan
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevels, check_choice
 from mvd.engine.compilation.tables import Reading
-from mvd.engine.run import ModelEvaluation
+from mvd.engine.evaluation.instances import ModelEvaluation
+from mvd.engine.results import ConceptResults
 from mvd.model import Model, ModelSource, open_model, source_name
 from mvd.model.opening import open_observed
 from mvd.model.scales import ViewUnits
@@ -248,8 +249,8 @@ class Checker(BaseChecker):
 
     def _concepts(self, model: Model, monitor: Monitor, outcome: _Outcome) -> Iterator[Finding | ConceptResult]:
         plan = self._plan(model.release)
-        run, applied, blocking = ModelEvaluation(plan, model, monitor.tick), False, []
-        for base in plan.left_out:
+        run, applied, blocking = ConceptResults(plan, model, monitor.tick), False, []
+        for base in plan.missing_base_views:
             yield ConceptResult(
                 uuid="",
                 name="BaseView",
@@ -266,7 +267,7 @@ class Checker(BaseChecker):
                 if _blocks(result):
                     blocking.append(result)
                 yield result
-        yield from run.units.findings() if run.units else ()
+        yield from run.unit_findings()
         outcome.checks.append("concept")
         outcome.diagnostics = plan.diagnostics
         if blocking:

@@ -1,4 +1,4 @@
-"""What the engine asks about the types of one release."""
+"""How the types of one release relate: subtypes, supertypes, members of selects, and which attributes hold many."""
 
 from __future__ import annotations
 
@@ -6,24 +6,23 @@ from mvd.schema import SIMPLE_TYPES, Attribute, DefinedType, Entity, Enumeration
 
 
 class TypeHierarchy:
-    """Answers from a release's tables, each worked out once."""
+    """Answers questions about the types of a release, and works each answer out once."""
 
     def __init__(self, release: Release) -> None:
         self.release = release
-        self._any_case: dict[str, bool] = {}
+        self._ignores_case: dict[str, bool] = {}
         self._instances: dict[str, frozenset[str]] = {}
-        self._many: dict[tuple[str | None, str, bool], bool] = {}
+        self._is_many: dict[tuple[str | None, str, bool], bool] = {}
 
     def instances_of(self, name: str) -> frozenset[str]:
-        """The types whose values are instances of `name`; none if the release lacks it."""
+        """The types whose values are instances of the entity or type `name`; none if the release lacks it."""
         if name not in self._instances:
             self._instances[name] = self._find_instances(name)
         return self._instances[name]
 
     def _find_instances(self, name: str) -> frozenset[str]:
         if name.upper() in SIMPLE_TYPES:
-            defined = (each for each in self.release.declarations() if isinstance(each, DefinedType))
-            return frozenset({name.upper(), *(each.name for each in defined if self._base(each.name) == name.upper())})
+            return self._types_based_on(name.upper())
         declaration = self.release.find(name)
         if declaration is None:
             return frozenset()
@@ -33,19 +32,36 @@ class TypeHierarchy:
             return names | {declaration.underlying.name}
         return names
 
+    def _types_based_on(self, simple_type: str) -> frozenset[str]:
+        """A simple type such as REAL, and every defined type that comes down to it."""
+        names = {simple_type}
+        for declaration in self.release.declarations():
+            if isinstance(declaration, DefinedType) and self.base(declaration.name) == simple_type:
+                names.add(declaration.name)
+        return frozenset(names)
+
     def related(self, name: str, comparator: str) -> frozenset[str]:
-        """The types T for which ``T comparator name`` holds (table 21). ``!=`` gives those of ``=``."""
+        """The types T for which ``T comparator name`` holds (mvdXML, table 21). ``!=`` gives those of ``=``.
+
+        A subtype is greater than its supertype. Nothing is exactly an abstract entity or a select, so there ``=``
+        takes in the subtypes or members.
+        """
         declaration = self.release.find(name)
+        is_strict = comparator in ("<", ">")
         if declaration is None:
-            return frozenset({name.upper()} & SIMPLE_TYPES) if comparator not in "<>" else frozenset()
+            return frozenset() if is_strict else frozenset({name.upper()} & SIMPLE_TYPES)
         own = frozenset({declaration.name})
         if comparator in ("=", "!="):
-            is_open = isinstance(declaration, Select) or (isinstance(declaration, Entity) and declaration.abstract)
-            return self.release.subtypes(declaration.name) if is_open else own
-        names = self.release.subtypes(declaration.name) if comparator[0] == ">" else self._supertypes(declaration.name)
-        return names if comparator.endswith("=") else names - own
+            is_abstract = isinstance(declaration, Select) or (isinstance(declaration, Entity) and declaration.abstract)
+            return self.release.subtypes(declaration.name) if is_abstract else own
+        if comparator in (">", ">="):
+            names = self.release.subtypes(declaration.name)
+        else:
+            names = self._supertypes(declaration.name)
+        return names - own if is_strict else names
 
     def _supertypes(self, name: str) -> frozenset[str]:
+        """An entity with its supertypes, or a defined type with those that it is based on."""
         declaration = self.release.find(name)
         if isinstance(declaration, Entity):
             return frozenset(declaration.lineage)
@@ -54,14 +70,15 @@ class TypeHierarchy:
         return frozenset({name})
 
     def ignores_case(self, name: str) -> bool:
-        """Whether text of this type is an enumeration item, a logical or hexadecimal."""
-        if name not in self._any_case:
-            base = self._base(name)
-            is_item = isinstance(self.release.find(base), Enumeration)
-            self._any_case[name] = is_item or base in ("BOOLEAN", "LOGICAL", "BINARY")
-        return self._any_case[name]
+        """Whether text of this type is an enumeration item, a logical or hexadecimal, in which case does not matter."""
+        if name not in self._ignores_case:
+            base = self.base(name)
+            is_enumeration = isinstance(self.release.find(base), Enumeration)
+            self._ignores_case[name] = is_enumeration or base in ("BOOLEAN", "LOGICAL", "BINARY")
+        return self._ignores_case[name]
 
-    def _base(self, name: str) -> str:
+    def base(self, name: str) -> str:
+        """What a defined type comes down to: REAL for IfcLengthMeasure. Any other type is its own base."""
         return self.release.resolve(TypeRef(name)).name
 
     def holds_many(self, attribute: Attribute | Inverse) -> bool:
@@ -71,24 +88,32 @@ class TypeHierarchy:
         return any(level.upper != 1 for level in self.release.resolve(attribute.type).aggregates)
 
     def _may_hold_many(self, attribute: Attribute | Inverse) -> bool:
-        """The same, counting a select that has an aggregate among its members."""
+        """Whether the attribute allows more than one member, or is a select with an aggregate among its types."""
         if self.holds_many(attribute):
             return True
         name = declared_type(attribute)
-        members = self.release.subtypes(name) if isinstance(self.release.find(name), Select) else ()
-        return any(self.release.resolve(TypeRef(member)).aggregates for member in members)
+        if not isinstance(self.release.find(name), Select):
+            return False
+        return any(self.release.resolve(TypeRef(member)).aggregates for member in self.release.subtypes(name))
 
     def is_many(self, owner: str | None, attribute: str, *, by_select: bool = True) -> bool:
-        """Whether `attribute` can have several members on some subtype of `owner`, or elsewhere if none has it."""
+        """Whether `attribute` can have several members on some subtype of `owner`.
+
+        If none of those has it, any entity counts, and an attribute that no entity has is taken to be many-valued.
+        With `by_select`, so is a select that has an aggregate among its types.
+        """
         key = (owner, attribute, by_select)
-        if key not in self._many:
-            entities = map(self.release.entity, self.instances_of(owner)) if owner else self.release.entities()
-            found = [each for entity in entities if entity and (each := attribute_of(entity, attribute))]
-            if found or owner is None:
-                self._many[key] = not found or any(map(self._may_hold_many if by_select else self.holds_many, found))
-            else:
-                self._many[key] = self.is_many(None, attribute, by_select=by_select)
-        return self._many[key]
+        if key not in self._is_many:
+            declarations = self.attributes_named(attribute, owner) or self.attributes_named(attribute, None)
+            allows_many = self._may_hold_many if by_select else self.holds_many
+            self._is_many[key] = not declarations or any(map(allows_many, declarations))
+        return self._is_many[key]
+
+    def attributes_named(self, name: str, owner: str | None) -> list[Attribute | Inverse]:
+        """The attribute of that name on each subtype of `owner` that has it. None stands for every entity."""
+        entities = map(self.release.entity, self.instances_of(owner)) if owner else self.release.entities()
+        attributes = [attribute_of(entity, name) for entity in entities if entity]
+        return [attribute for attribute in attributes if attribute]
 
 
 def attribute_of(entity: Entity, name: str) -> Attribute | Inverse | None:

@@ -11,7 +11,7 @@ import pytest
 import mvd
 from mvd.checking.checker import start_run
 from mvd.engine.explanation.trace import explain_instance
-from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, outermost
+from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, parts_on_instance
 from tests.engine import build, naive
 from tests.engine.randomized import RandomView, random_model, shuffle_model, shuffled_view
 
@@ -91,7 +91,7 @@ def test_the_cases_reach_every_evaluator_with_both_verdicts():
     for checker, model, expected, _ in map(case, SEEDS):
         concepts += len(expected)
         for each in start_run(checker, model).plan.checks:
-            for kind in {evaluator(part) for part in outermost(each.decision.rule)}:
+            for kind in {evaluator(part) for part in parts_on_instance(each.requirement.rule)}:
                 counts.update((kind, verdict) for verdict in expected.get(each.use.concept.name, {}).values())
     assert concepts > 0.9 * 12 * len(SEEDS)
     for kind, least in {"masks": 5, "rows": 5, "match": 1, "for every": 0.1}.items():

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from mvd.engine.rules import conditions
-from mvd.engine.rules import metrics as compare
+from mvd.engine.compilation import expressions
+from mvd.engine.rules import metrics
 from mvd.model.protocol import Typed, Unreadable
 from tests.engine.build import (
     Building,
@@ -196,7 +196,7 @@ def test_the_size_of_a_list_of_lists_is_its_outer_length():
 @pytest.mark.parametrize(("name", "verdict"), [("n2999", True), ("n3000", False), ("N1", False)])
 def test_a_long_choice_is_one_lookup(monkeypatch, name, verdict):
     compiled = []
-    monkeypatch.setattr(conditions, "compile_term", lambda *term: compiled.append(term) or compare.compile_term(*term))
+    monkeypatch.setattr(expressions, "compile_term", lambda *term: compiled.append(term) or metrics.compile_term(*term))
     choice = group("or", *(f"N='n{number}'" for number in range(3000)), "N[Size]>9")
     assert holds(simple(choice, using=template(1, "IfcRoot", attribute("Name", id="N"))), one(Name=name)) is verdict
     assert [term[1] for term in compiled] == ["Size"]

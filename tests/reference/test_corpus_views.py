@@ -63,7 +63,7 @@ def defects_of(view, release):
     """The defect of every concept that has one, whether or not an exchange asks for it, and how many there are."""
     plan = Plan(view, load_release(release), PlanOptions(), everything=True)
     checks = [each for each in plan.checks if isinstance(each, ConceptCheck)]
-    return [each for each in checks if each.defect], len(checks)
+    return [each for each in checks if each.error], len(checks)
 
 
 def rule_ids_in(document, uuid):
@@ -83,16 +83,16 @@ def test_the_defects_of_the_official_views_are_theirs_and_are_documented(views, 
     document = etree.parse(views[name].path)
     rules = {each.sourceline: each.get("Parameters") for each in document.iter("{*}TemplateRule")}
     for check in defective:
-        parameters = rules[check.defect.line]
-        if check.defect.code == "syntax":
+        parameters = rules[check.error.line]
+        if check.error.code == "syntax":
             assert not re.fullmatch(r"([^']*='[^']*')*", parameters)
         else:
-            missing = re.fullmatch(r"the template has no RuleID ([^;]+).*", check.defect.message)[1]
+            missing = re.fullmatch(r"the template has no RuleID ([^;]+).*", check.error.message)[1]
             assert f"{missing}=" in parameters
             known = rule_ids_in(document, check.use.concept.templates[0].ref)
             assert known
             assert not any(missing.endswith(each) for each in known - {"Type", "Name"})
-    kinds = Counter(check.defect.code for check in defective)
+    kinds = Counter(check.error.code for check in defective)
     asked_for = sum(not all(level.skipped for level in check.levels) for check in defective)
     assert kinds.keys() <= {"syntax", "unknown-rule-id"}
     row = f"| {label} | {count} | {kinds['syntax']} | {kinds['unknown-rule-id']} | {asked_for} |"

@@ -74,8 +74,8 @@ class ComparedView:
         if use is None:
             return {}
         inheritance = [f"except under {root.label}" for root in use.overridden_by]
-        if use.defect:
-            inheritance.append(f"not evaluable: {use.defect.message}")
+        if use.error:
+            inheritance.append(f"not evaluable: {use.error.message}")
         return {
             "requirement": self._requirement(use),
             "rules": concept_outline(use),

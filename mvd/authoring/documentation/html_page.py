@@ -18,10 +18,10 @@ from mvd.authoring.documentation.content import PageContent
 from mvd.authoring.documentation.diagram import ROW_HEIGHT, diagram
 from mvd.authoring.documentation.prose import paragraphs
 from mvd.authoring.documentation.tables import table
-from mvd.authoring.rule_outline import OPERATORS, unit_text
+from mvd.authoring.rule_outline import unit_text
 from mvd.authoring.template_facts import statement_text
 from mvd.engine.compilation.inheritance import has_content
-from mvd.engine.explanation.wording import count_range
+from mvd.engine.explanation.wording import OPERATOR_WORDS, count_range
 from mvd.view import LEVELS, View
 
 _PAGE = Path(__file__).with_name("page")
@@ -48,7 +48,7 @@ def document(view: View, templates: Sequence[View] = ()) -> str:
     return page.render(
         content=PageContent(view, templates),
         view=view,
-        operators=OPERATORS,
+        operators=OPERATOR_WORDS,
         marks=_MARKS,
         row_height=ROW_HEIGHT,
         script=script,

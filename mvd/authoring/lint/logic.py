@@ -18,7 +18,7 @@ from mvd.engine.compilation.tables import as_table
 from mvd.engine.rules.concept import CompiledTemplateRule
 from mvd.engine.rules.conditions import CONNECTIVES
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.engine.rules.metrics import Precision
+from mvd.engine.rules.values import Precision
 from mvd.view import Applicability, Concept, Constraint, Element, Rule, Statement, TemplateRule, TemplateRules
 from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
 from mvd.view.parameters.grammar import format_expression
@@ -118,7 +118,7 @@ class Logic:
             return
         if placed.is_for_every or scope.is_nested or scope.tree is None:
             return
-        conditions, rows = self._subject.plans[0].trees.conditions, []
+        conditions, rows = self._subject.plans[0].templates.expressions, []
         for rule in group.rules:
             if isinstance(rule, TemplateRule) and rule.expression and not (rule.negation or rule.applicability):
                 with suppress(NotEvaluable):
@@ -135,7 +135,7 @@ class Logic:
             return
         formula = self._formula(group, placed.scope)
         results = self._outcomes.of(formula, placed.scope, Precision(self._amount)) if formula else EITHER
-        if results != EITHER and not (True in results and placed.scope.tree and placed.scope.tree.root.filters):
+        if results != EITHER and not (True in results and placed.scope.tree and placed.scope.tree.root.filters_members):
             self._excused.add(id(group))
             [result] = results
             reason = "never fail: its rules leave no case out" if result else "never pass: its rules exclude each other"
@@ -171,8 +171,10 @@ class Logic:
         if not isinstance(concept, Concept) or has_content(concept.rules) or not (tree and concept.templates and roots):
             return
         domains = self._subject.domains
-        ends = [(step.attribute, branch.entity) for step in tree.root.all_steps for branch in step.branches]
-        if tree.guards or any(domains.narrowed(domains.members(roots, name), entity) for name, entity in ends):
+        ends = [
+            (step.attribute, branch.entity) for step in tree.root.all_attribute_rules for branch in step.entity_rules
+        ]
+        if tree.constraints or any(domains.narrowed(domains.members(roots, name), entity) for name, entity in ends):
             return
         if self._subject.dead_ends.isdisjoint([*ends, *((name, None) for name, _ in ends)]):
             reason = f"no attribute of the template {tree.name!r} fits {domains.describe(roots)}"
@@ -202,4 +204,4 @@ def _has_more_to_it(statement: Statement, scope: Scope) -> bool:
     """Whether a true expression can still fail: a Constraint may leave no row, or a count may be out of bounds."""
     if not isinstance(statement, TemplateRule):
         return False
-    return bool(statement.concepts or statement.applicability or (scope.tree and scope.tree.root.filters))
+    return bool(statement.concepts or statement.applicability or (scope.tree and scope.tree.root.filters_members))

@@ -18,8 +18,9 @@ from mvd.authoring.lint.scopes import Scope
 from mvd.authoring.lint.terms import literal_of, slot_of
 from mvd.engine.evaluation.members import Member
 from mvd.engine.rules.conditions import CONNECTIVES
-from mvd.engine.rules.metrics import ComparisonContext, Precision, ValueTest, compile_term, read_number
+from mvd.engine.rules.metrics import ComparisonContext, ValueTest, compile_term
 from mvd.engine.rules.template import EntityRuleNode
+from mvd.engine.rules.values import Precision, read_number
 from mvd.schema import Release
 from mvd.view.parameters.expression import SELF, Expression, Literal, Not, Term, terms
 

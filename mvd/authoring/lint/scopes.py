@@ -150,11 +150,11 @@ class Scopes:
         tree = subject.tree((Reference(ref=visit.template.uuid),))
         if tree is None:
             return wanted
-        if wanted <= tree.root.below:
-            return set(tree.root.below)
+        if wanted <= tree.root.rule_ids_below:
+            return set(tree.root.rule_ids_below)
         including = hosts(subject, visit.template)
         users: list[Concept | Applicability] = [*subject.all(Concept), *subject.all(Applicability)]
         combined = {each.templates for each in users if any(one.ref in including for one in each.templates)}
         trees = map(subject.tree, {*combined, *((Reference(ref=uuid),) for uuid in including)})
-        names = {name for each in trees for name in (each.root.below if each else wanted)}
-        return {*tree.root.below, *(name for name in wanted if any(each.endswith(name) for each in names))}
+        names = {name for each in trees for name in (each.root.rule_ids_below if each else wanted)}
+        return {*tree.root.rule_ids_below, *(name for name in wanted if any(each.endswith(name) for each in names))}

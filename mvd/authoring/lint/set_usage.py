@@ -12,7 +12,7 @@ from mvd.authoring.lint.property_sets import holds_property, property_named, pub
 from mvd.authoring.lint.scopes import Placed, Scope
 from mvd.authoring.lint.subject import Subject
 from mvd.authoring.lint.terms import conjuncts, literal_of, slot_of, terms_in
-from mvd.engine.rules.metrics import read_number
+from mvd.engine.rules.values import read_number
 from mvd.schema import Release
 from mvd.schema.standard_sets import PropertyTemplate, SetTemplate, standard_sets
 from mvd.view import Statement

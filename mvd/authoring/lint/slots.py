@@ -80,20 +80,20 @@ def find_slot(domains: Domains, tree: TemplateTree, roots: Domain, rule_id: str)
 
 
 def _ways(domains: Domains, branch: EntityRuleNode, owners: Domain, rule_id: str, way: Way) -> Iterator[Way]:
-    for step in branch.all_steps:
-        if rule_id not in step.scope:
+    for step in branch.all_attribute_rules:
+        if rule_id not in step.all_rule_ids:
             continue
         offered = domains.members(owners, step.attribute)
         is_many = any(
             types_of(release).holds_many(each) for release, each in domains.attributes(owners, step.attribute)
         )
-        for below in step.branches:
-            if rule_id not in step.rule_ids and rule_id not in below.scope:
+        for below in step.entity_rules:
+            if rule_id not in step.rule_ids and rule_id not in below.all_rule_ids:
                 continue
             hop = Hop(step, below, owners, domains.narrowed(offered, below.entity), is_many)
             if not hop.members or rule_id in step.rule_ids or rule_id in below.rule_ids:
                 yield (*way, hop)
-            if hop.members and rule_id in below.below:
+            if hop.members and rule_id in below.rule_ids_below:
                 yield from _ways(domains, below, hop.members, rule_id, (*way, hop))
 
 

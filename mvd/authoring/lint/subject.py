@@ -64,12 +64,12 @@ class Subject:
     def tree(self, references: tuple[Reference, ...]) -> TemplateTree | None:
         """The templates inlined, even if a Constraint is broken. None if there is no telling what they bind."""
         try:
-            return self.plans[0].trees.get(references)
+            return self.plans[0].templates.tree(references)
         except NotEvaluable as defect:
             if defect.diagnostic.code == "unknown-template":
                 return None
         try:
-            return self._unfiltered.get(references)
+            return self._unfiltered.tree(references)
         except NotEvaluable:
             return None
 
@@ -79,7 +79,7 @@ class Subject:
             View(templates=tuple(rebuilt(template, _without_filters) for template in each.templates))
             for each in (self.view, *self.options.templates)
         )
-        return TemplateCompiler(TemplateIndex(view, others), self.plans[0].trees.conditions, self.options.limits)
+        return TemplateCompiler(TemplateIndex(view, others), self.plans[0].templates.expressions, self.options.limits)
 
 
 def _without_filters(part: Element) -> Element:

@@ -14,7 +14,7 @@ from mvd.authoring.lint.slots import Slot
 from mvd.authoring.lint.subject import Subject
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.view import Statement, TemplateRule
-from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms, words_are_values
 
 
 def terms_in(placed: Placed) -> Iterator[Term]:
@@ -75,7 +75,7 @@ def bad_comparisons(subject: Subject, placed: Placed) -> Iterator[Defect]:
         if term.left.metric in ("Value", "Type") and literal_of(placed.scope, term) is not None:
             continue
         try:
-            subject.plans[0].trees.conditions.compile(replace(statement, expression=term), placed.scope.names)
+            subject.plans[0].templates.expressions.compile(replace(statement, expression=term), placed.scope.names)
         except NotEvaluable as error:
             if error.diagnostic.code == "bad-comparison":
                 yield Defect("bad-comparison", error.diagnostic.message, statement.line)
@@ -113,7 +113,7 @@ def near_rule_ids(subject: Subject, placed: Placed) -> Iterator[Defect]:
         word, slot = term.right, slot_of(scope, term)
         if not isinstance(word, Literal) or word.kind != "word" or word.text in scope.names:
             continue
-        if (term.comparator == "=" and statement.text.rstrip().endswith(";")) or is_known(scope.releases, word.text):
+        if (term.comparator == "=" and words_are_values(statement.text)) or is_known(scope.releases, word.text):
             continue
         if slot and word.text.upper() in _items(slot.domain):
             continue

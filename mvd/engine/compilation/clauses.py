@@ -1,6 +1,6 @@
 """TemplateRules as clauses, each of which is one bit of a mask.
 
-A clause is a conjunction with one Atom for each RuleID that it names. A rule is true if some row satisfies one of its
+A clause is a conjunction with one test for each RuleID that it names. A rule is true if some row satisfies one of its
 clauses, so `masks` can decide all rules on a template in one walk.
 """
 
@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from itertools import product
 from math import prod
 
-from mvd.engine.rules.conditions import CONNECTIVES, Condition, LogicalCondition, RuleIdTest, fuse, leaves
+from mvd.engine.rules.conditions import CONNECTIVES, Condition, LogicalCondition, RuleIdTest, combine_tests, leaves
 from mvd.engine.rules.template import EntityRuleNode, TemplateTree
 
 _Clause = tuple[tuple[RuleIdTest, bool], ...]
@@ -24,7 +24,7 @@ class _TooMany(Exception):
 
 
 class TreeClauses:
-    """The clauses on one Tree, indexed by RuleID."""
+    """The clauses on one template, indexed by RuleID."""
 
     def __init__(self) -> None:
         self.bits: dict[frozenset[tuple[RuleIdTest, bool]], int] = {}
@@ -34,15 +34,15 @@ class TreeClauses:
         self._naming: dict[str, int] = {}
         self._strict: dict[str, int] = {}
 
-    def add(self, atoms: Iterable[RuleIdTest], bit: int) -> None:
-        for atom in atoms:
-            name = atom.rule_id
-            self.atoms[name][atom] = self.atoms[name].get(atom, 0) | bit
+    def add(self, rule_id_tests: Iterable[RuleIdTest], bit: int) -> None:
+        for rule_id_test in rule_id_tests:
+            name = rule_id_test.rule_id
+            self.atoms[name][rule_id_test] = self.atoms[name].get(rule_id_test, 0) | bit
             self._naming[name] = self._naming.get(name, 0) | bit
-            if not atom.holds(None):
+            if not rule_id_test.holds(None):
                 self._strict[name] = self._strict.get(name, 0) | bit
             texts = self.texts[name]
-            for text in atom.texts or ():
+            for text in rule_id_test.texts or ():
                 texts[text] = texts.get(text, 0) | bit
 
     def naming(self, names: Iterable[str]) -> int:
@@ -70,19 +70,19 @@ class Clauses:
             clauses = {frozenset(clause): _atoms(clause) for clause in _expand(condition, True)}
         except _TooMany:
             return 0
-        if not all(self._fits(tree, atoms) for atoms in clauses.values()):
+        if not all(self._fits(tree, rule_id_tests) for rule_id_tests in clauses.values()):
             return 0
         known = self.trees[tree]
-        for clause, atoms in clauses.items():
+        for clause, rule_id_tests in clauses.items():
             if clause not in known.bits:
                 known.bits[clause] = 1 << self._count
                 self._count += 1
-                known.add(atoms, known.bits[clause])
+                known.add(rule_id_tests, known.bits[clause])
         return union(known.bits[clause] for clause in clauses)
 
-    def _fits(self, tree: TemplateTree, atoms: list[RuleIdTest]) -> bool:
-        names = frozenset(atom.rule_id for atom in atoms)
-        lenient = frozenset(atom.rule_id for atom in atoms if atom.holds(None))
+    def _fits(self, tree: TemplateTree, rule_id_tests: list[RuleIdTest]) -> bool:
+        names = frozenset(rule_id_test.rule_id for rule_id_test in rule_id_tests)
+        lenient = frozenset(rule_id_test.rule_id for rule_id_test in rule_id_tests if rule_id_test.holds(None))
         key = (tree, names, lenient)
         if key not in self._separable:
             self._separable[key] = _separable(tree.root, tree.root.rule_ids, names, lenient)
@@ -96,31 +96,36 @@ def union(masks: Iterable[int]) -> int:
     return result
 
 
-def _separable(branch: EntityRuleNode, own: frozenset[str], names: frozenset[str], lenient: frozenset[str]) -> bool:
+def _separable(
+    entity_rule: EntityRuleNode, own: frozenset[str], names: frozenset[str], lenient: frozenset[str]
+) -> bool:
     """Whether each step can decide its share of a clause alone.
 
     Siblings that bind the same RuleIDs can, if any one of them satisfying the clause is enough.
     """
-    if names.isdisjoint(branch.below):
+    if names.isdisjoint(entity_rule.rule_ids_below):
         return True
-    if branch.deepest or names & own & branch.below:
+    if entity_rule.ends_recursion or names & own & entity_rule.rule_ids_below:
         return False
-    for group in branch.rivals:
-        shares = [share for step in group if (share := step.scope & names)]
+    for group in entity_rule.groups_sharing_rule_ids:
+        shares = [share for attribute_rule in group if (share := attribute_rule.all_rule_ids & names)]
         if len(shares) > 1 and (len(set(shares)) > 1 or shares[0] & lenient):
             return False
     return all(
-        _separable(below, step.rule_ids | below.rule_ids, names, lenient)
-        for step in branch.all_steps
-        for below in step.followed
+        _separable(below, attribute_rule.rule_ids | below.rule_ids, names, lenient)
+        for attribute_rule in entity_rule.all_attribute_rules
+        for below in attribute_rule.possible_entity_rules
     )
 
 
 def _atoms(clause: _Clause) -> list[RuleIdTest]:
     by_name = defaultdict(list)
-    for atom, wanted in clause:
-        by_name[atom.rule_id].append(atom if wanted else fuse("not", [atom]))
-    return [atoms[0] if len(atoms) == 1 else fuse("and", atoms) for atoms in by_name.values()]
+    for rule_id_test, wanted in clause:
+        by_name[rule_id_test.rule_id].append(rule_id_test if wanted else combine_tests("not", [rule_id_test]))
+    return [
+        rule_id_tests[0] if len(rule_id_tests) == 1 else combine_tests("and", rule_id_tests)
+        for rule_id_tests in by_name.values()
+    ]
 
 
 def _expand(condition: Condition, wanted: bool) -> list[_Clause]:

@@ -4,176 +4,198 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import cached_property
 
-from mvd._base.errors import SchemaError
 from mvd._base.text import did_you_mean
-from mvd.engine.compilation.clauses import Clauses, union
+from mvd.engine.compilation.clauses import Clauses
+from mvd.engine.compilation.expressions import ExpressionCompiler
 from mvd.engine.compilation.inheritance import ConceptUse
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
 from mvd.engine.compilation.template_rules import RuleCompiler
 from mvd.engine.compilation.templates import TemplateCompiler
 from mvd.engine.compilation.unknown_names import UnknownNames
-from mvd.engine.explanation.wording import summary
-from mvd.engine.rules.concept import CompiledTemplateRule, Rule, RuleGroup, outermost, template_rules
-from mvd.engine.rules.conditions import ConditionCompiler
+from mvd.engine.rules.concept import CompiledTemplateRule, Rule, RuleGroup, parts_on_instance, template_rules
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import TemplateTree
 from mvd.model.scales import ViewUnits
 from mvd.results import Diagnostic
-from mvd.schema import Release, load_release
+from mvd.schema import Release
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view import LEVELS, ConceptRoot, View
 from mvd.view.library import TemplateIndex
+from mvd.view.releases import known_releases, schema_names
+
+# Suggestions are slow, and only a view with few roots is likely to hold a misspelt entity.
+_MOST_ROOTS_FOR_SUGGESTIONS = 50
 
 
 @dataclass(eq=False)
 class InstanceRule:
-    """A rule on whole instances, or the defect that stands in its place."""
+    """The compiled rule of a concept or an Applicability, or the error that stands in its place."""
 
     rule: Rule | None = None
-    defect: Diagnostic | None = None
+    error: Diagnostic | None = None
     bits: int = 0
+    """The clauses of the plan's bit masks that the rule reads."""
     is_masked: bool = True
-    """Whether an instance's mask is all it takes to decide it."""
+    """Whether an instance's bit mask is all it takes to decide the rule."""
 
 
 @dataclass(eq=False)
 class RootSelection:
-    """The instances that a ConceptRoot applies to."""
+    """How a ConceptRoot selects its instances: by entity, then by its Applicability."""
 
     root: ConceptRoot
     entity: str | None
     """None if the release lacks it."""
-    decision: InstanceRule
+    applicability: InstanceRule
 
 
 @dataclass(eq=False)
 class ConceptCheck:
-    """One concept under one root."""
+    """One concept under one root, ready to be evaluated."""
 
     use: ConceptUse
     selection: RootSelection
     levels: list[RequirementLevel]
-    decision: InstanceRule
+    requirement: InstanceRule
     overridden_by: tuple[RootSelection, ...] = ()
-    lang: str | None = None
+    description: str | None = None
+    """What the concept requires, in words. It is filled in when the first result is made."""
 
     @property
-    def defect(self) -> Diagnostic | None:
-        decisions = (self.selection.decision, self.decision, *(each.decision for each in self.overridden_by))
-        return next((each.defect for each in decisions if each.defect), None)
-
-    @cached_property
-    def description(self) -> str:
-        return summary(self.use.concept, self.decision.rule, self.lang)
+    def error(self) -> Diagnostic | None:
+        """Why the concept cannot be evaluated: an error in its root, in its rules, or in a root that overrides it."""
+        rules = [self.selection.applicability, self.requirement]
+        rules += [other.applicability for other in self.overridden_by]
+        return next((rule.error for rule in rules if rule.error), None)
 
 
 @dataclass(eq=False)
 class OccurrenceCheck:
-    """A root's minOccurrence and maxOccurrence."""
+    """A root's minOccurrence and maxOccurrence: how many instances it has to select."""
 
     selection: RootSelection
     level: RequirementLevel
 
 
 class Plan:
-    """The checks of a view. With `everything`, skipped concepts are compiled too, to find their defects."""
+    """The checks of a view. With `everything`, skipped concepts are compiled too, to find their errors."""
 
     def __init__(self, view: View, release: Release, options: PlanOptions, *, everything: bool = False) -> None:
         self.view = view
         self.options = options
         self.types = TypeHierarchy(release)
         self.clauses = Clauses()
-        self.wanted: defaultdict[str, defaultdict[TemplateTree, int]] = defaultdict(lambda: defaultdict(int))
-        """For each root entity, the clauses to decide on each Tree."""
+        self.bits_by_entity: defaultdict[str, defaultdict[TemplateTree, int]] = defaultdict(lambda: defaultdict(int))
+        """For each root entity, the clauses to decide on each template."""
         settings = view.settings
         self.units = ViewUnits(settings.units, view.path) if settings and settings.units else None
-        conditions = ConditionCompiler(self.types, settings.precision if settings else None)
-        self.trees = TemplateCompiler(TemplateIndex(view, options.templates), conditions, options.limits)
+        expressions = ExpressionCompiler(self.types, settings.precision if settings else None)
+        self.templates = TemplateCompiler(TemplateIndex(view, options.templates), expressions, options.limits)
         self._everything = everything
-        self._slips = UnknownNames(self.types)
+        self._unknown_names = UnknownNames(self.types)
         self._selections: dict[int, RootSelection] = {}
 
-        demands = RequirementLevels(view, options)
-        self._diagnostics = [*view.diagnostics, *demands.inheritance.diagnostics, *demands.unselectable()]
-        self._homes = {id(root): document for root, document in demands.inheritance.roots}
-        self._note_other_releases(demands)
-        uses = defaultdict(list)
-        for use in demands.uses:
-            uses[id(use.root)].append(use)
-        self.checks: list[ConceptCheck | OccurrenceCheck] = []
-        for root, _ in demands.roots:
-            if level := demands.occurrence_level(root):
-                self.checks.append(OccurrenceCheck(self._selection(root), level))
-            self.checks += [self._check(use, demands.levels(use)) for use in uses.pop(id(root), ())]
+        levels = RequirementLevels(view, options)
+        inheritance = levels.inheritance
+        self._diagnostics = [*view.diagnostics, *inheritance.diagnostics, *levels.requirements_without_exchange()]
+        self._documents = {id(root): document for root, document in inheritance.roots}
+        self._note_other_releases(levels)
+        self.checks = self._compile_checks(levels)
         is_narrowed = options.roots or options.concepts
-        self.left_out = [] if is_narrowed else demands.inheritance.diagnostics
-        """The base views that are not at hand."""
+        self.missing_base_views = [] if is_narrowed else inheritance.diagnostics
         if not self.checks:
-            self._note(Diagnostic("no-concepts", "warning", "the view has no concept to check", view.path))
+            self._diagnostics.append(
+                Diagnostic("no-concepts", "warning", "the view has no concept to check", view.path)
+            )
         self.diagnostics = tuple(dict.fromkeys(self._diagnostics))
 
-    def _note(self, diagnostic: Diagnostic) -> Diagnostic:
-        self._diagnostics.append(diagnostic)
-        return diagnostic
-
-    def _note_other_releases(self, demands: RequirementLevels) -> None:
+    def _note_other_releases(self, levels: RequirementLevels) -> None:
+        """Warn of each ModelView whose applicableSchema names only other IFC releases."""
         release = self.types.release
-        for model_view, document in demands.inheritance.model_views:
-            names = model_view.applicable_schema.replace(";", " ").split()
-            if names and release.family not in map(_family, names):
+        for model_view, document in levels.inheritance.model_views:
+            names = schema_names(model_view)
+            families = {named.family for named in known_releases(names)}
+            if names and release.family not in families:
                 message = f"the view is for {model_view.applicable_schema}, and is run on {release.name}"
-                self._note(Diagnostic("other-release", "warning", message, document.path, model_view.line))
+                self._diagnostics.append(
+                    Diagnostic("other-release", "warning", message, document.path, model_view.line)
+                )
+
+    def _compile_checks(self, levels: RequirementLevels) -> list[ConceptCheck | OccurrenceCheck]:
+        """The checks in the view's order: for each root, its number of occurrences and then its concepts."""
+        uses_by_root = defaultdict(list)
+        for use in levels.uses:
+            uses_by_root[id(use.root)].append(use)
+        checks: list[ConceptCheck | OccurrenceCheck] = []
+        for root, _ in levels.roots:
+            occurrence_level = levels.occurrence_level(root)
+            if occurrence_level is not None:
+                checks.append(OccurrenceCheck(self._selection(root), occurrence_level))
+            for use in uses_by_root.pop(id(root), ()):
+                checks.append(self._compile_concept(use, levels.levels(use)))
+        return checks
 
     def _selection(self, root: ConceptRoot) -> RootSelection:
+        """The compiled root, which all its concepts share."""
         if id(root) not in self._selections:
-            self._selections[id(root)] = self._select(root, self._homes[id(root)])
+            self._selections[id(root)] = self._compile_root(root, self._documents[id(root)])
         return self._selections[id(root)]
 
-    def _select(self, root: ConceptRoot, document: View) -> RootSelection:
-        release, name = self.types.release, root.applicable_root_entity.strip()
+    def _compile_root(self, root: ConceptRoot, document: View) -> RootSelection:
+        """Find a root's entity in the release, and compile its Applicability (3.3.2, 3.3.3)."""
+        name = root.applicable_root_entity.strip()
         if not name:
             message = f"{root.label or root.uuid}: the ConceptRoot has no applicableRootEntity"
-            defect = self._note(Diagnostic("no-root-entity", "error", message, document.path, root.line))
-            return RootSelection(root, None, InstanceRule(defect=defect))
-        entity = release.entity(name)
+            no_entity = Diagnostic("no-root-entity", "error", message, document.path, root.line)
+            self._diagnostics.append(no_entity)
+            return RootSelection(root, None, InstanceRule(error=no_entity))
+        entity = self.types.release.entity(name)
         if entity is None:
-            message = f"{release.name} has no entity {name}, so its root does not apply"
-            # Only a short view is likely to hold a misspelling, and suggestions are slow.
-            if len(self._homes) < 50:
-                message += did_you_mean(name, (each.name for each in release.entities()))
-            self._note(Diagnostic("unknown-root-entity", "warning", message, document.path, root.line))
+            self._note_unknown_root_entity(name, document.path, root.line)
             return RootSelection(root, None, InstanceRule())
-        compiler = RuleCompiler(self.trees, entity.name, self.options.reading)
+        compiler = RuleCompiler(self.templates, entity.name, self.options.reading)
         label = f"{root.label} / Applicability"
         try:
             rule = compiler.applicability(root.applicability) if root.applicability else None
         except NotEvaluable as error:
-            return RootSelection(root, entity.name, self._broken(error.diagnostic, label, document))
-        return RootSelection(root, entity.name, self._decision(rule, entity.name, compiler, label, document))
+            return RootSelection(root, entity.name, self._not_evaluable(error.diagnostic, label, document))
+        self._note_warnings(rule, compiler, label, document)
+        return RootSelection(root, entity.name, self._with_clauses(rule, entity.name))
 
-    def _check(self, use: ConceptUse, levels: list[RequirementLevel]) -> ConceptCheck:
-        lang = self.options.lang
-        if all(level.skipped for level in levels) and not (self._everything and use.parts):
-            return ConceptCheck(use, RootSelection(use.root, None, InstanceRule()), levels, InstanceRule(), lang=lang)
+    def _note_unknown_root_entity(self, name: str, path: str, line: int | None) -> None:
+        """Warn that a root selects nothing, because the release lacks its entity."""
+        release = self.types.release
+        message = f"{release.name} has no entity {name}, so its root does not apply"
+        if len(self._documents) < _MOST_ROOTS_FOR_SUGGESTIONS:
+            message += did_you_mean(name, (entity.name for entity in release.entities()))
+        self._diagnostics.append(Diagnostic("unknown-root-entity", "warning", message, path, line))
+
+    def _compile_concept(self, use: ConceptUse, levels: list[RequirementLevel]) -> ConceptCheck:
+        """Compile a concept with those that it inherits from (3.3.4), unless it is skipped or applies to nothing."""
+        is_skipped = all(level.skipped for level in levels)
+        if is_skipped and not (self._everything and use.parts):
+            return ConceptCheck(use, RootSelection(use.root, None, InstanceRule()), levels, InstanceRule())
         selection = self._selection(use.root)
         if selection.entity is None:
-            return ConceptCheck(use, selection, levels, InstanceRule(), lang=lang)
-        compiler = RuleCompiler(self.trees, selection.entity, self.options.reading)
+            return ConceptCheck(use, selection, levels, InstanceRule())
         label = f"{use.root.label} / {use.concept.name}"
+        unusable = use.error or self._find_unusable_setting(use)
+        if unusable:
+            return ConceptCheck(use, selection, levels, self._not_evaluable(unusable, label, use.document))
+        compiler = RuleCompiler(self.templates, selection.entity, self.options.reading)
         try:
-            defect = use.defect or self._unusable(use)
-            rules = () if defect else tuple(map(compiler.concept, use.parts))
+            rules = tuple(compiler.concept(part) for part in use.parts)
         except NotEvaluable as error:
-            defect = error.diagnostic
-        if defect:
-            return ConceptCheck(use, selection, levels, self._broken(defect, label, use.document), lang=lang)
+            return ConceptCheck(use, selection, levels, self._not_evaluable(error.diagnostic, label, use.document))
         rule = rules[0] if len(rules) == 1 else RuleGroup("and", rules)
-        decision = self._decision(rule, selection.entity, compiler, label, use.document)
-        return ConceptCheck(use, selection, levels, decision, tuple(map(self._selection, use.overridden_by)), lang)
+        self._note_warnings(rule, compiler, label, use.document)
+        requirement = self._with_clauses(rule, selection.entity)
+        overridden_by = tuple(self._selection(root) for root in use.overridden_by)
+        return ConceptCheck(use, selection, levels, requirement, overridden_by)
 
-    def _unusable(self, use: ConceptUse) -> Diagnostic | None:
+    def _find_unusable_setting(self, use: ConceptUse) -> Diagnostic | None:
+        """The error of a concept whose level is unknown, or whose base view has other units or another precision."""
         for requirement in use.requirements:
             if requirement.level not in LEVELS:
                 message = f"unknown requirement {requirement.level!r}{did_you_mean(requirement.level, LEVELS)}"
@@ -183,31 +205,34 @@ class Plan:
             return Diagnostic("other-settings", "error", message, None, use.concept.line)
         return None
 
-    def _broken(self, defect: Diagnostic, label: str, document: View) -> InstanceRule:
-        located = replace(defect, path=defect.path or document.path)
-        self._note(replace(located, message=f"{label}: {defect.message}"))
-        return InstanceRule(defect=located)
+    def _not_evaluable(self, error: Diagnostic, label: str, document: View) -> InstanceRule:
+        """Record the error of the concept or Applicability that `label` names, and put it in place of a rule."""
+        located = replace(error, path=error.path or document.path)
+        self._diagnostics.append(replace(located, message=f"{label}: {error.message}"))
+        return InstanceRule(error=located)
 
-    def _decision(
-        self, rule: Rule | None, entity: str, compiler: RuleCompiler, label: str, document: View
-    ) -> InstanceRule:
-        for group in compiler.tables[:1]:
+    def _note_warnings(self, rule: Rule | None, compiler: RuleCompiler, label: str, document: View) -> None:
+        """Record that a compiled rule was read as a table, and the names in it that no release has."""
+        if compiler.tables:
             message = f"{label}: its `and` group is read as a table, whose rows are selected by value"
-            self._note(Diagnostic("read-as-table", "info", message, document.path, group.line))
-        for each in template_rules(rule):
-            self._diagnostics += self._slips.in_rule(each, document.path)
-        parts = list(outermost(rule)) if rule else []
-        masked = []
-        for part in parts:
-            if isinstance(part, CompiledTemplateRule) and (bits := self.clauses.add(part.tree, part.condition)):
-                part.bits = bits
-                self.wanted[entity][part.tree] |= bits
-                masked.append(bits)
-        return InstanceRule(rule, None, union(masked), len(masked) == len(parts))
+            line = compiler.tables[0].line
+            self._diagnostics.append(Diagnostic("read-as-table", "info", message, document.path, line))
+        for template_rule in template_rules(rule):
+            self._diagnostics += self._unknown_names.in_rule(template_rule, document.path)
 
-
-def _family(name: str) -> str | None:
-    try:
-        return load_release(name).family
-    except SchemaError:
-        return None
+    def _with_clauses(self, rule: Rule | None, entity: str) -> InstanceRule:
+        """Give bits in the masks of `entity` to each TemplateRule of `rule` that the masks can decide."""
+        result = InstanceRule(rule)
+        if rule is None:
+            return result
+        for part in parts_on_instance(rule):
+            if not isinstance(part, CompiledTemplateRule):
+                result.is_masked = False
+                continue
+            part.bits = self.clauses.add(part.tree, part.condition)
+            if part.bits:
+                self.bits_by_entity[entity][part.tree] |= part.bits
+                result.bits |= part.bits
+            else:
+                result.is_masked = False
+        return result

@@ -1,4 +1,4 @@
-"""What a run asks for: which concepts of a view, at which requirement levels. No release is involved yet."""
+"""Which concepts of a view a run asks for, and at which Requirement levels (specification, 3.3.1 and 3.3.5)."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from mvd._base.text import did_you_mean, listing
 from mvd.engine.compilation.inheritance import ConceptUse, Inheritance
 from mvd.engine.compilation.tables import READINGS, Reading
 from mvd.results import WARNING_LEVELS, Diagnostic
-from mvd.view import LEVELS, ConceptRoot, Identified, View
+from mvd.view import LEVELS, ConceptRoot, ExchangeRequirement, Identified, View
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlanOptions:
-    """The choices that shape a plan."""
+    """The user's choices that shape a plan. `mvd.Checker` describes each."""
 
     exchange: str | None = None
     roots: tuple[str, ...] = ()
@@ -38,94 +38,132 @@ class RequirementLevel:
 
 
 class RequirementLevels:
-    """The uses and roots that the options select. A name that selects nothing is a UsageError."""
+    """The roots and concepts that the options select, and their levels. A name that selects nothing is a UsageError."""
 
     def __init__(self, view: View, options: PlanOptions) -> None:
         check_choice("reading", options.reading, READINGS)
         check_choice("default requirement", options.default_requirement, LEVELS)
         self._view = view
         self._options = options
-        self.inheritance = inheritance = Inheritance(view, options.templates)
-        exchanges = [exchange for each, _ in inheritance.model_views for exchange in each.exchanges]
-        self._names = {exchange.uuid: exchange.name or exchange.code or exchange.uuid for exchange in exchanges}
-        self._chosen = None
+        self.inheritance = Inheritance(view, options.templates)
+        self._has_requirements = any(use.requirements for use in self.inheritance.uses)
+
+        exchanges: list[ExchangeRequirement] = []
+        for model_view, _ in self.inheritance.model_views:
+            exchanges += model_view.exchanges
+        self._exchange_names = {each.uuid: each.name or each.code or each.uuid for each in exchanges}
+        self._chosen_exchanges: set[str] | None = None
         if options.exchange is not None:
-            self._chosen = {each.uuid for each in self._find("exchange", [options.exchange], exchanges)}
-        self._has_requirements = any(use.requirements for use in inheritance.uses)
+            self._chosen_exchanges = {each.uuid for each in self._find("exchange", [options.exchange], exchanges)}
 
-        self.roots, self.uses = inheritance.roots, inheritance.uses
+        self.roots = self.inheritance.roots
+        self.uses = self.inheritance.uses
         if options.roots:
-            chosen = set(map(id, self._find("root", options.roots, [root for root, _ in self.roots])))
-            self.roots = [(root, document) for root, document in self.roots if id(root) in chosen]
-            self.uses = [use for use in self.uses if id(use.root) in chosen]
+            self._keep_roots(options.roots)
         if options.concepts:
-            chosen = set(map(id, self._find("concept", options.concepts, [use.concept for use in self.uses])))
-            self.uses = [use for use in self.uses if id(use.concept) in chosen]
+            self._keep_concepts(options.concepts)
 
-    def _find(self, noun: str, wanted: Iterable[str], elements: Sequence[Identified]) -> list[Identified]:
+    def _keep_roots(self, names: Iterable[str]) -> None:
+        """Drop all roots but those with these names, and the concepts under them."""
+        all_roots = [root for root, _ in self.roots]
+        chosen = {id(root) for root in self._find("root", names, all_roots)}
+        self.roots = [(root, document) for root, document in self.roots if id(root) in chosen]
+        self.uses = [use for use in self.uses if id(use.root) in chosen]
+
+    def _keep_concepts(self, names: Iterable[str]) -> None:
+        """Drop all concepts but those with these names."""
+        all_concepts = [use.concept for use in self.uses]
+        chosen = {id(concept) for concept in self._find("concept", names, all_concepts)}
+        self.uses = [use for use in self.uses if id(use.concept) in chosen]
+
+    def _find(self, noun: str, names: Iterable[str], elements: Sequence[Identified]) -> list[Identified]:
+        """The elements that have one of these names, codes or uuids. `noun` is what an error calls them."""
         found = []
-        for name in wanted:
-            matches = [each for each in elements if name.strip().casefold() in _spellings(each)]
+        for name in names:
+            matches = [element for element in elements if name.strip().casefold() in _spellings(element)]
             if not matches:
-                names = [each.label if isinstance(each, ConceptRoot) else each.name for each in elements]
-                hint = did_you_mean(name, names) or f"; it has {listing(map(repr, names), 10) or 'none'}"
-                raise UsageError(f"the view has no {noun} {name!r}{hint}", self._view.path)
+                raise UsageError(f"the view has no {noun} {name!r}{_hint(name, elements)}", self._view.path)
             found += matches
         return found
 
-    def unselectable(self) -> Iterator[Diagnostic]:
+    def requirements_without_exchange(self) -> Iterator[Diagnostic]:
         """Warn of Requirements that the chosen exchange passes over only because they name no exchange at all."""
-        for use in self.uses if self._chosen is not None else ():
-            for each in use.requirements:
-                if each.exchange not in self._names:
+        if self._chosen_exchanges is None:
+            return
+        for use in self.uses:
+            for requirement in use.requirements:
+                if requirement.exchange not in self._exchange_names:
                     message = f"{use.concept.name}: a Requirement names no exchange of the view, so it is not checked"
-                    yield Diagnostic("unknown-exchange", "warning", message, use.document.path, each.line)
+                    yield Diagnostic("unknown-exchange", "warning", message, use.document.path, requirement.line)
 
     def levels(self, use: ConceptUse) -> list[RequirementLevel]:
-        """One entry for each result that the concept gets."""
+        """One entry for each result that a concept gets: each distinct level, or the reason to skip it."""
         if not use.parts:
             return [RequirementLevel(None, skipped="it only withdraws its base concept")]
-        by_level: dict[str, dict[str, None]] = {}
-        if not self._has_requirements or (use.defect and not use.requirements):
-            by_level[self._options.default_requirement] = {}
+        exchanges_by_level = self._exchanges_by_level(use)
+        if not exchanges_by_level:
+            where = " in this exchange" if use.requirements else ""
+            return [RequirementLevel(None, skipped=f"it has no Requirement{where}")]
+        levels = []
+        for level, exchanges in exchanges_by_level.items():
+            skipped = "it is not relevant" if level == "not-relevant" else None
+            levels.append(RequirementLevel(level, tuple(dict.fromkeys(exchanges)), skipped))
+        return levels
+
+    def _exchanges_by_level(self, use: ConceptUse) -> dict[str, list[str]]:
+        """The names of the chosen exchanges that require a concept, under the level at which they do."""
+        exchanges_by_level: dict[str, list[str]] = {}
+        if not self._has_requirements or (use.error and not use.requirements):
+            exchanges_by_level[self._options.default_requirement] = []
         for requirement in use.requirements:
-            if self._chosen is None or requirement.exchange in self._chosen:
-                names = by_level.setdefault(requirement.level, {})
+            if self._chosen_exchanges is None or requirement.exchange in self._chosen_exchanges:
+                names = exchanges_by_level.setdefault(requirement.level, [])
                 if requirement.exchange:
-                    names[self._names.get(requirement.exchange, requirement.exchange)] = None
-        if not by_level:
-            return [
-                RequirementLevel(
-                    None, skipped="it has no Requirement" + (" in this exchange" if use.requirements else "")
-                )
-            ]
-        return [
-            RequirementLevel(level, tuple(names), "it is not relevant" if level == "not-relevant" else None)
-            for level, names in by_level.items()
-        ]
+                    names.append(self._exchange_names.get(requirement.exchange, requirement.exchange))
+        return exchanges_by_level
 
     def occurrence_level(self, root: ConceptRoot) -> RequirementLevel | None:
-        """The level of a root's minOccurrence and maxOccurrence: that of its strictest concept, else mandatory."""
-        bounds = root.applicability
-        if bounds is None or (not bounds.min_occurrence and bounds.max_occurrence is None) or self._options.concepts:
+        """The level of a root's minOccurrence and maxOccurrence: that of its strictest concept, else mandatory.
+
+        None if the root has no such bounds, or if the run is narrowed to some concepts.
+        """
+        applicability = root.applicability
+        if applicability is None or self._options.concepts:
             return None
-        levels = [level for use in self.uses if use.root is root for level in self.levels(use)]
-        asked = [level for level in levels if not level.skipped]
-        if self._chosen is not None and levels and not asked:
+        if not applicability.min_occurrence and applicability.max_occurrence is None:
+            return None
+        levels: list[RequirementLevel] = []
+        for use in self.uses:
+            if use.root is root:
+                levels += self.levels(use)
+        required = [level for level in levels if not level.skipped]
+        if self._chosen_exchanges is not None and levels and not required:
             return RequirementLevel(None, skipped="no concept of its root is required in this exchange")
-        is_advice = bool(asked) and all(level.requirement in WARNING_LEVELS for level in asked)
-        states = {message.state for message in bounds.messages}
-        if "warning" in states and "failure" not in states:
-            is_advice = True
-        exchanges = tuple(dict.fromkeys(name for level in asked for name in level.exchanges))
-        return RequirementLevel("recommended" if is_advice else "mandatory", exchanges)
+        concepts_only_warn = bool(required) and all(level.requirement in WARNING_LEVELS for level in required)
+        states = {message.state for message in applicability.messages}
+        message_only_warns = "warning" in states and "failure" not in states
+        exchanges: list[str] = []
+        for level in required:
+            exchanges += level.exchanges
+        requirement = "recommended" if concepts_only_warn or message_only_warns else "mandatory"
+        return RequirementLevel(requirement, tuple(dict.fromkeys(exchanges)))
 
 
 def check_choice(noun: str, value: str, choices: Sequence[str]) -> None:
+    """Raise a `UsageError` that lists the choices of an option, unless `value` is one of them."""
     if value not in choices:
         raise UsageError(f"unknown {noun} {value!r}; choose from {', '.join(choices)}")
 
 
 def _spellings(element: Identified) -> set[str]:
-    entity = element.applicable_root_entity if isinstance(element, ConceptRoot) else None
-    return {text.strip().casefold() for text in (element.name, element.uuid, element.code, entity) if text}
+    """What a user may call an exchange, a root or a concept, in lower case."""
+    texts = [element.name, element.uuid, element.code]
+    if isinstance(element, ConceptRoot):
+        texts.append(element.applicable_root_entity)
+    return {text.strip().casefold() for text in texts if text}
+
+
+def _hint(unknown_name: str, elements: Sequence[Identified]) -> str:
+    """The end of the error for a name that none of the elements has: the nearest name, or else the first ten."""
+    names = [element.label if isinstance(element, ConceptRoot) else element.name for element in elements]
+    return did_you_mean(unknown_name, names) or f"; it has {listing(map(repr, names), 10) or 'none'}"

@@ -1,29 +1,32 @@
-"""Inlines the templates of a concept into a Tree."""
+"""Compiles the ConceptTemplates of a concept (specification, 3.2) into one tree, with their references inlined."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from mvd._base.limits import Limits
 from mvd._base.text import did_you_mean
-from mvd.engine.rules.conditions import ConditionCompiler, names_in
+from mvd.engine.compilation.expressions import ExpressionCompiler
+from mvd.engine.rules.conditions import rule_ids_in
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import (
     ATTRIBUTE_RULE_MEMBER,
     ENTITY_RULE_MEMBER,
     AttributeRuleNode,
-    Bounds,
+    Cardinality,
     CompiledConstraint,
     EntityRuleNode,
     InlinedTemplate,
     TemplateTree,
+    joined,
 )
 from mvd.view import AttributeRule, ConceptTemplate, Constraint, EntityRule, Reference
+from mvd.view.inlining import Inlining, InliningBudget, TemplateTooLarge
 from mvd.view.library import TemplateIndex
-from mvd.view.parameters.expression import SELF, Parameter, terms
+from mvd.view.parameters.expression import SELF, Expression, Parameter, terms
 
-CARDINALITIES: dict[str, Bounds | None] = {
+CARDINALITIES: dict[str, Cardinality | None] = {
     "": None,
     "_asschema": None,
     "zerotomany": None,
@@ -32,42 +35,42 @@ CARDINALITIES: dict[str, Bounds | None] = {
     "one": (1, 1),
     "onetomany": (1, None),
 }
+"""What each value of the Cardinality attribute of mvdXML 1.0 demands, in lower case."""
 
 # A recursive reference is inlined as many times as fits in a tree of moderate size.
 _REPEATS = (16, 8, 4, 2)
-_MODERATE = 5000
-# The evaluators recurse once per step, and have to stay within Python's stack.
-_DEPTH = 80
-
-
-class _TooLarge(Exception):
-    pass
+_MODERATE_SIZE = 5000
+# The evaluators recurse once for each level, and have to stay within Python's stack.
+_MOST_LEVELS = 80
 
 
 class TemplateCompiler:
-    """The Trees of one view and release. Concepts with the same references share one."""
+    """Compiles the templates of one view for one release. Concepts with the same references share one tree."""
 
-    def __init__(self, index: TemplateIndex, conditions: ConditionCompiler, limits: Limits) -> None:
+    def __init__(self, index: TemplateIndex, expressions: ExpressionCompiler, limits: Limits) -> None:
         self.index = index
-        self.conditions = conditions
-        self.paths: dict[str, str] = {}
-        self._limit = limits.template_rules
+        self.expressions = expressions
+        self._most_rules = limits.template_rules
+        self._paths: dict[str, str] = {}
         self._trees: dict[tuple[Reference, ...], TemplateTree | NotEvaluable] = {}
 
-    def get(self, references: tuple[Reference, ...]) -> TemplateTree:
+    def tree(self, references: tuple[Reference, ...]) -> TemplateTree:
+        """The tree of a concept that refers to these templates. Raises `NotEvaluable`."""
+        # Equal references may stand on different lines, and the error for a missing template names this one's.
         for reference in references:
             self.template(reference, None)
         if references not in self._trees:
             try:
                 self._trees[references] = self._build(references)
-            except NotEvaluable as defect:
-                self._trees[references] = defect
+            except NotEvaluable as error:
+                self._trees[references] = error
         tree = self._trees[references]
         if isinstance(tree, NotEvaluable):
             raise tree.with_traceback(None)
         return tree
 
     def template(self, reference: Reference, path: str | None) -> ConceptTemplate:
+        """The template that a reference in the file `path` names. Raises `NotEvaluable` if it is not at hand."""
         template = self.index.get(reference.ref)
         if template is None:
             name = reference.ref or reference.href or "without a ref"
@@ -75,105 +78,117 @@ class TemplateCompiler:
             raise NotEvaluable("unknown-template", message, reference.line, path)
         return template
 
+    def path_of(self, template: ConceptTemplate) -> str:
+        """The file that holds a template."""
+        if template.uuid not in self._paths:
+            self._paths[template.uuid] = self.index.path(template)
+        return self._paths[template.uuid]
+
     def _build(self, references: tuple[Reference, ...]) -> TemplateTree:
-        attempts = [(repeats, min(self._limit, _MODERATE)) for repeats in _REPEATS]
-        for repeats, budget in (*attempts, (1, self._limit)):
+        """Inline recursive references as often as the size allows, and at least once."""
+        moderate_size = min(self._most_rules, _MODERATE_SIZE)
+        attempts = [(repeats, moderate_size) for repeats in _REPEATS]
+        attempts.append((1, self._most_rules))
+        for repeats, most_rules in attempts:
             try:
-                return _Expansion(self, repeats, budget).tree(references)
-            except _TooLarge:
+                return _TreeBuilder(self, repeats, most_rules).tree(references)
+            except TemplateTooLarge:
                 continue
-        message = (
-            f"the template expands to more than {self._limit:,} rules (the limit template_rules) or {_DEPTH} levels"
-        )
-        raise NotEvaluable("template-too-large", message, references[0].line)
+        size = f"{self._most_rules:,} rules (the limit template_rules) or {_MOST_LEVELS} levels"
+        raise NotEvaluable("template-too-large", f"the template expands to more than {size}", references[0].line)
 
 
 @dataclass(frozen=True)
-class _Context:
-    prefix: str = ""
+class _RulePosition:
+    """Where in a concept's templates a rule stands."""
+
+    inlining: Inlining = field(default_factory=Inlining)
     path: str = ""
-    stack: tuple[str, ...] = ()
-    """The uuids of the templates that are being inlined."""
-    repeats: int = 0
-    depth: int = 0
+    """The file that holds the rule."""
+    level: int = 0
     origin: Reference | None = None
     """The concept's own reference that led here."""
-    grafts: tuple[Reference, ...] = ()
-    """The concept's references with an applicableEntityRuleID that may still be attached."""
+    attachable: tuple[Reference, ...] = ()
+    """The concept's references with an applicableEntityRuleID that may still be attached below."""
 
-    def ids(self, rule_id: str | None) -> frozenset[str]:
-        return frozenset({self.prefix + rule_id} if rule_id else ())
+    def rule_ids(self, written: str | None) -> frozenset[str]:
+        """The RuleID of a rule here with its prefixes, or nothing if it has none."""
+        return frozenset({self.inlining.rule_id(written)} if written else ())
 
 
-class _Expansion:
-    def __init__(self, trees: TemplateCompiler, repeats: int, budget: int) -> None:
-        self._trees = trees
-        self._types = trees.conditions.types
+class _TreeBuilder:
+    """One attempt to build a tree, in which recursive references are followed `repeats` times."""
+
+    def __init__(self, templates: TemplateCompiler, repeats: int, most_rules: int) -> None:
+        self._templates = templates
+        self._types = templates.expressions.types
         self._repeats = repeats
-        self._budget = budget
+        self._budget = InliningBudget(most_rules, _MOST_LEVELS)
         self._attached: set[Reference] = set()
 
     def tree(self, references: Sequence[Reference]) -> TemplateTree:
-        grafts = tuple(each for each in references if each.applicable_entity_rule_id)
-        bases = [each for each in references if not each.applicable_entity_rule_id]
-        inlined = tuple(self._reference(each, _Context(origin=each, grafts=grafts)) for each in bases)
-        name = " + ".join(self._trees.template(each, None).name for each in references)
-        tree = TemplateTree(name, EntityRuleNode(rule_ids=frozenset({SELF}), inlined=inlined))
-        for graft in grafts:
-            if graft not in self._attached:
-                message = f"applicableEntityRuleID {graft.applicable_entity_rule_id} is no RuleID of the base template"
-                raise NotEvaluable("unknown-rule-id", message, graft.line)
-        for guard in tree.guards:
-            for name in sorted(guard.elsewhere - tree.root.scope):
-                message = f"the Constraint names {name}, which is no RuleID{did_you_mean(name, tree.root.below)}"
-                raise NotEvaluable("unknown-rule-id", message, guard.source.line, guard.path)
+        """The tree of a concept's references. One with an applicableEntityRuleID starts at that rule (3.4.5)."""
+        attachable = tuple(reference for reference in references if reference.applicable_entity_rule_id)
+        inlined = []
+        for reference in references:
+            if not reference.applicable_entity_rule_id:
+                inlined.append(self._reference(reference, _RulePosition(origin=reference, attachable=attachable)))
+        name = " + ".join(self._templates.template(reference, None).name for reference in references)
+        tree = TemplateTree(name, EntityRuleNode(rule_ids=frozenset({SELF}), inlined=tuple(inlined)))
+        for reference in attachable:
+            if reference not in self._attached:
+                rule_id = reference.applicable_entity_rule_id
+                message = f"applicableEntityRuleID {rule_id} is no RuleID of the base template"
+                raise NotEvaluable("unknown-rule-id", message, reference.line)
+        _refuse_unknown_rule_ids(tree)
         return tree
 
-    def _spend(self, context: _Context) -> None:
-        self._budget -= 1
-        if self._budget < 0 or context.depth > _DEPTH:
-            raise _TooLarge
+    def _reference(self, reference: Reference, position: _RulePosition) -> InlinedTemplate:
+        """Compile the template that a reference names, for the place where the reference stands."""
+        template = self._templates.template(reference, position.path or None)
+        inside = replace(position, inlining=position.inlining.enter(reference), path=self._templates.path_of(template))
+        return self._template(template, inside)
 
-    def _reference(self, reference: Reference, context: _Context) -> InlinedTemplate:
-        template = self._trees.template(reference, context.path or None)
-        if reference.ref not in self._trees.paths:
-            self._trees.paths[reference.ref] = self._trees.index.path(template)
-        inner = replace(
-            context,
-            prefix=context.prefix + reference.id_prefix,
-            path=self._trees.paths[reference.ref],
-            stack=(*context.stack, reference.ref),
-            repeats=context.repeats + (reference.ref in context.stack),
-        )
-        return self._template(template, inner)
-
-    def _template(self, template: ConceptTemplate, context: _Context) -> InlinedTemplate:
-        self._spend(context)
-        entities = tuple(each.name for name in template.applicable_entity if (each := self._types.release.find(name)))
+    def _template(self, template: ConceptTemplate, position: _RulePosition) -> InlinedTemplate:
+        """Compile a template and its SubTemplates. Applicable entities that the release lacks are left out."""
+        self._budget.count_rule(position.level)
+        declarations = map(self._types.release.find, template.applicable_entity)
+        entities = tuple(declaration.name for declaration in declarations if declaration)
         owner = entities[0] if len(entities) == 1 else None
-        steps = tuple(self._step(rule, owner, context) for rule in template.rules)
-        return InlinedTemplate(entities, steps, tuple(self._template(each, context) for each in template.sub_templates))
+        attribute_rules = tuple(self._attribute_rule(rule, owner, position) for rule in template.rules)
+        sub_templates = tuple(self._template(sub_template, position) for sub_template in template.sub_templates)
+        return InlinedTemplate(entities, attribute_rules, sub_templates)
 
-    def _step(self, rule: AttributeRule, owner: str | None, context: _Context) -> AttributeRuleNode:
-        context = replace(context, depth=context.depth + 1)
-        self._spend(context)
-        entity_rules = rule.entity_rules or (EntityRule(entity_name=""),)
-        branches = tuple(branch for each in entity_rules for branch in self._branches(each, rule, context))
-        below = frozenset[str]().union(*(branch.scope for branch in branches))
-        own = dict.fromkeys((None, SELF, rule.attribute_name, rule.rule_id), ATTRIBUTE_RULE_MEMBER)
-        guards = self._guards(rule.constraints, own, below, context)
-        ids = context.ids(rule.rule_id)
+    def _attribute_rule(self, rule: AttributeRule, owner: str | None, position: _RulePosition) -> AttributeRuleNode:
+        """Compile an AttributeRule (3.2.1) on instances of the entity `owner`, and all below it."""
+        position = replace(position, level=position.level + 1)
+        self._budget.count_rule(position.level)
+        entity_rules: list[EntityRuleNode] = []
+        for entity_rule in rule.entity_rules or (EntityRule(entity_name=""),):
+            entity_rules += self._entity_rules(entity_rule, rule, position)
+        rule_ids_below = joined(entity_rule.all_rule_ids for entity_rule in entity_rules)
+        own_names = dict.fromkeys((None, SELF, rule.attribute_name, rule.rule_id), ATTRIBUTE_RULE_MEMBER)
         return AttributeRuleNode(
-            rule.attribute_name, owner, ids, branches, guards, _bounds(rule, context), context.path, rule.line
+            attribute=rule.attribute_name,
+            owner=owner,
+            rule_ids=position.rule_ids(rule.rule_id),
+            entity_rules=tuple(entity_rules),
+            constraints=self._constraints(rule.constraints, own_names, rule_ids_below, position),
+            cardinality=_cardinality(rule, position.path),
+            path=position.path,
+            line=rule.line,
         )
 
-    def _branches(
-        self, rule: EntityRule, parent: AttributeRule, context: _Context, inherited: frozenset[str] = frozenset()
+    def _entity_rules(
+        self, rule: EntityRule, parent: AttributeRule, position: _RulePosition, inherited: frozenset[str] = frozenset()
     ) -> list[EntityRuleNode]:
-        """The rule's Branch, after those of the subtype rules that mvdXML 1.0 nests in it."""
-        self._spend(context)
-        ids = inherited | context.ids(rule.rule_id)
-        branches: list[EntityRuleNode] = []
+        """Compile an EntityRule (3.2.2), after the rules for subtypes that mvdXML 1.0 nests in it.
+
+        A nested rule takes over its subtype, with the RuleIDs (`inherited`) and the content of the outer rule.
+        """
+        self._budget.count_rule(position.level)
+        rule_ids = inherited | position.rule_ids(rule.rule_id)
+        for_subtypes: list[EntityRuleNode] = []
         for nested in rule.entity_rules:
             extended = replace(
                 nested,
@@ -181,64 +196,112 @@ class _Expansion:
                 attribute_rules=rule.attribute_rules + nested.attribute_rules,
                 constraints=rule.constraints + nested.constraints,
             )
-            branches += self._branches(extended, parent, context, ids)
+            for_subtypes += self._entity_rules(extended, parent, position, rule_ids)
         accepts = self._types.instances_of(rule.entity_name) if rule.entity_name else None
-        if accepts and branches:
-            accepts = accepts.difference(*(branch.accepts or () for branch in branches))
+        if accepts and for_subtypes:
+            accepts -= joined(node.accepts or frozenset() for node in for_subtypes)
+        return [*for_subtypes, self._entity_rule(rule, parent, position, rule_ids, accepts)]
 
-        spent = context.repeats >= self._repeats
-        references = [each for each in rule.references if not (spent and each.ref in context.stack)]
-        deepest = context.repeats == self._repeats - 1 and any(each.ref in context.stack for each in references)
-        inlined = (*(self._reference(each, context) for each in references), *self._grafts(rule, parent, context))
-        steps = tuple(self._step(each, rule.entity_name, context) for each in rule.attribute_rules)
-        branch = EntityRuleNode(
-            rule.entity_name or None, accepts, ids, steps, inlined, (), _bounds(rule, context), deepest, rule.line
+    def _entity_rule(
+        self,
+        rule: EntityRule,
+        parent: AttributeRule,
+        position: _RulePosition,
+        rule_ids: frozenset[str],
+        accepts: frozenset[str] | None,
+    ) -> EntityRuleNode:
+        """Compile the references, AttributeRules and Constraints of an EntityRule that `accepts` these types."""
+        inlining = position.inlining
+        references = list(rule.references)
+        if inlining.repeats >= self._repeats:
+            references = [reference for reference in references if not inlining.is_recursive(reference)]
+        inlined = [self._reference(reference, position) for reference in references]
+        inlined += self._attached_templates(rule, parent, position)
+        attribute_rules = [self._attribute_rule(child, rule.entity_name, position) for child in rule.attribute_rules]
+        node = EntityRuleNode(
+            entity=rule.entity_name or None,
+            accepts=accepts,
+            rule_ids=rule_ids,
+            attribute_rules=tuple(attribute_rules),
+            inlined=tuple(inlined),
+            cardinality=_cardinality(rule, position.path),
+            ends_recursion=inlining.repeats == self._repeats - 1 and any(map(inlining.is_recursive, references)),
+            line=rule.line,
         )
-        if rule.constraints:
-            own: dict[str | None, str] = dict.fromkeys((parent.attribute_name, parent.rule_id), ATTRIBUTE_RULE_MEMBER)
-            own |= dict.fromkeys((None, SELF, rule.rule_id), ENTITY_RULE_MEMBER)
-            branch = replace(branch, guards=self._guards(rule.constraints, own, branch.below, context))
-        return [*branches, branch]
+        if not rule.constraints:
+            return node
+        own_names = dict.fromkeys((parent.attribute_name, parent.rule_id), ATTRIBUTE_RULE_MEMBER)
+        own_names |= dict.fromkeys((None, SELF, rule.rule_id), ENTITY_RULE_MEMBER)
+        return replace(node, constraints=self._constraints(rule.constraints, own_names, node.rule_ids_below, position))
 
-    def _grafts(self, rule: EntityRule, parent: AttributeRule, context: _Context) -> list[InlinedTemplate]:
-        """The concept's further templates that start at this rule (3.4.5)."""
-        if not context.grafts or context.origin is None:
+    def _attached_templates(
+        self, rule: EntityRule, parent: AttributeRule, position: _RulePosition
+    ) -> list[InlinedTemplate]:
+        """Compile the concept's further templates whose applicableEntityRuleID names this rule (3.4.5)."""
+        origin = position.origin
+        if not position.attachable or origin is None:
             return []
-        ids = context.ids(rule.rule_id) | context.ids(parent.rule_id)
-        ids |= {each.removeprefix(context.origin.id_prefix) for each in ids}
-        grafted = []
-        for graft in context.grafts:
-            if graft.applicable_entity_rule_id in ids and graft.base_template in (None, context.origin.ref):
-                self._attached.add(graft)
-                others = tuple(each for each in context.grafts if each is not graft)
-                grafted.append(self._reference(graft, _Context(depth=context.depth, origin=graft, grafts=others)))
-        return grafted
+        rule_ids = position.rule_ids(rule.rule_id) | position.rule_ids(parent.rule_id)
+        rule_ids |= {rule_id.removeprefix(origin.id_prefix) for rule_id in rule_ids}
+        attached = []
+        for reference in position.attachable:
+            if reference.applicable_entity_rule_id in rule_ids and reference.base_template in (None, origin.ref):
+                self._attached.add(reference)
+                others = tuple(other for other in position.attachable if other is not reference)
+                start = _RulePosition(level=position.level, origin=reference, attachable=others)
+                attached.append(self._reference(reference, start))
+        return attached
 
-    def _guards(
-        self, constraints: Sequence[Constraint], own: dict[str | None, str], below: frozenset[str], context: _Context
+    def _constraints(
+        self,
+        constraints: Sequence[Constraint],
+        own_names: dict[str | None, str],
+        rule_ids_below: frozenset[str],
+        position: _RulePosition,
     ) -> tuple[CompiledConstraint, ...]:
-        guards = []
+        """Compile a rule's Constraints (3.2.3). `own_names` are what they may call the member that they are on."""
+        compiled = []
         for constraint in constraints:
             if constraint.error:
-                raise NotEvaluable("syntax", constraint.error, constraint.line, context.path)
+                raise NotEvaluable("syntax", constraint.error, constraint.line, position.path)
             if constraint.expression is None:
                 continue
-            names: dict[str | None, str] = {each.removeprefix(context.prefix): each for each in below}
-            for term in terms(constraint.expression):
-                for side in (term.left, term.right):
-                    if isinstance(side, Parameter) and side.rule_id:
-                        names[side.rule_id] = context.prefix + side.rule_id
-            named_below = {name for name, full in names.items() if full in below}
-            names |= {name: member for name, member in own.items() if name not in named_below}
-            condition = self._trees.conditions.compile(constraint, names, path=context.path)
-            named = names_in(condition) - {ATTRIBUTE_RULE_MEMBER, ENTITY_RULE_MEMBER}
-            guards.append(CompiledConstraint(constraint, condition, named & below, named - below, context.path))
-        return tuple(guards)
+            names = _names_in_constraint(constraint.expression, own_names, rule_ids_below, position.inlining)
+            condition = self._templates.expressions.compile(constraint, names, path=position.path)
+            named = rule_ids_in(condition) - {ATTRIBUTE_RULE_MEMBER, ENTITY_RULE_MEMBER}
+            below, elsewhere = named & rule_ids_below, named - rule_ids_below
+            compiled.append(CompiledConstraint(constraint, condition, below, elsewhere, position.path))
+        return tuple(compiled)
 
 
-def _bounds(rule: AttributeRule | EntityRule, context: _Context) -> Bounds | None:
-    """What the Cardinality attribute of mvdXML 1.0 demands."""
+def _names_in_constraint(
+    expression: Expression, own_names: dict[str | None, str], rule_ids_below: frozenset[str], inlining: Inlining
+) -> dict[str | None, str]:
+    """The RuleID for each name in a Constraint: one below its member, else the member itself, else one elsewhere."""
+    names: dict[str | None, str] = {rule_id.removeprefix(inlining.prefix): rule_id for rule_id in rule_ids_below}
+    for term in terms(expression):
+        for side in (term.left, term.right):
+            if isinstance(side, Parameter) and side.rule_id:
+                names[side.rule_id] = inlining.rule_id(side.rule_id)
+    for name, member in own_names.items():
+        if names.get(name) not in rule_ids_below:
+            names[name] = member
+    return names
+
+
+def _refuse_unknown_rule_ids(tree: TemplateTree) -> None:
+    """Raise `NotEvaluable` if a Constraint names a RuleID that is nowhere in the tree."""
+    for constraint in tree.constraints:
+        unknown = constraint.rule_ids_elsewhere - tree.root.all_rule_ids
+        if unknown:
+            name = min(unknown)
+            message = f"the Constraint names {name}, which is no RuleID{did_you_mean(name, tree.root.rule_ids_below)}"
+            raise NotEvaluable("unknown-rule-id", message, constraint.source.line, constraint.path)
+
+
+def _cardinality(rule: AttributeRule | EntityRule, path: str) -> Cardinality | None:
+    """How many members the Cardinality attribute of mvdXML 1.0 allows; None for any number."""
     key = (rule.cardinality or "").lower()
     if key not in CARDINALITIES:
-        raise NotEvaluable("syntax", f"unknown Cardinality {rule.cardinality!r}", rule.line, context.path)
+        raise NotEvaluable("syntax", f"unknown Cardinality {rule.cardinality!r}", rule.line, path)
     return CARDINALITIES[key]

@@ -1,138 +1,187 @@
-"""A Site: one member of an attribute, at one place in a Tree."""
+"""A member of an attribute, together with its place in a template and the way by which it was reached."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING
+from typing import Protocol
 
+from mvd.engine.rules.concept import NestedConcept
 from mvd.engine.rules.template import ENTITY_RULE_MEMBER, AttributeRuleNode, EntityRuleNode
-from mvd.model.protocol import Instance, Typed, Unreadable, Value
-
-if TYPE_CHECKING:
-    from mvd.engine.evaluation.walker import Walker
-
-MemberValue = bool | int | float | str | Unreadable | Instance
-# Asking whether a value is an Instance is slow, as that class is abstract.
-_NO_INSTANCE = (list, str, int, float, Typed, Unreadable)
+from mvd.model.protocol import Getter, Instance, Typed, Unreadable, Value
+from mvd.model.units import Converter
+from mvd.model.values import MemberValue
+from mvd.schema import Entity
+from mvd.schema.subtypes import TypeHierarchy
 
 
-def flatten(value: Value, declared: str) -> Iterator[tuple[MemberValue, str]]:
-    """Yield the members of an attribute's value, each with its type."""
-    if isinstance(value, list):
-        for member in value:
-            if isinstance(member, _NO_INSTANCE):
-                yield from flatten(member, declared)
-            elif member is not None:
-                yield member, member.entity.name
-    elif isinstance(value, Typed):
-        yield from flatten(value.value, value.type)
-    elif isinstance(value, (str, int, float, Unreadable)):
-        yield value, declared
-    elif value is not None:
-        yield value, value.entity.name
+class MemberReader(Protocol):
+    """What a `Member` needs of the `mvd.engine.evaluation.walker.Walker` that read it from the model."""
+
+    types: TypeHierarchy
+    units: Converter | None
+
+    def getter(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
+        """The function that reads an attribute, and its declared type; None if the entity lacks it."""
+
+    def members(self, rule: AttributeRuleNode, owner: Member) -> list[Member]:
+        """The members of an attribute that pass its EntityRules and their Constraints."""
+
+    def nested_concept_holds(self, concept: NestedConcept, member: Member, rule_id: str) -> bool:
+        """Whether a nested concept holds for the members that `rule_id` binds in the attribute of `member`."""
 
 
 class Member:
-    """A member, the Branch that it follows, and the way back to the root."""
+    """One value of an attribute, or the instance at the root of a template. This is what a RuleID is bound to."""
 
-    __slots__ = ("branch", "instance", "owner", "parent", "peers", "position", "step", "type", "value", "walker")
+    __slots__ = (
+        "attribute_rule",
+        "entity_rule",
+        "instance",
+        "owner",
+        "parent",
+        "position",
+        "siblings",
+        "type",
+        "value",
+        "walker",
+    )
 
     def __init__(
         self,
-        walker: Walker,
+        walker: MemberReader,
         value: MemberValue,
         type_name: str,
-        branch: EntityRuleNode,
-        step: AttributeRuleNode | None = None,
+        entity_rule: EntityRuleNode,
+        attribute_rule: AttributeRuleNode | None = None,
         owner: Instance | None = None,
     ) -> None:
         self.walker = walker
         self.value = value
-        self.instance = None if isinstance(value, (str, int, float, Unreadable)) else value
+        self.instance: Instance | None = None if isinstance(value, (str, int, float, Unreadable)) else value
         self.type = type_name
-        self.branch = branch
-        self.step = step
+        self.entity_rule = entity_rule
+        """The EntityRule that it follows."""
+        self.attribute_rule = attribute_rule
+        """The AttributeRule that led to it; None at the root."""
         self.owner = owner
+        """The instance that has the attribute."""
         self.parent: Member | None = None
-        self.peers: Siblings | None = None
+        """That instance as a member, if the way back to the root was kept."""
+        self.siblings: Siblings | None = None
         self.position = 0
+        """Its place in the attribute, counted from 0."""
 
-    def steps(self) -> tuple[AttributeRuleNode, ...]:
-        return () if self.instance is None else self.branch.steps_for(self.instance.entity)
+    def attribute_rules(self) -> tuple[AttributeRuleNode, ...]:
+        """The AttributeRules that lead on from it. A simple value has none."""
+        if self.instance is None:
+            return ()
+        return self.entity_rule.attribute_rules_for(self.instance.entity)
 
-    def trail(self) -> Iterator[Member]:
-        """Yield the sites above this one, nearest first."""
-        site = self.parent
-        while site is not None:
-            yield site
-            site = site.parent
+    def ancestors(self) -> Iterator[Member]:
+        """Yield the members on the way back to the root, nearest first."""
+        member = self.parent
+        while member is not None:
+            yield member
+            member = member.parent
+
+    def way_from_root(self) -> list[Member]:
+        """The root, the members on the way down from it, and this one."""
+        return [self, *self.ancestors()][::-1]
 
     def rule_ids(self) -> frozenset[str]:
-        return self.branch.rule_ids | self.step.rule_ids if self.step else self.branch.rule_ids
+        """The RuleIDs that are bound to it: those of its AttributeRule and of its EntityRule."""
+        if self.attribute_rule is None:
+            return self.entity_rule.rule_ids
+        return self.entity_rule.rule_ids | self.attribute_rule.rule_ids
 
-    def fellows(self, rule_id: str) -> list[Member]:
-        """The owner's members that `rule_id` binds, this one among them."""
-        if self.peers is None:
+    def siblings_bound_to(self, rule_id: str) -> list[Member]:
+        """The members of the same attribute of the same owner that `rule_id` binds, this one among them."""
+        if self.siblings is None:
             return [self]
         if rule_id == ENTITY_RULE_MEMBER:
-            return self.peers.following(self.branch)
-        return self.peers.following(rule_id) if rule_id in self.branch.rule_ids else self.peers.sites
+            return self.siblings.following(self.entity_rule)
+        if rule_id in self.entity_rule.rule_ids:
+            return self.siblings.following(rule_id)
+        return self.siblings.members
 
-    def on(self, branch: EntityRuleNode) -> Member:
-        """The same member, following another Branch."""
-        if branch is self.branch:
+    def under(self, entity_rule: EntityRuleNode) -> Member:
+        """The same member, following another EntityRule."""
+        if entity_rule is self.entity_rule:
             return self
-        site = Member(self.walker, self.value, self.type, branch, self.step, self.owner)
-        site.parent, site.peers, site.position = self.parent, self.peers, self.position
-        return site
+        copy = Member(self.walker, self.value, self.type, entity_rule, self.attribute_rule, self.owner)
+        copy.parent = self.parent
+        copy.siblings = self.siblings
+        copy.position = self.position
+        return copy
 
     def size(self, rule_id: str) -> int:
-        """The ``[Size]`` metric."""
-        if self.peers is not None and self.peers.is_collection:
-            return self.peers.outer_length or len(self.fellows(rule_id))
-        return len(self.value) if isinstance(self.value, str) and not self.walker.types.ignores_case(self.type) else 1
+        """The ``[Size]`` metric: the members of a collection that `rule_id` binds, a string's length, or else 1."""
+        if self.siblings is not None and self.siblings.is_collection:
+            return self.siblings.outer_length or len(self.siblings_bound_to(rule_id))
+        if isinstance(self.value, str) and not self.walker.types.ignores_case(self.type):
+            return len(self.value)
+        return 1
 
     def is_comparable(self) -> bool:
         """Whether it is anything but NaN, a measure that cannot be converted, or text that could not be read."""
         number = self.number()
-        return type(self.value) is not Unreadable and number == number
+        is_nan = number != number
+        return not is_nan and type(self.value) is not Unreadable
 
     def number(self, *, compared: bool = True) -> int | float | None:
-        """The value in the view's units, if it is a number."""
-        value, units = self.value, self.walker.units
+        """The value in the view's units, if it is a number. Only a `compared` one gets warnings about its unit."""
+        value = self.value
         if isinstance(value, bool) or not isinstance(value, (int, float)):
             return None
-        if units is None or self.step is None or self.owner is None:
+        units = self.walker.units
+        if units is None or self.attribute_rule is None or self.owner is None:
             return value
-        return units.convert(value, self.type, self.owner, self.step.attribute, warn=compared)
+        return units.convert(value, self.type, self.owner, self.attribute_rule.attribute, warn=compared)
 
     def identity(self) -> Hashable:
-        """What two sites share if they hold the same value."""
+        """What two members share if they hold the same value. TRUE is not the number 1."""
         number = self.number(compared=False)
         return (isinstance(self.value, bool), self.value if number is None else number)
 
+    def meets_nested_concept(self, concept: NestedConcept, rule_id: str) -> bool:
+        """Whether a nested concept holds for the members that `rule_id` binds in this member's attribute."""
+        known = {} if self.siblings is None else self.siblings.nested_verdicts
+        if concept not in known:
+            known[concept] = self.walker.nested_concept_holds(concept, self, rule_id)
+        return known[concept]
+
 
 class Siblings:
-    """The members of one attribute of one owner that pass the EntityRules."""
+    """The members of one attribute of one owner that pass the EntityRules. `value` is the attribute's whole value."""
 
-    __slots__ = ("_members", "is_collection", "outer_length", "sites", "verdicts")
+    __slots__ = ("_following", "is_collection", "members", "nested_verdicts", "outer_length")
 
-    def __init__(self, sites: list[Member], value: Value) -> None:
-        inner = value.value if isinstance(value, Typed) else value
-        self.sites = sites
-        self.is_collection = isinstance(inner, list)
-        self.outer_length = len(inner) if isinstance(inner, list) and inner and isinstance(inner[0], list) else 0
-        """The size of a list of lists, whose innermost values are the members."""
-        self.verdicts: dict[object, bool] = {}
-        """Those of nested concepts, which are the same for every member."""
-        self._members: dict[EntityRuleNode | str, list[Member]] = {}
-        for site in sites:
-            site.peers = self
+    def __init__(self, members: list[Member], value: Value) -> None:
+        if isinstance(value, Typed):
+            value = value.value
+        self.members = members
+        self.is_collection = isinstance(value, list)
+        self.outer_length = 0
+        """The size of a list of lists, whose innermost values are the members; 0 for anything else."""
+        if isinstance(value, list) and value and isinstance(value[0], list):
+            self.outer_length = len(value)
+        self.nested_verdicts: dict[NestedConcept, bool] = {}
+        """The verdicts of nested concepts, which are the same for every member."""
+        self._following: dict[EntityRuleNode | str, list[Member]] = {}
 
     def following(self, rule: EntityRuleNode | str) -> list[Member]:
-        """Those that follow an EntityRule, or any EntityRule with this RuleID."""
-        if rule not in self._members:
-            self._members[rule] = [
-                site for site in self.sites if rule in site.branch.sources or rule in site.branch.rule_ids
+        """The members that follow an EntityRule, or any EntityRule with this RuleID."""
+        if rule not in self._following:
+            self._following[rule] = [
+                member
+                for member in self.members
+                if rule in member.entity_rule.merged_from or rule in member.entity_rule.rule_ids
             ]
-        return self._members[rule]
+        return self._following[rule]
+
+
+def link_siblings(members: list[Member], value: Value) -> None:
+    """Let the members that were taken from one attribute's `value` know of each other."""
+    siblings = Siblings(members, value)
+    for member in members:
+        member.siblings = siblings

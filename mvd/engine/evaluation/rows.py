@@ -1,227 +1,253 @@
-"""The distinct rows of a Tree, cut down to a few RuleIDs.
+"""Builds the distinct rows that a template binds for an instance, cut down to a few RuleIDs.
 
-This is the general evaluator. It serves explanations, extraction, and the rules that `masks` cannot take. Values that
-the caller cannot tell apart count as one, so that the rows stay few where a cross product would be vast.
+This is the general way to evaluate. It serves explanations, extraction, and the rules that the bit masks cannot take.
+Values that the caller cannot tell apart count as one, so that the rows stay few where a cross product would be vast.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
 
 from mvd.engine.evaluation.members import Member
-from mvd.engine.rules.conditions import Condition, RuleIdComparison, RuleIdTest, leaves, names_in
+from mvd.engine.evaluation.row_tables import (
+    BoundRuleId,
+    SiblingTable,
+    Table,
+    any_member_rows,
+    cross_product,
+    join_siblings,
+)
+from mvd.engine.rules.conditions import Condition, RuleIdTest, leaves, rule_ids_in
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode
+from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode, joined
 from mvd.model.protocol import Getter, Instance
 from mvd.schema import Entity
 
-
-class BoundRuleId:
-    """A RuleID and one site that stands for all with the same key."""
-
-    __slots__ = ("rule_id", "site")
-
-    def __init__(self, rule_id: str, site: Member) -> None:
-        self.rule_id = rule_id
-        self.site = site
+MemberKey = Callable[[str, Member], Hashable]
+"""Takes a RuleID and a member that it is bound to. Members with equal keys count as one."""
 
 
-Row = frozenset[BoundRuleId]
-Table = frozenset[Row]
-Key = Callable[[str, Member], Hashable]
-_Rows = Callable[[Member], Table]
-_Part = tuple[frozenset[str], Table]
-# For one type on one Branch: its own RuleIDs, the RuleIDs and rows of each attribute, and whether to keep the result.
-_Shape = tuple[list[str], list[tuple[frozenset[str], _Rows]], bool]
-
-NOTHING_BOUND: Table = frozenset({frozenset()})
-_NO_ROWS: Table = frozenset()
+def by_value(rule_id: str, member: Member) -> Hashable:
+    """The `MemberKey` that tells members apart by all that a term can see of them."""
+    is_in_collection = member.siblings and member.siblings.is_collection
+    if isinstance(member.value, str) and not is_in_collection:
+        return member.type, member.value
+    return member.type, member.value, member.identity(), member.size(rule_id)
 
 
-def as_mapping(row: Row) -> dict[str, Member]:
-    return {binding.rule_id: binding.site for binding in row}
+class ByOutcome:
+    """Gives the `MemberKey` that tells members apart only as far as one condition does."""
+
+    def __init__(self, condition: Condition) -> None:
+        self._tests: dict[str, list[RuleIdTest]] = {rule_id: [] for rule_id in rule_ids_in(condition)}
+        self._compared_with_others: set[str] = set()
+        for leaf in leaves(condition):
+            if isinstance(leaf, RuleIdTest):
+                self._tests[leaf.rule_id].append(leaf)
+            else:
+                self._compared_with_others |= rule_ids_in(leaf)
+
+    def key(self, rule_id: str, member: Member) -> Hashable:
+        """The results of the tests of a RuleID and, if it is compared with other values, the value itself."""
+        outcomes = tuple([test.holds(member) for test in self._tests[rule_id]])
+        if rule_id in self._compared_with_others:
+            return outcomes, by_value(rule_id, member)
+        return outcomes
 
 
-def by_value(rule_id: str, site: Member) -> Hashable:
-    """Tell sites apart by all that a term can see of them."""
-    value = site.value
-    if isinstance(value, str) and not (site.peers and site.peers.is_collection):
-        return site.type, value
-    return site.type, value, site.identity(), site.size(rule_id)
+class _MemberLayout(NamedTuple):
+    """Where the wanted RuleIDs are, for members of one type under one EntityRule."""
+
+    own_rule_ids: list[str]
+    attributes: list[_AttributeRows]
+    is_worth_keeping: bool
+    """Whether the rows below such a member cost enough to keep them for its next visit."""
 
 
-def by_outcome(condition: Condition) -> Key:
-    """Tell sites apart only as far as `condition` does."""
-    atoms: dict[str, list[RuleIdTest]] = {name: [] for name in names_in(condition)}
-    compared: set[str] = set()
-    for leaf in leaves(condition):
-        if isinstance(leaf, RuleIdTest):
-            atoms[leaf.rule_id].append(leaf)
-        else:
-            compared.update((leaf.left, leaf.right) if isinstance(leaf, RuleIdComparison) else (leaf.rule_id,))
+class RowBuilder:
+    """Builds rows over `rule_ids`. If the template `is_local`, what lies below a shared instance is built once."""
 
-    def key(rule_id: str, site: Member) -> Hashable:
-        outcomes = tuple([atom.holds(site) for atom in atoms[rule_id]])
-        return (outcomes, by_value(rule_id, site)) if rule_id in compared else outcomes
-
-    return key
-
-
-class _Label:
-    """The rows of an attribute that leads no further. Names repeat all over a model, and equal ones give equal rows."""
-
-    def __init__(self, get: Getter, rows: _Rows) -> None:
-        self.get = get
-        self.known: dict[object, Table] = {}
-        self._rows = rows
-
-    def __call__(self, owner: Member) -> Table:
-        value = owner.instance and self.get(owner.instance)
-        if type(value) is not str:
-            return self._rows(owner)
-        if value not in self.known:
-            self.known[value] = self._rows(owner)
-        return self.known[value]
-
-
-class Rows:
-    """Builds rows over `names`. If the Tree `is_local`, what lies below an instance is built once."""
-
-    def __init__(self, names: frozenset[str], key: Key, limit: int, *, is_local: bool) -> None:
-        self._names = names
+    def __init__(self, rule_ids: frozenset[str], key: MemberKey, most_rows: int, *, is_local: bool) -> None:
+        self.rule_ids = rule_ids
         self._key = key
-        self._limit = limit
+        self._most_rows = most_rows
         self._is_local = is_local
-        self._bound: dict[tuple[str, Hashable], Table] = {}
-        self._built: dict[tuple[EntityRuleNode, Instance], Table] = {}
+        self._single_bindings: dict[tuple[str, Hashable], Table] = {}
+        self._kept: dict[tuple[EntityRuleNode, Instance], Table] = {}
         self._distinct: dict[Table, Table] = {}
         """One object for all equal tables, so that looking one up need not compare its rows."""
-        self._shapes: dict[tuple[EntityRuleNode, str], _Shape] = {}
+        self._layouts: dict[tuple[EntityRuleNode, str], _MemberLayout] = {}
 
-    def at(self, site: Member) -> Table:
-        """The rows at and below a site."""
-        own, steps, is_kept = self._shapes.get((site.branch, site.type)) or self._shape(site)
-        parts = [(frozenset({name}), self._bind(name, site)) for name in own] if own else []
-        if site.instance is None or not steps:
-            return self._join(parts)
-        table = self._built.get((site.branch, site.instance)) if is_kept else None
-        if table is None:
-            if site.branch.deepest and not _has_cycled(site):
-                message = f"the model nests {site.type} deeper than the recursive template is followed"
-                raise NotEvaluable("too-deep", message)
-            table = steps[0][1](site) if len(steps) == 1 else self._join([(ids, rows(site)) for ids, rows in steps])
-            if is_kept:
-                table = self._built[site.branch, site.instance] = self._distinct.setdefault(table, table)
-        if not parts:
-            return table
-        return self._join([*parts, (frozenset[str]().union(*(ids for ids, _ in steps)), table)])
+    @classmethod
+    def for_condition(cls, condition: Condition, most_rows: int, *, is_local: bool) -> RowBuilder:
+        """A builder of the fewest rows that still decide `condition`."""
+        return cls(rule_ids_in(condition), ByOutcome(condition).key, most_rows, is_local=is_local)
 
-    def around(self, site: Member) -> Table:
-        """The rows of an instance or of one occurrence in it, which also sees the instance's other attributes."""
-        if site.parent is None:
-            return self.at(site)
-        *_, top, root = site, *site.trail()
-        assert top.step is not None
-        own, steps, _ = self._shapes.get((root.branch, root.type)) or self._shape(root)
-        parts = [(frozenset({name}), self._bind(name, root)) for name in own]
-        parts += [(ids, rows(root)) for ids, rows in steps if ids.isdisjoint(top.step.scope)]
-        return self._product([self.at(site), self._join(parts)])
+    def at(self, member: Member) -> Table:
+        """The rows at and below a member."""
+        layout = self.layout(member)
+        own = [self._bind(rule_id, member) for rule_id in layout.own_rule_ids]
+        if member.instance is None or not layout.attributes:
+            return join_siblings(own, self._most_rows)
+        if not layout.is_worth_keeping:
+            below = self._below(member, layout)
+        elif (below_or_none := self._kept.get((member.entity_rule, member.instance))) is not None:
+            below = below_or_none
+        else:
+            below = self._below(member, layout)
+            below = self._distinct.setdefault(below, below)
+            self._kept[member.entity_rule, member.instance] = below
+        if not own:
+            return below
+        rule_ids_below = joined(attribute.rule_ids for attribute in layout.attributes)
+        return join_siblings([*own, SiblingTable(rule_ids_below, below)], self._most_rows)
 
-    def _shape(self, site: Member) -> _Shape:
-        names, types = self._names, site.walker.types
-        named = [step for step in site.steps() if not names.isdisjoint(step.scope)]
-        steps = [(step.scope & names, self._step(step, site)) for step in named]
-        is_kept = self._is_local and any(
-            step.scope - step.rule_ids or types.is_many(site.type, step.attribute) for step in named
+    def around(self, member: Member) -> Table:
+        """The rows of an instance, or of one occurrence inside it, which also sees the instance's other attributes."""
+        if member.parent is None:
+            return self.at(member)
+        root, first_on_the_way = member.way_from_root()[:2]
+        assert first_on_the_way.attribute_rule is not None
+        on_the_way = first_on_the_way.attribute_rule.all_rule_ids
+        layout = self.layout(root)
+        others = [self._bind(rule_id, root) for rule_id in layout.own_rule_ids]
+        for attribute in layout.attributes:
+            if attribute.rule_ids.isdisjoint(on_the_way):
+                others.append(SiblingTable(attribute.rule_ids, attribute.rows(root)))
+        return cross_product([self.at(member), join_siblings(others, self._most_rows)], self._most_rows)
+
+    def layout(self, member: Member) -> _MemberLayout:
+        """Which of the wanted RuleIDs are bound to members like this one, and which attributes lead to the others."""
+        layout = self._layouts.get((member.entity_rule, member.type))
+        if layout is not None:
+            return layout
+        types = member.walker.types
+        rules = [rule for rule in member.attribute_rules() if not self.rule_ids.isdisjoint(rule.all_rule_ids)]
+        is_costly = any(_leads_on(rule) or types.is_many(member.type, rule.attribute) for rule in rules)
+        layout = _MemberLayout(
+            own_rule_ids=[rule_id for rule_id in member.rule_ids() if rule_id in self.rule_ids],
+            attributes=[_attribute_rows(self, rule, member) for rule in rules],
+            is_worth_keeping=self._is_local and is_costly,
         )
-        shape = self._shapes[site.branch, site.type] = (
-            [name for name in site.rule_ids() if name in names],
-            steps,
-            is_kept,
-        )
-        return shape
+        self._layouts[member.entity_rule, member.type] = layout
+        return layout
 
-    def _bind(self, rule_id: str, site: Member) -> Table:
-        key = (rule_id, self._key(rule_id, site))
-        if key not in self._bound:
-            self._bound[key] = frozenset({frozenset({BoundRuleId(rule_id, site)})})
-        return self._bound[key]
+    def _below(self, member: Member, layout: _MemberLayout) -> Table:
+        """The rows that the attributes of an instance give together."""
+        if member.entity_rule.ends_recursion and not _has_cycled(member):
+            message = f"the model nests {member.type} deeper than the recursive template is followed"
+            raise NotEvaluable("too-deep", message)
+        if len(layout.attributes) == 1:
+            return layout.attributes[0].rows(member)
+        siblings = [SiblingTable(attribute.rule_ids, attribute.rows(member)) for attribute in layout.attributes]
+        return join_siblings(siblings, self._most_rows)
 
-    def _step(self, step: AttributeRuleNode, example: Member) -> _Rows:
-        """What gives the rows of one attribute, for owners of the example's entity."""
-        members, at = example.walker.members, self.at
-        labels: dict[Entity, _Label] = {}
-
-        def rows(owner: Member) -> Table:
-            sites = members(step, owner)
-            tables = list(map(at, sites))
-            if len(tables) == 1:
-                return tables[0]
-            if sites and not step.filters:
-                labels.update(self._labels(sites))
-            return _NO_ROWS.union(*tables) if tables else NOTHING_BOUND
-
-        reader = example.walker.reader(example.instance.entity, step.attribute) if example.instance else None
-        if reader is None or step.filters:
-            return rows
-        get = reader[0]
-        if step.scope == step.rule_ids:
-            return _Label(get, rows)
-
-        def rows_of_labelled(owner: Member) -> Table:
-            """Members that bind nothing but a name which was met before, as properties do, need no Sites."""
-            value: Any = get(owner.instance) if labels and owner.instance else None
-            try:
-                tables = [(label := labels[each.entity]).known[label.get(each)] for each in value]
-            except (AttributeError, KeyError, TypeError):
-                return rows(owner)
-            return _NO_ROWS.union(*tables) if tables else NOTHING_BOUND
-
-        return rows_of_labelled
-
-    def _labels(self, sites: list[Member]) -> Iterator[tuple[Entity, _Label]]:
-        for site in sites:
-            own, steps, _ = self._shapes[site.branch, site.type]
-            is_plain = not own and len(steps) == 1 and not site.branch.deepest
-            if is_plain and site.instance and isinstance(label := steps[0][1], _Label):
-                yield site.instance.entity, label
-
-    def _join(self, parts: list[_Part]) -> Table:
-        """Combine siblings freely, but read the RuleIDs that several share from one of them at a time."""
-        if len(parts) < 2:
-            return parts[0][1] if parts else NOTHING_BOUND
-        seen: frozenset[str] = frozenset()
-        shared: frozenset[str] = frozenset()
-        for scope, _ in parts:
-            shared |= seen & scope
-            seen |= scope
-        if not shared:
-            return self._product(table for _, table in parts)
-        silent = [frozenset(row for row in table if shared.isdisjoint(as_mapping(row))) for _, table in parts]
-        rows = self._product(silent)
-        for index, (scope, table) in enumerate(parts):
-            if leading := table - silent[index]:
-                others = [_without(part, scope) for other, part in enumerate(parts) if other != index]
-                rows |= self._product([leading, self._join([part for part in others if part[0]])])
-        return rows
-
-    def _product(self, tables: Iterable[Table]) -> Table:
-        rows = NOTHING_BOUND
-        for table in tables:
-            if len(rows) * len(table) > self._limit:
-                message = f"one instance has more than {self._limit:,} distinct rows (the limit rows)"
-                raise NotEvaluable("too-many-rows", message)
-            rows = table if rows is NOTHING_BOUND else frozenset([row | other for row in rows for other in table])
-        return rows
+    def _bind(self, rule_id: str, member: Member) -> SiblingTable:
+        """The one row that binds a RuleID to this member, or to the first member that had the same key."""
+        key = (rule_id, self._key(rule_id, member))
+        if key not in self._single_bindings:
+            row = frozenset({BoundRuleId(rule_id, member)})
+            self._single_bindings[key] = frozenset({row})
+        return SiblingTable(frozenset({rule_id}), self._single_bindings[key])
 
 
-def _has_cycled(site: Member) -> bool:
-    """Whether the way to a site enters a template twice at one instance, so that a shorter way leads there too."""
-    entered = [each.instance for each in (site, *site.trail()) if each.branch.inlined]
+class _AttributeRows:
+    """Gives the rows of one AttributeRule: those of each of its members."""
+
+    def __init__(self, builder: RowBuilder, rule: AttributeRuleNode) -> None:
+        self.rule_ids = rule.all_rule_ids & builder.rule_ids
+        self._builder = builder
+        self._rule = rule
+
+    def rows(self, owner: Member) -> Table:
+        """The rows that the attribute of `owner` gives."""
+        members = owner.walker.members(self._rule, owner)
+        return any_member_rows([self._builder.at(member) for member in members])
+
+
+class _NameRows(_AttributeRows):
+    """The same for an attribute that leads no further. Names repeat all over a model, and equal ones share rows."""
+
+    def __init__(self, builder: RowBuilder, rule: AttributeRuleNode, get: Getter) -> None:
+        super().__init__(builder, rule)
+        self._get = get
+        self._by_text: dict[str, Table] = {}
+
+    def rows(self, owner: Member) -> Table:
+        value = owner.instance and self._get(owner.instance)
+        if type(value) is not str:
+            return super().rows(owner)
+        if value not in self._by_text:
+            self._by_text[value] = super().rows(owner)
+        return self._by_text[value]
+
+    def known_rows(self, instance: Instance) -> Table | None:
+        """The rows for an instance, if one with the same text in this attribute was met before."""
+        value = self._get(instance)
+        return self._by_text.get(value) if type(value) is str else None
+
+
+class _NamedMemberRows(_AttributeRows):
+    """The same for members that may bind nothing but a name, as properties do. A known name needs no `Member`."""
+
+    def __init__(self, builder: RowBuilder, rule: AttributeRuleNode, get: Getter) -> None:
+        super().__init__(builder, rule)
+        self._get = get
+        self._name_rows: dict[Entity | None, _NameRows] = {}
+
+    def rows(self, owner: Member) -> Table:
+        known = self._known_rows(owner.instance) if self._name_rows and owner.instance else None
+        if known is not None:
+            return known
+        members = owner.walker.members(self._rule, owner)
+        tables = [self._builder.at(member) for member in members]
+        if len(members) > 1:
+            for member in members:
+                self._note_if_only_named(member)
+        return any_member_rows(tables)
+
+    def _known_rows(self, owner: Instance) -> Table | None:
+        """The rows of the attribute, if it is a list in which every member has a name that was met before."""
+        value = self._get(owner)
+        if type(value) is not list:
+            return None
+        tables = []
+        for item in value:
+            # A simple value has no entity. Asking whether it is an Instance would be slow.
+            name_rows = self._name_rows.get(getattr(item, "entity", None))
+            table = name_rows.known_rows(item) if name_rows else None  # type: ignore[arg-type]
+            if table is None:
+                return None
+            tables.append(table)
+        return any_member_rows(tables)
+
+    def _note_if_only_named(self, member: Member) -> None:
+        """Remember the entity of a member whose rows depend on nothing but one name."""
+        layout = self._builder.layout(member)
+        if layout.own_rule_ids or len(layout.attributes) != 1 or member.entity_rule.ends_recursion:
+            return
+        attribute = layout.attributes[0]
+        if member.instance and isinstance(attribute, _NameRows):
+            self._name_rows[member.instance.entity] = attribute
+
+
+def _attribute_rows(builder: RowBuilder, rule: AttributeRuleNode, example: Member) -> _AttributeRows:
+    """The quickest way to the rows of an AttributeRule, for owners of the same entity as `example`."""
+    assert example.instance is not None
+    getter = example.walker.getter(example.instance.entity, rule.attribute)
+    if getter is None or rule.filters_members:
+        return _AttributeRows(builder, rule)
+    get, _ = getter
+    return _NamedMemberRows(builder, rule, get) if _leads_on(rule) else _NameRows(builder, rule, get)
+
+
+def _leads_on(rule: AttributeRuleNode) -> bool:
+    """Whether there are other RuleIDs below an AttributeRule than its own."""
+    return rule.all_rule_ids != rule.rule_ids
+
+
+def _has_cycled(member: Member) -> bool:
+    """Whether the way to a member enters a template twice at one instance, so that a shorter way leads there too."""
+    entered = [each.instance for each in member.way_from_root() if each.entity_rule.inlined]
     return len(set(entered)) < len(entered)
-
-
-def _without(part: _Part, names: frozenset[str]) -> _Part:
-    scope, table = part
-    return scope - names, frozenset(frozenset(each for each in row if each.rule_id not in names) for row in table)

@@ -1,14 +1,16 @@
-"""Decides a rule for one subject."""
+"""Decides whether a compiled rule holds for one instance: TemplateRules, their operators, and ``[Unique]``."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from mvd.engine.evaluation.members import Member
-from mvd.engine.evaluation.rows import Rows, Table, as_mapping, by_outcome
-from mvd.engine.evaluation.walker import Walker
+from mvd.engine.evaluation.row_tables import Table, as_mapping
+from mvd.engine.evaluation.rows import RowBuilder
+from mvd.engine.evaluation.walker import Walker, is_allowed_count
 from mvd.engine.rules.concept import (
     CompiledTemplateRule,
     ForEvery,
@@ -19,19 +21,32 @@ from mvd.engine.rules.concept import (
     TemplateMatch,
     Verdict,
 )
-from mvd.engine.rules.conditions import CONNECTIVES, LogicalCondition, UniqueTest, conjuncts, holds, leaves, names_in
-from mvd.engine.rules.template import TemplateTree
+from mvd.engine.rules.conditions import (
+    CONNECTIVES,
+    Condition,
+    LogicalCondition,
+    UniqueTest,
+    conjuncts,
+    has_unique_test,
+    holds,
+    leaves,
+    rule_ids_in,
+)
+from mvd.engine.rules.template import TemplateTree, joined
 from mvd.model.protocol import Instance
+
+IsUnique = Callable[[str, Member], bool]
+"""Takes a RuleID and the member that it is bound to, and says whether no other instance has that value."""
 
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """What a rule is about: an instance, the members that a nested concept ranges over, or one occurrence."""
+    """What a rule is decided for: an instance, the members that a nested concept ranges over, or one occurrence."""
 
     instances: Sequence[Instance] = ()
     occurrence: Member | None = None
     mask: int | None = None
-    """The clauses that the instance satisfies, if they are known."""
+    """The clauses that the instance satisfies, if the bit masks have decided them."""
 
 
 class Evaluator:
@@ -40,129 +55,153 @@ class Evaluator:
     def __init__(self, walker: Walker, population: Callable[[], Sequence[Instance]] = tuple) -> None:
         self.walker = walker
         self._population = population
-        self._rows: dict[CompiledTemplateRule, tuple[Rows, dict[Table, bool]]] = {}
-        self._holders: dict[tuple[CompiledTemplateRule, str], Counter[Hashable]] = {}
+        self._row_builders: dict[CompiledTemplateRule, RowBuilder] = {}
+        self._decided_tables: dict[tuple[CompiledTemplateRule, Table], bool] = {}
+        self._value_counts: dict[tuple[CompiledTemplateRule, str], Counter[Hashable]] = {}
 
-    def verdict(self, rule: Rule, subject: Target) -> Verdict:
+    def verdict(self, rule: Rule, target: Target) -> Verdict:
         """Whether the rule holds; None if it does not apply."""
         if isinstance(rule, CompiledTemplateRule):
-            if rule.bits and subject.mask is not None:
-                return bool(subject.mask & rule.bits)
-            return any(self._some_row(rule, site) for site in self.sites(rule.tree, subject))
+            if rule.bits and target.mask is not None:
+                return bool(target.mask & rule.bits)
+            return any(self._has_satisfying_row(rule, start) for start in self.starts(rule.tree, target))
         if isinstance(rule, RuleGroup):
-            verdicts = [verdict for each in rule.rules if (verdict := self.verdict(each, subject)) is not None]
-            return CONNECTIVES[rule.connective](sum(verdicts), len(verdicts)) if verdicts else None
+            return self._group_verdict(rule, target)
         if isinstance(rule, TableRow):
-            return self.verdict(rule.rule, subject) if self.verdict(rule.selector, subject) else None
+            return self.verdict(rule.rule, target) if self.verdict(rule.selector, target) else None
         if isinstance(rule, TemplateMatch):
-            return any(map(self.walker.matches, self.sites(rule.tree, subject)))
-        selected = self.selected(rule, subject)
-        if not is_allowed_count(len(selected), rule.source.min_occurrence, rule.source.max_occurrence):
+            return any(self.walker.matches(start) for start in self.starts(rule.tree, target))
+        return self._for_every_verdict(rule, target)
+
+    def _group_verdict(self, group: RuleGroup, target: Target) -> Verdict:
+        """Apply a group's operator to those of its rules that apply; None if none does."""
+        verdicts = [self.verdict(rule, target) for rule in group.rules]
+        applying = len(verdicts) - verdicts.count(None)
+        if not applying:
+            return None
+        return CONNECTIVES[group.connective](verdicts.count(True), applying)
+
+    def _for_every_verdict(self, rule: ForEvery, target: Target) -> Verdict:
+        """Whether the number of selected occurrences is allowed and each meets the rule; None if none is decided."""
+        occurrences = self.selected(rule, target)
+        if not is_allowed_count(len(occurrences), rule.source.min_occurrence, rule.source.max_occurrence):
             return False
         if rule.rule is None:
             return True
-        verdicts = [verdict for each in selected if (verdict := self.verdict(rule.rule, each)) is not None]
+        verdicts = {self.verdict(rule.rule, occurrence) for occurrence in occurrences} - {None}
         return all(verdicts) if verdicts else None
 
-    def sites(self, tree: TemplateTree, subject: Target) -> list[Member]:
-        """Where the subject's rows start."""
-        occurrence, instances = subject.occurrence, subject.instances
-        if occurrence is not None:
-            top = [occurrence, *occurrence.trail()][-1]
-            if top.branch is tree.root:
-                return [occurrence]
-            instances = [top.instance] if top.instance else []
-        return [site for instance in instances if (site := self.walker.root(tree, instance))]
+    def starts(self, tree: TemplateTree, target: Target) -> list[Member]:
+        """The members at which the target's rows start in this template."""
+        instances = target.instances
+        if target.occurrence is not None:
+            root = target.occurrence.way_from_root()[0]
+            if root.entity_rule is tree.root:
+                return [target.occurrence]
+            # The occurrence lies in another template, so this one starts from the whole instance.
+            instances = [root.instance] if root.instance else []
+        roots = [self.walker.root(tree, instance) for instance in instances]
+        return [root for root in roots if root is not None]
 
-    def selected(self, rule: ForEvery, subject: Target) -> list[Target]:
-        """The occurrences that meet the condition."""
-        subjects = [subject]
-        if rule.stops:
-            sites = self._starts(rule, subject)
-            subjects = [Target(occurrence=each) for site in sites for each in self._occurrences(rule, site)]
-        return [each for each in subjects if rule.condition is None or self.verdict(rule.condition, each)]
+    def selected(self, rule: ForEvery, target: Target) -> list[Target]:
+        """The occurrences in the target that meet the rule's Applicability."""
+        candidates = [target]
+        if rule.ranges_over:
+            candidates = []
+            for start in self._starts_of_occurrences(rule, target):
+                candidates += [Target(occurrence=member) for member in self._occurrences(rule, start)]
+        if rule.condition is None:
+            return candidates
+        return [candidate for candidate in candidates if self.verdict(rule.condition, candidate)]
 
-    def _starts(self, rule: ForEvery, subject: Target) -> list[Member]:
-        """The subject's sites, or the whole instance if the rule is about another attribute than the occurrence."""
-        sites = self.sites(rule.tree, subject)
-        if sites and sites[0].parent is not None:
-            *_, top, root = sites[0], *sites[0].trail()
-            if top.step not in rule.stops and top.step not in rule.route:
+    def _starts_of_occurrences(self, rule: ForEvery, target: Target) -> list[Member]:
+        """Where to look for a rule's occurrences: in the target or, if they are in another attribute, from the root."""
+        starts = self.starts(rule.tree, target)
+        if starts and starts[0].parent is not None:
+            root, first_on_the_way = starts[0].way_from_root()[:2]
+            if first_on_the_way.attribute_rule not in rule.ranges_over | rule.route:
                 return [root]
-        return sites
+        return starts
 
-    def _occurrences(self, rule: ForEvery, site: Member) -> Iterator[Member]:
-        steps = [step for step in site.steps() if step in rule.stops or step in rule.route]
-        if not steps and site.step is not None:
-            below = site.branch.all_steps if site.step in rule.stops else site.steps()
-            if rule.selects_by & site.rule_ids().union(*(step.scope for step in below)):
-                yield site
-        for step in steps:
-            for member in self.walker.members(step, site):
+    def _occurrences(self, rule: ForEvery, start: Member) -> Iterator[Member]:
+        """Yield the members at or below `start` that a rule ranges over, before its Applicability is tested."""
+        onward = [each for each in start.attribute_rules() if each in rule.ranges_over or each in rule.route]
+        for attribute_rule in onward:
+            for member in self.walker.members(attribute_rule, start):
                 yield from self._occurrences(rule, member)
+        if onward or start.attribute_rule is None:
+            return
+        below = start.attribute_rules()
+        if start.attribute_rule in rule.ranges_over:
+            below = start.entity_rule.all_attribute_rules
+        bindable = start.rule_ids() | joined(each.all_rule_ids for each in below)
+        if rule.selects_by & bindable:
+            yield start
 
-    def _some_row(self, rule: CompiledTemplateRule, site: Member) -> bool:
-        if rule not in self._rows:
-            rows = Rows(rule.names, by_outcome(rule.condition), self.walker.limits.rows, is_local=rule.tree.is_local)
-            self._rows[rule] = (rows, {})
-        rows, decided = self._rows[rule]
-        table = rows.around(site)
-        if table not in decided:
+    def _has_satisfying_row(self, rule: CompiledTemplateRule, start: Member) -> bool:
+        """Whether one of the rows around `start` satisfies a TemplateRule. Equal tables are decided once."""
+        if rule not in self._row_builders:
+            self._row_builders[rule] = self._row_builder(rule.condition, rule.tree)
+        table = self._row_builders[rule].around(start)
+        if (rule, table) not in self._decided_tables:
             is_unique = self.uniqueness(rule)
-            decided[table] = any(holds(rule.condition, as_mapping(row), is_unique) for row in table)
-        return decided[table]
+            rows = map(as_mapping, table)
+            self._decided_tables[rule, table] = any(holds(rule.condition, row, is_unique) for row in rows)
+        return self._decided_tables[rule, table]
 
-    def uniqueness(self, rule: CompiledTemplateRule) -> Callable[[str, Member], bool]:
-        """Whether at most one instance has a site's value for a RuleID of this rule."""
+    def _row_builder(self, condition: Condition, tree: TemplateTree) -> RowBuilder:
+        return RowBuilder.for_condition(condition, self.walker.limits.rows, is_local=tree.is_local)
 
-        def is_unique(rule_id: str, site: Member) -> bool:
-            if (rule, rule_id) not in self._holders:
-                self._holders[rule, rule_id] = self._count_holders(rule, rule_id)
-            return self._holders[rule, rule_id][site.identity()] <= 1
+    def uniqueness(self, rule: CompiledTemplateRule) -> IsUnique:
+        """The function that decides ``[Unique]`` for the RuleIDs of one TemplateRule."""
+        return partial(self._is_unique, rule)
 
-        return is_unique
+    def _is_unique(self, rule: CompiledTemplateRule, rule_id: str, member: Member) -> bool:
+        """Whether at most one instance of the population has the member's value for this RuleID."""
+        if (rule, rule_id) not in self._value_counts:
+            self._value_counts[rule, rule_id] = self._count_values(rule, rule_id)
+        return self._value_counts[rule, rule_id][member.identity()] <= 1
 
-    def _count_holders(self, rule: CompiledTemplateRule, rule_id: str) -> Counter[Hashable]:
-        """Count the instances with each value.
-
-        In ``PropertyName='Tag' AND Value[Unique]=TRUE`` the first term says which values are meant. So do all terms
-        that lie under the same attribute of the root; the others do not narrow the count.
-        """
-        near = frozenset[str]().union(*(step.scope for step in rule.tree.root.all_steps if rule_id in step.scope))
-        narrowing = tuple(
-            part
-            for part in conjuncts(rule.condition)
-            if names_in(part) <= near - {rule_id} and not any(isinstance(leaf, UniqueTest) for leaf in leaves(part))
-        )
-        unique = next(
-            leaf for leaf in leaves(rule.condition) if isinstance(leaf, UniqueTest) and leaf.rule_id == rule_id
-        )
-        meant, named = LogicalCondition("and", narrowing), LogicalCondition("and", (unique, *narrowing))
-        rows = Rows(names_in(named), by_outcome(named), self.walker.limits.rows, is_local=rule.tree.is_local)
+    def _count_values(self, rule: CompiledTemplateRule, rule_id: str) -> Counter[Hashable]:
+        """For each value of a RuleID that has to be unique, how many instances of the population have it."""
+        meant = _terms_that_say_which_values(rule, rule_id)
+        unique_tests = [leaf for leaf in leaves(rule.condition) if isinstance(leaf, UniqueTest)]
+        own_test = next(test for test in unique_tests if test.rule_id == rule_id)
+        builder = self._row_builder(LogicalCondition("and", (own_test, meant)), rule.tree)
         roots = (self.walker.root(rule.tree, instance) for instance in self._population())
-        tables = Counter(rows.at(site) for site in roots if site)
-        holders: Counter[Hashable] = Counter()
-        for table, count in tables.items():
-            bound = (row for row in map(as_mapping, table) if rule_id in row and holds(meant, row, lambda *_: True))
-            holders.update(dict.fromkeys({row[rule_id].identity() for row in bound}, count))
-        return holders
+        tables = Counter(builder.at(root) for root in roots if root)
+        counts: Counter[Hashable] = Counter()
+        for table, instance_count in tables.items():
+            values = set()
+            for row in map(as_mapping, table):
+                if rule_id in row and holds(meant, row, self.uniqueness(rule)):
+                    values.add(row[rule_id].identity())
+            counts.update(dict.fromkeys(values, instance_count))
+        return counts
 
 
-def is_allowed_count(count: int, least: int | None, most: int | None) -> bool:
-    return count >= (least or 0) and (most is None or count <= most)
+def _terms_that_say_which_values(rule: CompiledTemplateRule, rule_id: str) -> Condition:
+    """The terms of a TemplateRule that narrow the values among which a RuleID has to be unique.
+
+    In ``PropertyName='Tag' AND Value[Unique]=TRUE`` the first term says which values are meant. So do all terms
+    that lie under the same attribute of the root; the others do not narrow the count.
+    """
+    holders = [each for each in rule.tree.root.all_attribute_rules if rule_id in each.all_rule_ids]
+    neighbours = joined(holder.all_rule_ids for holder in holders) - {rule_id}
+    parts = conjuncts(rule.condition)
+    narrowing = [part for part in parts if rule_ids_in(part) <= neighbours and not has_unique_test(part)]
+    return LogicalCondition("and", tuple(narrowing))
 
 
-def nested_subject(concept: NestedConcept, site: Member, rule_id: str) -> Target:
-    """The members that a nested concept is about."""
-    accepted = (each for each in site.fellows(rule_id) if concept.accepts is None or each.type in concept.accepts)
-    return Target([each.instance for each in accepted if each.instance is not None])
+def nested_target(concept: NestedConcept, member: Member, rule_id: str) -> Target:
+    """What a nested concept is about: the instances of its entity that `rule_id` binds beside `member`."""
+    instances = []
+    for sibling in member.siblings_bound_to(rule_id):
+        if sibling.instance is not None and (concept.accepts is None or sibling.type in concept.accepts):
+            instances.append(sibling.instance)
+    return Target(instances)
 
 
-def nested_verdict(concept: NestedConcept, site: Member, rule_id: str) -> bool:
-    """Whether a nested concept holds for the members that `rule_id` binds beside `site`."""
-    known = {} if site.peers is None else site.peers.verdicts
-    if concept not in known:
-        known[concept] = (
-            Evaluator(site.walker).verdict(concept.rule, nested_subject(concept, site, rule_id)) is not False
-        )
-    return known[concept]
+def decide_nested(walker: Walker, concept: NestedConcept, member: Member, rule_id: str) -> bool:
+    """Whether a nested concept holds, or does not apply, for the members that `rule_id` binds beside `member`."""
+    return Evaluator(walker).verdict(concept.rule, nested_target(concept, member, rule_id)) is not False

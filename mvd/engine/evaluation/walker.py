@@ -1,4 +1,4 @@
-"""Reads the members of attributes from a model, and applies the filters of a Tree: EntityRules and Constraints."""
+"""Reads the members of attributes from a model, and applies a template's filters: EntityRules and Constraints."""
 
 from __future__ import annotations
 
@@ -7,189 +7,255 @@ from collections.abc import Callable, Hashable
 from itertools import product
 
 from mvd._base.limits import Limits
-from mvd.engine.evaluation.members import Member, Siblings, flatten
-from mvd.engine.evaluation.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_outcome
+from mvd.engine.evaluation.members import Member, link_siblings
+from mvd.engine.evaluation.row_tables import NOTHING_BOUND, Table, as_mapping
+from mvd.engine.evaluation.rows import ByOutcome, RowBuilder
+from mvd.engine.rules.concept import NestedConcept
 from mvd.engine.rules.conditions import holds
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import (
     ATTRIBUTE_RULE_MEMBER,
     ENTITY_RULE_MEMBER,
     AttributeRuleNode,
-    Bounds,
     CompiledConstraint,
     EntityRuleNode,
     TemplateTree,
 )
 from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.model.units import Converter
+from mvd.model.values import flatten
 from mvd.schema import Entity
 from mvd.schema.subtypes import TypeHierarchy, attribute_of, declared_type
 
+_AttributeTest = Callable[[AttributeRuleNode, Member], bool]
+
 
 class Walker:
-    """One model, as the Trees of one view see it."""
+    """One model, as the templates of one view see it.
 
-    def __init__(self, model: Model, types: TypeHierarchy, units: Converter | None, limits: Limits) -> None:
+    `decide_nested` decides a concept that is nested in a TemplateRule, which takes an evaluator of whole rules.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        types: TypeHierarchy,
+        units: Converter | None,
+        limits: Limits,
+        decide_nested: Callable[[Walker, NestedConcept, Member, str], bool],
+    ) -> None:
         self.model = model
         self.types = types
         self.units = units
         self.limits = limits
-        self._readers: dict[tuple[Entity, str], tuple[Getter, str] | None] = {}
-        self._counts: dict[tuple[str, str], Counter[Hashable]] = {}
-        self._looking_elsewhere = False
-        self._reads = 0
-        self._known: dict[
-            tuple[Callable[[AttributeRuleNode, Member], bool], AttributeRuleNode, Instance | None], bool
-        ] = {}
+        self._decide_nested = decide_nested
+        self._getters: dict[tuple[Entity, str], tuple[Getter, str] | None] = {}
+        self._value_counts: dict[tuple[str, str], Counter[Hashable]] = {}
+        self._is_looking_elsewhere = False
+        self._attributes_read = 0
+        self._decided: dict[tuple[_AttributeTest, AttributeRuleNode, Instance | None], bool] = {}
 
-    def reader(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
-        """The getter and declared type of an attribute; None if the entity lacks it."""
+    def getter(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
+        """The function that reads an attribute, and its declared type; None if the entity lacks it."""
         key = (entity, name)
-        if key not in self._readers:
+        if key not in self._getters:
             attribute = attribute_of(entity, name)
-            self._readers[key] = (self.model.getter(entity, name), declared_type(attribute)) if attribute else None
-        return self._readers[key]
+            self._getters[key] = (self.model.getter(entity, name), declared_type(attribute)) if attribute else None
+        return self._getters[key]
 
-    def site(self, branch: EntityRuleNode, instance: Instance) -> Member:
-        return Member(self, instance, instance.entity.name, branch)
+    def member_for(self, rule: EntityRuleNode, instance: Instance) -> Member:
+        """An instance as a member that follows `rule`, whether or not it meets the Constraints."""
+        return Member(self, instance, instance.entity.name, rule)
 
     def root(self, tree: TemplateTree, instance: Instance) -> Member | None:
-        """Where the rows of an instance start; None if a Constraint skips it."""
-        self._reads = 0
-        site = self.site(tree.root, instance)
-        return site if self._admits(site) else None
+        """An instance at the root of a template, where its rows start; None if a Constraint skips it."""
+        self._attributes_read = 0
+        member = self.member_for(tree.root, instance)
+        return member if self._meets_constraints(member) else None
 
-    def candidates(self, step: AttributeRuleNode, owner: Member) -> list[Member]:
-        """The members that pass the EntityRules, before any Constraint."""
-        return self._read(step, owner)[0]
+    def candidates(self, rule: AttributeRuleNode, owner: Member) -> list[Member]:
+        """The members of an attribute that pass its EntityRules, before any Constraint."""
+        members, _ = self._read(rule, owner)
+        return members
 
-    def members(self, step: AttributeRuleNode, owner: Member) -> list[Member]:
-        """The members that pass the EntityRules and their Constraints."""
-        sites, value = self._read(step, owner)
-        if step.filters:
-            sites = [kept for site in sites if (kept := self._admitted(step, site))]
-            Siblings(sites, value)
-        return sites
+    def members(self, rule: AttributeRuleNode, owner: Member) -> list[Member]:
+        """The members of an attribute that pass its EntityRules and their Constraints."""
+        candidates, value = self._read(rule, owner)
+        if not rule.filters_members:
+            return candidates
+        members = []
+        for candidate in candidates:
+            entity_rules = candidate.entity_rule.merged_from
+            met = tuple(each for each in entity_rules if self._meets_constraints(candidate.under(each)))
+            merged = rule.merge(met)
+            if merged is not None:
+                members.append(candidate.under(merged))
+        link_siblings(members, value)
+        return members
 
-    def _admitted(self, step: AttributeRuleNode, site: Member) -> Member | None:
-        """The member, following only those of its EntityRules whose Constraints it meets."""
-        branch = step.merge(tuple(each for each in site.branch.sources if self._admits(site.on(each))))
-        return site.on(branch) if branch else None
+    def nested_concept_holds(self, concept: NestedConcept, member: Member, rule_id: str) -> bool:
+        """Whether a nested concept holds for the members that `rule_id` binds in the attribute of `member`."""
+        return self._decide_nested(self, concept, member, rule_id)
 
-    def _read(self, step: AttributeRuleNode, owner: Member) -> tuple[list[Member], Value]:
+    def _read(self, rule: AttributeRuleNode, owner: Member) -> tuple[list[Member], Value]:
+        """The members of an attribute whose type an EntityRule accepts, and the attribute's whole value."""
         instance = owner.instance
-        if instance is None or (reader := self.reader(instance.entity, step.attribute)) is None:
+        getter = None if instance is None else self.getter(instance.entity, rule.attribute)
+        if instance is None or getter is None:
             return [], None
         # Where the way to an instance matters, nothing can be shared, and cyclic data has exponentially many ways.
-        self._reads += 1
-        if self._reads > self.limits.rows:
+        self._attributes_read += 1
+        if self._attributes_read > self.limits.rows:
             message = f"one instance leads to more than {self.limits.rows:,} attributes (the limit rows)"
             raise NotEvaluable("too-many-rows", message)
-        value, sites = reader[0](instance), []
-        for position, (member, type_name) in enumerate(flatten(value, reader[1])):
-            if branch := step.follow(type_name):
-                site = Member(self, member, type_name, branch, step, instance)
-                site.parent, site.position = owner, position
-                sites.append(site)
+        get, declared = getter
+        value = get(instance)
+        members = []
+        for position, (item, type_name) in enumerate(flatten(value, declared)):
+            entity_rule = rule.entity_rule_for(type_name)
+            if entity_rule is not None:
+                member = Member(self, item, type_name, entity_rule, rule, instance)
+                member.parent = owner
+                member.position = position
+                members.append(member)
         if isinstance(value, (list, tuple)):
-            Siblings(sites, value)
-        return sites, value
+            link_siblings(members, value)
+        return members, value
 
-    def _admits(self, site: Member) -> bool:
-        if self.broken_guard(site) is not None:
+    def _meets_constraints(self, member: Member) -> bool:
+        """Whether a member meets the Constraints on itself, and the Constraints and Cardinalities of its attributes."""
+        if self.broken_constraint(member) is not None:
             return False
-        return not site.branch.filters or all(self.satisfies(step, site) for step in site.steps() if step.rejects_owner)
-
-    def broken_guard(self, site: Member) -> CompiledConstraint | None:
-        """The first Constraint on this member that it does not meet."""
-        guards = (*site.step.guards, *site.branch.guards) if site.step else ()
-        return next((guard for guard in guards if not self._meets(guard, site)), None)
-
-    def satisfies(self, step: AttributeRuleNode, owner: Member) -> bool:
-        """Whether a constrained attribute lets its owner stay."""
-        return self._once(self._satisfies, step, owner)
-
-    def _once(
-        self, decide: Callable[[AttributeRuleNode, Member], bool], step: AttributeRuleNode, owner: Member
-    ) -> bool:
-        """Decide nested Constraints once for each instance. Shared or cyclic data has exponentially many ways to it."""
-        if not (step.guarded_below and step.is_local):
-            return decide(step, owner)
-        key = (decide, step, owner.instance)
-        if key not in self._known:
-            self._known[key] = decide(step, owner)
-        return self._known[key]
-
-    def _satisfies(self, step: AttributeRuleNode, owner: Member) -> bool:
-        members = self.members(step, owner)
-        if not all(_within(part.bounds, count_on(part, members)) for part in step.parts):
-            return False
-        if members or not step.constrained:
+        if not member.entity_rule.filters_members:
             return True
+        return all(self.keeps_owner(rule, member) for rule in member.attribute_rules() if rule.can_reject_owner)
+
+    def broken_constraint(self, member: Member) -> CompiledConstraint | None:
+        """The first Constraint on a member that it does not meet."""
+        if member.attribute_rule is None:
+            return None
+        for constraint in (*member.attribute_rule.constraints, *member.entity_rule.constraints):
+            if not self._meets(constraint, member):
+                return constraint
+        return None
+
+    def keeps_owner(self, rule: AttributeRuleNode, owner: Member) -> bool:
+        """Whether an attribute has the members that its Constraints and Cardinalities ask for."""
+        return self._decide_once(self._keeps_owner, rule, owner)
+
+    def _keeps_owner(self, rule: AttributeRuleNode, owner: Member) -> bool:
+        members = self.members(rule, owner)
+        if not all(_meets_cardinality(each, members) for each in rule.with_entity_rules):
+            return False
+        if members or not rule.all_constraints:
+            return True
+        if self.candidates(rule, owner):
+            return False
         # `[Exists]=FALSE` and `[Size]<3` are met by an attribute that had no member to begin with.
-        guards = (*step.guards, *(guard for branch in step.branches for guard in branch.guards))
-        is_empty = not self.candidates(step, owner)
-        return is_empty and all(holds(guard.condition, {}, self._is_unique) for guard in guards)
+        return all(holds(constraint.condition, {}, self._is_unique) for constraint in rule.all_constraints)
 
-    def _meets(self, guard: CompiledConstraint, site: Member) -> bool:
-        if guard.elsewhere and self._looking_elsewhere:
+    def _decide_once(self, test: _AttributeTest, rule: AttributeRuleNode, owner: Member) -> bool:
+        """Apply a test of nested Constraints once for each instance: shared or cyclic data has many ways to it."""
+        if not (rule.is_constrained_below and rule.is_local):
+            return test(rule, owner)
+        key = (test, rule, owner.instance)
+        if key not in self._decided:
+            self._decided[key] = test(rule, owner)
+        return self._decided[key]
+
+    def _meets(self, constraint: CompiledConstraint, member: Member) -> bool:
+        """Whether some row through a member satisfies a Constraint on it."""
+        if constraint.rule_ids_elsewhere and self._is_looking_elsewhere:
             return True
-        own = {ATTRIBUTE_RULE_MEMBER: site, ENTITY_RULE_MEMBER: site}
-        below = self._rows(guard, guard.below, site) if guard.below else NOTHING_BOUND
-        elsewhere = self._elsewhere(guard, site) if guard.elsewhere else NOTHING_BOUND
-        rows = (own | as_mapping(one | other) for one, other in product(below, elsewhere))
-        return any(holds(guard.condition, row, self._is_unique) for row in rows)
+        own = {ATTRIBUTE_RULE_MEMBER: member, ENTITY_RULE_MEMBER: member}
+        rows_below = self._rows(constraint, constraint.rule_ids_below, member)
+        rows_elsewhere = self._rows_elsewhere(constraint, member)
+        for below, elsewhere in product(rows_below, rows_elsewhere):
+            if holds(constraint.condition, own | as_mapping(below | elsewhere), self._is_unique):
+                return True
+        return False
 
-    def _rows(self, guard: CompiledConstraint, names: frozenset[str], site: Member) -> Table:
-        is_local = site.step is not None and site.step.is_local
-        return Rows(names, by_outcome(guard.condition), self.limits.rows, is_local=is_local).at(site)
+    def _rows(self, constraint: CompiledConstraint, rule_ids: frozenset[str], start: Member) -> Table:
+        """The rows from `start` downwards over some RuleIDs of a Constraint."""
+        if not rule_ids:
+            return NOTHING_BOUND
+        is_local = start.attribute_rule is not None and start.attribute_rule.is_local
+        key = ByOutcome(constraint.condition).key
+        return RowBuilder(rule_ids, key, self.limits.rows, is_local=is_local).at(start)
 
-    def _elsewhere(self, guard: CompiledConstraint, site: Member) -> Table:
-        """The rows of the nearest instance above that has the RuleIDs, read without such Constraints."""
-        above = next((each for each in site.trail() if guard.elsewhere <= each.branch.below | each.rule_ids()), None)
-        self._looking_elsewhere = True
-        try:
-            return NOTHING_BOUND if above is None else self._rows(guard, guard.elsewhere, above)
-        finally:
-            self._looking_elsewhere = False
+    def _rows_elsewhere(self, constraint: CompiledConstraint, member: Member) -> Table:
+        """The rows over the RuleIDs that a Constraint names outside its own member.
 
-    def _is_unique(self, _rule_id: str, site: Member) -> bool:
+        They are those of the nearest instance above that has them all. Such Constraints are ignored meanwhile, since
+        each would ask for the other's rows.
+        """
+        rule_ids = constraint.rule_ids_elsewhere
+        if not rule_ids:
+            return NOTHING_BOUND
+        for ancestor in member.ancestors():
+            if rule_ids <= ancestor.entity_rule.rule_ids_below | ancestor.rule_ids():
+                self._is_looking_elsewhere = True
+                try:
+                    return self._rows(constraint, rule_ids, ancestor)
+                finally:
+                    self._is_looking_elsewhere = False
+        return NOTHING_BOUND
+
+    def _is_unique(self, _rule_id: str, member: Member) -> bool:
         """``[Unique]`` in a Constraint: no other instance of the owning entity has this value in the attribute."""
-        if site.step is None or site.owner is None:
+        rule = member.attribute_rule
+        if rule is None or member.owner is None:
             return True
-        declared = site.step.owner and self.types.release.entity(site.step.owner)
-        entity = declared if declared and declared.name in site.owner.entity.lineage else site.owner.entity
-        key = (entity.name, site.step.attribute)
-        if key not in self._counts:
-            any_member = AttributeRuleNode(site.step.attribute, None, frozenset(), (EntityRuleNode(),))
-            owners = (self.site(EntityRuleNode(), instance) for instance in self.model.instances(entity.name))
-            self._counts[key] = Counter(
-                value for owner in owners for value in {each.identity() for each in self.candidates(any_member, owner)}
-            )
-        return self._counts[key][site.identity()] <= 1
+        entity = member.owner.entity
+        declared = self.types.release.entity(rule.owner) if rule.owner else None
+        if declared and declared.name in entity.lineage:
+            entity = declared
+        key = (entity.name, rule.attribute)
+        if key not in self._value_counts:
+            self._value_counts[key] = self._count_values(entity.name, rule.attribute)
+        return self._value_counts[key][member.identity()] <= 1
+
+    def _count_values(self, entity: str, attribute: str) -> Counter[Hashable]:
+        """For each value of an attribute, how many instances of the entity have it."""
+        anything = EntityRuleNode()
+        rule = AttributeRuleNode(attribute, None, frozenset(), (anything,))
+        counts: Counter[Hashable] = Counter()
+        for instance in self.model.instances(entity):
+            members = self.candidates(rule, self.member_for(anything, instance))
+            counts.update({member.identity() for member in members})
+        return counts
 
     def matches(self, root: Member) -> bool:
-        """Whether the template matches: a row meets every Constraint or, without any, an attribute has a member."""
-        steps = root.steps()
-        if any(step.guarded for step in steps):
-            return self._reaches_guards(root)
-        return any(self.members(step, root) for step in steps)
+        """Whether a template matches: a row meets every Constraint or, without any, an attribute has a member."""
+        rules = root.attribute_rules()
+        if any(rule.is_constrained for rule in rules):
+            return self._reaches_all_constraints(root)
+        return any(self.members(rule, root) for rule in rules)
 
-    def _reaches_guards(self, site: Member) -> bool:
-        return all(self.leads_to_guards(step, site) for step in site.steps())
+    def _reaches_all_constraints(self, member: Member) -> bool:
+        """Whether each attribute of a member leads to the Constraints further down, if it has any."""
+        return all(self.reaches_constraints(rule, member) for rule in member.attribute_rules())
 
-    def leads_to_guards(self, step: AttributeRuleNode, owner: Member) -> bool:
-        """Whether a row through one of the members gets to the Constraints further down, if there are any."""
-        return not step.guarded_below or self._once(self._leads_to_guards, step, owner)
+    def reaches_constraints(self, rule: AttributeRuleNode, owner: Member) -> bool:
+        """Whether a row through one member of an attribute gets to the Constraints further down, if there are any."""
+        return not rule.is_constrained_below or self._decide_once(self._reaches_constraints, rule, owner)
 
-    def _leads_to_guards(self, step: AttributeRuleNode, owner: Member) -> bool:
-        return any(map(self._reaches_guards, self.members(step, owner)))
-
-
-def count_on(part: AttributeRuleNode | EntityRuleNode, members: list[Member]) -> int:
-    """How many of an attribute's members a Cardinality on this part of it counts."""
-    return sum(part is site.step or part in site.branch.sources for site in members)
+    def _reaches_constraints(self, rule: AttributeRuleNode, owner: Member) -> bool:
+        return any(self._reaches_all_constraints(member) for member in self.members(rule, owner))
 
 
-def _within(bounds: Bounds | None, count: int) -> bool:
-    return bounds is None or (bounds[0] <= count and (bounds[1] is None or count <= bounds[1]))
+def count_members(rule: AttributeRuleNode | EntityRuleNode, members: list[Member]) -> int:
+    """How many of an attribute's members follow its AttributeRule, or one of its EntityRules."""
+    return sum(rule is member.attribute_rule or rule in member.entity_rule.merged_from for member in members)
+
+
+def _meets_cardinality(rule: AttributeRuleNode | EntityRuleNode, members: list[Member]) -> bool:
+    """Whether as many of the members follow a rule as its Cardinality allows."""
+    if rule.cardinality is None:
+        return True
+    return is_allowed_count(count_members(rule, members), *rule.cardinality)
+
+
+def is_allowed_count(count: int, least: int | None, most: int | None) -> bool:
+    """Whether `count` lies between two bounds, of which either may be missing."""
+    return count >= (least or 0) and (most is None or count <= most)

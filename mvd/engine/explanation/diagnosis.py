@@ -10,24 +10,25 @@ from typing import NamedTuple
 
 from mvd._base.text import listing, shorten
 from mvd.engine.evaluation.members import Member
-from mvd.engine.evaluation.rows import NOTHING_BOUND, Rows, Table, as_mapping, by_value
-from mvd.engine.evaluation.verdicts import Evaluator, Target, is_allowed_count, nested_subject
-from mvd.engine.evaluation.walker import Walker
-from mvd.engine.explanation.template_mismatch import unmatched
-from mvd.engine.explanation.values_found import Found, absent_owner, describe, meeting, values_of
+from mvd.engine.evaluation.row_tables import NOTHING_BOUND, Table, as_mapping
+from mvd.engine.evaluation.rows import RowBuilder, by_value
+from mvd.engine.evaluation.verdicts import Evaluator, Target, nested_target
+from mvd.engine.evaluation.walker import Walker, is_allowed_count
+from mvd.engine.explanation.template_mismatch import template_mismatch
+from mvd.engine.explanation.values_found import ValuesFound, absent_owner, describe, meeting, values_of
 from mvd.engine.explanation.wording import condition_text, count_text, message_in, rule_text, scope_text, value_text
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch
-from mvd.engine.rules.conditions import Condition, RuleIdTest, UniqueTest, conjuncts, leaves, names_in
+from mvd.engine.rules.conditions import Condition, RuleIdTest, UniqueTest, conjuncts, leaves, rule_ids_in
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import TemplateTree
 from mvd.view import TemplateRule, TemplateRules
 from mvd.view.elements import REQUIRED
 
-_MOST_MISSES = 3
+_MOST_FAILURES = 3
 
 
 @dataclass(frozen=True)
-class Miss:
+class Failure:
     """One reason for a verdict."""
 
     needs: str
@@ -37,153 +38,173 @@ class Miss:
     note: str = ""
     """The author's RuleMessage or Description."""
     verb: str = "needs"
-    subject: str = ""
+    who: str = ""
     has_alternatives: bool = False
     is_stated: bool = False
     """Whether `needs` is in the author's words."""
 
     def __str__(self) -> str:
-        text = f"{self.subject} {self.verb} {self.needs}".strip() + ", or an alternative" * self.has_alternatives
+        text = f"{self.who} {self.verb} {self.needs}".strip() + ", or an alternative" * self.has_alternatives
         text += f"; found {self.found}" if self.found else ""
         return f"{self.note.rstrip('.:')}: {text}" if self.note else text
 
 
-class _Stage(NamedTuple):
+class _RuleStage(NamedTuple):
     """One part of a rule, with the rows that decide it and those before it."""
 
     part: Condition
-    rows: Rows
+    rows: RowBuilder
     held: dict[Table, bool]
     """Whether a table gets past this part. Rules that start alike share it."""
-    misses: dict[Table, Miss]
+    failures: dict[Table, Failure]
     """What to say of a table that does not. Equal rules share it."""
 
 
-class Explainer:
+class Diagnosis:
     """Explains verdicts on one model. Instances whose rows are equal share the work."""
 
     def __init__(self, walker: Walker, lang: str | None) -> None:
         self._walker = walker
         self._lang = lang
-        self._rows: dict[Hashable, Rows] = {}
-        self._stages: dict[CompiledTemplateRule, list[_Stage]] = {}
+        self._rows: dict[Hashable, RowBuilder] = {}
+        self._stages: dict[CompiledTemplateRule, list[_RuleStage]] = {}
         self._values = lru_cache(256)(_as_mappings)
         self._held: defaultdict[Hashable, dict[Table, bool]] = defaultdict(dict)
-        self._misses: defaultdict[Hashable, dict[Table, Miss]] = defaultdict(dict)
+        self._misses: defaultdict[Hashable, dict[Table, Failure]] = defaultdict(dict)
         self._witnesses: dict[tuple[CompiledTemplateRule, Table], str] = {}
 
-    def message(self, rule: Rule, subject: Target, judge: Evaluator, *, wanted: bool) -> str:
+    def message(self, rule: Rule, target: Target, evaluator: Evaluator, *, wanted: bool) -> str:
         """Why the rule's verdict is not the wanted one."""
         try:
-            misses = self.misses(rule, subject, judge, wanted)
+            failures = self.failures(rule, target, evaluator, wanted)
         except NotEvaluable:
             # The verdict stands, even if the values behind it are too many to list.
-            misses = [Miss(rule_text(rule), "", verb="needs" if wanted else "must not have")]
-        texts = list(dict.fromkeys(map(str, misses)))
-        more = f" (and {len(texts) - _MOST_MISSES} more)" if len(texts) > _MOST_MISSES else ""
-        return ". Also: ".join(texts[:_MOST_MISSES]) + more
+            failures = [Failure(rule_text(rule), "", verb="needs" if wanted else "must not have")]
+        texts = list(dict.fromkeys(map(str, failures)))
+        more = f" (and {len(texts) - _MOST_FAILURES} more)" if len(texts) > _MOST_FAILURES else ""
+        return ". Also: ".join(texts[:_MOST_FAILURES]) + more
 
-    def misses(self, rule: Rule, subject: Target, judge: Evaluator, wanted: bool) -> list[Miss]:
+    def failures(self, rule: Rule, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
         if isinstance(rule, CompiledTemplateRule):
-            miss = self._lacking(rule, subject, judge) if wanted else self._present(rule, subject, judge)
-            return self._noted([miss], rule.source, wanted)
+            failure = self._lacking(rule, target, evaluator) if wanted else self._present(rule, target, evaluator)
+            return self._noted([failure], rule.source, wanted)
         if isinstance(rule, RuleGroup):
-            return self._noted(self._group(rule, subject, judge, wanted), rule.source, wanted)
+            return self._noted(self._group(rule, target, evaluator, wanted), rule.source, wanted)
         if isinstance(rule, TableRow):
-            return self._table_row(rule, subject, judge, wanted)
+            return self._table_row(rule, target, evaluator, wanted)
         if isinstance(rule, TemplateMatch):
             if not wanted:
-                return [Miss(rule_text(rule), "", verb="must not have")]
-            needs, found, messages = unmatched(rule.tree, subject.instances, self._walker)
-            return [Miss(needs, found, note=message_in(messages, self._lang))]
-        return self._for_every(rule, subject, judge, wanted)
+                return [Failure(rule_text(rule), "", verb="must not have")]
+            needs, found, messages = template_mismatch(rule.tree, target.instances, self._walker)
+            return [Failure(needs, found, note=message_in(messages, self._lang))]
+        return self._for_every(rule, target, evaluator, wanted)
 
-    def _noted(self, misses: list[Miss], source: TemplateRule | TemplateRules | None, wanted: bool) -> list[Miss]:
+    def _noted(
+        self, failures: list[Failure], source: TemplateRule | TemplateRules | None, wanted: bool
+    ) -> list[Failure]:
         """Attach the author's words. A RuleMessage further out beats a Description further in."""
         if source is None:
-            return misses
+            return failures
         message = message_in(source.messages, self._lang)
         note = shorten(" ".join((source.description or "").split()), 250)
         if note.startswith(REQUIRED):
-            if not any(miss.is_stated for miss in misses):
-                nearest, verb = max(misses, key=lambda miss: miss.progress), "required:" if wanted else "not allowed:"
+            if not any(failure.is_stated for failure in failures):
+                nearest, verb = (
+                    max(failures, key=lambda failure: failure.progress),
+                    "required:" if wanted else "not allowed:",
+                )
                 found = "" if nearest.found == "it" else nearest.found
-                misses = [
-                    Miss(note.removeprefix(REQUIRED), found, nearest.progress, nearest.note, verb, is_stated=True)
+                failures = [
+                    Failure(note.removeprefix(REQUIRED), found, nearest.progress, nearest.note, verb, is_stated=True)
                 ]
             note = ""
         note = message or note
-        return [miss if miss.note and not message else replace(miss, note=note) for miss in misses] if note else misses
+        return (
+            [failure if failure.note and not message else replace(failure, note=note) for failure in failures]
+            if note
+            else failures
+        )
 
-    def _group(self, group: RuleGroup, subject: Target, judge: Evaluator, wanted: bool) -> list[Miss]:
-        verdicts = [(rule, judge.verdict(rule, subject)) for rule in group.rules]
+    def _group(self, group: RuleGroup, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
+        verdicts = [(rule, evaluator.verdict(rule, target)) for rule in group.rules]
         true = [rule for rule, verdict in verdicts if verdict]
         false = [rule for rule, verdict in verdicts if verdict is False]
         if group.connective in ("xor", "nxor") and (true or not wanted or group.connective == "nxor"):
             found = f"{len(true)} of them" + (f": {listing(rule_text(rule) for rule in true)}" if true else "")
-            return [Miss(rule_text(group), found, verb="needs" if wanted else "must not have")]
+            return [Failure(rule_text(group), found, verb="needs" if wanted else "must not have")]
         # What is left comes down to "all" or "any" of the rules having one truth.
-        truth = wanted != (group.connective in ("nand", "nor", "not"))
+        is_negated = group.connective in ("nand", "nor", "not")
+        truth = not wanted if is_negated else wanted
         needs_all = truth == (group.connective in ("and", "nand"))
         culprits = false if truth else true
-        explained = [self.misses(rule, subject, judge, truth) for rule in culprits[:20]]
+        explained = [self.failures(rule, target, evaluator, truth) for rule in culprits[:20]]
         if needs_all or len(explained) == 1:
-            return [miss for misses in explained for miss in misses]
+            return [failure for failures in explained for failure in failures]
         if not truth:
-            found = listing((miss.found for misses in explained for miss in misses if miss.found), 3)
+            found = listing((failure.found for failures in explained for failure in failures if failure.found), 3)
             return [
-                Miss(" and ".join(rule_text(rule, bracket=True) for rule in culprits[:3]), found, verb="must not have")
+                Failure(
+                    " and ".join(rule_text(rule, bracket=True) for rule in culprits[:3]), found, verb="must not have"
+                )
             ]
-        nearest = max(explained, key=lambda misses: min(miss.progress for miss in misses))
+        nearest = max(explained, key=lambda failures: min(failure.progress for failure in failures))
         is_flat = not nearest[0].is_stated and all(isinstance(rule, CompiledTemplateRule) for rule in culprits)
         if is_flat and len(text := rule_text(group)) <= 200:
             return [replace(nearest[0], needs=text)]
         return [replace(nearest[0], has_alternatives=True), *nearest[1:]]
 
-    def _table_row(self, row: TableRow, subject: Target, judge: Evaluator, wanted: bool) -> list[Miss]:
-        misses = self.misses(row.rule, subject, judge, wanted)
+    def _table_row(self, row: TableRow, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
+        failures = self.failures(row.rule, target, evaluator, wanted)
         selecting = conjuncts(row.selector.condition)
         others = [part for part in conjuncts(row.rule.condition) if part not in selecting]
         needs = " and ".join(dict.fromkeys(condition_text(part, bracket=len(others) > 1) for part in others))
         who = f"with {rule_text(row.selector)}, it"
         return [
-            miss if miss.is_stated else replace(miss, subject=who, needs=miss.needs if row.rule.nested else needs)
-            for miss in misses
+            failure
+            if failure.is_stated
+            else replace(failure, who=who, needs=failure.needs if row.rule.nested else needs)
+            for failure in failures
         ]
 
-    def _for_every(self, rule: ForEvery, subject: Target, judge: Evaluator, wanted: bool) -> list[Miss]:
+    def _for_every(self, rule: ForEvery, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
         if not wanted:
-            return [Miss(rule_text(rule), "", verb="must not have")]
-        selected, bounds = judge.selected(rule, subject), rule.source
+            return [Failure(rule_text(rule), "", verb="must not have")]
+        selected, bounds = evaluator.selected(rule, target), rule.source
         if rule.rule is None or not is_allowed_count(len(selected), bounds.min_occurrence, bounds.max_occurrence):
-            return [Miss(count_text(rule), str(len(selected) or "none"), note=message_in(bounds.messages, self._lang))]
-        misses = []
-        for each in [each for each in selected if judge.verdict(rule.rule, each) is False][:20]:
-            site, scope = each.occurrence, scope_text(rule)
-            place = f" in member {site.position + 1}, {value_text(site)}" if site and rule.stops else ""
-            misses += [
-                replace(
-                    miss,
-                    needs=f"{miss.needs} {'' if miss.is_stated else scope}".strip(),
-                    found=miss.found and miss.found + place,
-                )
-                for miss in self.misses(rule.rule, each, judge, True)
+            return [
+                Failure(count_text(rule), str(len(selected) or "none"), note=message_in(bounds.messages, self._lang))
             ]
-        return misses
+        failures = []
+        for each in [each for each in selected if evaluator.verdict(rule.rule, each) is False][:20]:
+            member, scope = each.occurrence, scope_text(rule)
+            place = f" in member {member.position + 1}, {value_text(member)}" if member and rule.ranges_over else ""
+            failures += [
+                replace(
+                    failure,
+                    needs=f"{failure.needs} {'' if failure.is_stated else scope}".strip(),
+                    found=failure.found and failure.found + place,
+                )
+                for failure in self.failures(rule.rule, each, evaluator, True)
+            ]
+        return failures
 
-    def _rows_for(self, tree: TemplateTree, parts: Sequence[Condition]) -> Rows:
+    def _rows_for(self, tree: TemplateTree, parts: Sequence[Condition]) -> RowBuilder:
         """Rows over the RuleIDs of these parts, shared by all rules that name the same ones."""
-        names = frozenset[str]().union(*map(names_in, parts))
+        names = frozenset[str]().union(*map(rule_ids_in, parts))
         nested = frozenset(part.rule_id for part in parts if isinstance(part, RuleIdTest) and part.expression is None)
 
-        def key(rule_id: str, site: Member) -> Hashable:
-            return (site.owner, site.step, site.branch) if rule_id in nested else by_value(rule_id, site)
+        def key(rule_id: str, member: Member) -> Hashable:
+            return (
+                (member.owner, member.attribute_rule, member.entity_rule)
+                if rule_id in nested
+                else by_value(rule_id, member)
+            )
 
         if (tree, names, nested) not in self._rows:
-            self._rows[tree, names, nested] = Rows(names, key, self._walker.limits.rows, is_local=tree.is_local)
+            self._rows[tree, names, nested] = RowBuilder(names, key, self._walker.limits.rows, is_local=tree.is_local)
         return self._rows[tree, names, nested]
 
-    def _stages_of(self, rule: CompiledTemplateRule) -> list[_Stage]:
+    def _stages_of(self, rule: CompiledTemplateRule) -> list[_RuleStage]:
         """The rule's parts from the root downwards."""
         if rule not in self._stages:
 
@@ -191,7 +212,7 @@ class Explainer:
                 is_nested = isinstance(part, RuleIdTest) and part.expression is None
                 return (
                     is_nested,
-                    max(map(rule.tree.depth, names_in(part))),
+                    max(map(rule.tree.depth, rule_ids_in(part))),
                     not (isinstance(part, RuleIdTest) and part.texts),
                 )
 
@@ -201,7 +222,7 @@ class Explainer:
             is_own = rule.nested or any(isinstance(leaf, UniqueTest) for leaf in leaves(rule.condition))
             scope = rule if is_own else rule.tree
             self._stages[rule] = [
-                _Stage(
+                _RuleStage(
                     parts[n],
                     self._rows_for(rule.tree, parts[:end]),
                     self._held[scope, parts[: n + 1]],
@@ -211,56 +232,60 @@ class Explainer:
             ]
         return self._stages[rule]
 
-    def _lacking(self, rule: CompiledTemplateRule, subject: Target, judge: Evaluator) -> Miss:
-        sites, stages, is_unique = judge.sites(rule.tree, subject), self._stages_of(rule), judge.uniqueness(rule)
-        if not sites and subject.instances and not subject.occurrence:
-            needs, found, messages = unmatched(rule.tree, subject.instances, self._walker)
-            return Miss(needs, found, note=message_in(messages, self._lang))
+    def _lacking(self, rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> Failure:
+        members, stages, is_unique = (
+            evaluator.starts(rule.tree, target),
+            self._stages_of(rule),
+            evaluator.uniqueness(rule),
+        )
+        if not members and target.instances and not target.occurrence:
+            needs, found, messages = template_mismatch(rule.tree, target.instances, self._walker)
+            return Failure(needs, found, note=message_in(messages, self._lang))
         parts, rows = [stage.part for stage in stages], None
         for index, stage in enumerate(stages):
             if stage.rows is not rows:
-                rows, table = stage.rows, _table(stage.rows, sites)
+                rows, table = stage.rows, _table(stage.rows, members)
             if table not in stage.held:
                 stage.held[table] = bool(meeting(self._values(table), parts[: index + 1], is_unique))
             if not stage.held[table]:
                 break
-        if index == 0 and table == NOTHING_BOUND and (owner := absent_owner(parts[0], sites)):
-            return Miss(rule_text(rule), f"no {owner}", progress=-1)
-        if table not in stage.misses:
-            stage.misses[table] = self._miss(rule, Found(self._values(table), parts, index, is_unique))
-        return stage.misses[table]
+        if index == 0 and table == NOTHING_BOUND and (owner := absent_owner(parts[0], members)):
+            return Failure(rule_text(rule), f"no {owner}", progress=-1)
+        if table not in stage.failures:
+            stage.failures[table] = self._miss(rule, ValuesFound(self._values(table), parts, index, is_unique))
+        return stage.failures[table]
 
-    def _miss(self, rule: CompiledTemplateRule, found: Found) -> Miss:
+    def _miss(self, rule: CompiledTemplateRule, found: ValuesFound) -> Failure:
         part, progress = found.parts[found.index], found.index / len(found.parts)
         if isinstance(part, RuleIdTest) and part.expression is None:
-            return self._nested(rule, found, part) or Miss(rule_text(rule), f"no {part.rule_id}", progress)
+            return self._nested(rule, found, part) or Failure(rule_text(rule), f"no {part.rule_id}", progress)
         text, is_near = describe(found)
-        return Miss(rule_text(rule), text, progress + is_near / (2 * len(found.parts)))
+        return Failure(rule_text(rule), text, progress + is_near / (2 * len(found.parts)))
 
-    def _nested(self, rule: CompiledTemplateRule, found: Found, part: RuleIdTest) -> Miss | None:
-        sites = sorted((row[part.rule_id] for row in found.reached() if part.rule_id in row), key=value_text)
-        judge = Evaluator(self._walker)
-        for site in sites[:1]:
+    def _nested(self, rule: CompiledTemplateRule, found: ValuesFound, part: RuleIdTest) -> Failure | None:
+        members = sorted((row[part.rule_id] for row in found.reached() if part.rule_id in row), key=value_text)
+        evaluator = Evaluator(self._walker)
+        for member in members[:1]:
             for rule_id, concept in rule.nested:
-                subject = nested_subject(concept, site, rule_id)
-                if rule_id == part.rule_id and judge.verdict(concept.rule, subject) is False:
-                    first, *others = self.misses(concept.rule, subject, judge, True)
+                target = nested_target(concept, member, rule_id)
+                if rule_id == part.rule_id and evaluator.verdict(concept.rule, target) is False:
+                    first, *others = self.failures(concept.rule, target, evaluator, True)
                     outer = [each for each in found.parts if not isinstance(each, RuleIdTest) or each.expression]
                     needs = " and ".join([*map(condition_text, outer), f"{rule_id} with {first.needs}"])
                     more = f" (and {len(others)} more)" if others else ""
                     return replace(first, needs=needs + more, progress=found.index / len(found.parts))
         return None
 
-    def _present(self, rule: CompiledTemplateRule, subject: Target, judge: Evaluator) -> Miss:
-        needs, found = rule_text(rule), self.witness(rule, subject, judge)
-        return Miss(needs, "it" if found == needs else found, verb="must not have")
+    def _present(self, rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> Failure:
+        needs, found = rule_text(rule), self.satisfying_values(rule, target, evaluator)
+        return Failure(needs, "it" if found == needs else found, verb="must not have")
 
-    def witness(self, rule: CompiledTemplateRule, subject: Target, judge: Evaluator) -> str:
+    def satisfying_values(self, rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> str:
         """The values in a row that satisfies the rule."""
         stages = self._stages_of(rule)
-        table = _table(stages[-1].rows, judge.sites(rule.tree, subject))
+        table = _table(stages[-1].rows, evaluator.starts(rule.tree, target))
         if (rule, table) not in self._witnesses:
-            rows = meeting(self._values(table), [rule.condition], judge.uniqueness(rule))
+            rows = meeting(self._values(table), [rule.condition], evaluator.uniqueness(rule))
             parts = [stage.part for stage in stages]
             self._witnesses[rule, table] = min((values_of(parts, row) for row in rows), default="")
         return self._witnesses[rule, table]
@@ -269,12 +294,12 @@ class Explainer:
 def _is_name_below(tree: TemplateTree, pair: Sequence[Condition]) -> bool:
     first, last = pair[0], pair[-1]
     is_name = isinstance(last, RuleIdTest) and bool(last.texts)
-    return is_name and max(map(tree.depth, names_in(last))) > max(map(tree.depth, names_in(first)))
+    return is_name and max(map(tree.depth, rule_ids_in(last))) > max(map(tree.depth, rule_ids_in(first)))
 
 
 def _as_mappings(table: Table) -> list[dict[str, Member]]:
     return list(map(as_mapping, table))
 
 
-def _table(rows: Rows, sites: Sequence[Member]) -> Table:
-    return rows.around(sites[0]) if len(sites) == 1 else frozenset().union(*map(rows.around, sites))
+def _table(rows: RowBuilder, members: Sequence[Member]) -> Table:
+    return rows.around(members[0]) if len(members) == 1 else frozenset().union(*map(rows.around, members))

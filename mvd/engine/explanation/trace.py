@@ -1,18 +1,21 @@
-"""The whole rule tree for one instance, with each verdict and the values behind it."""
+"""What `mvd explain` shows: the whole rule tree for one instance, with each verdict and the values behind it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from mvd.engine.compilation.plan import ConceptCheck, RootSelection
+from mvd.engine.compilation.plan import ConceptCheck
+from mvd.engine.compilation.requirement_levels import RequirementLevel
+from mvd.engine.evaluation.instances import ModelEvaluation
+from mvd.engine.evaluation.statuses import passing_verdict, status_of
 from mvd.engine.evaluation.verdicts import Evaluator, Target
-from mvd.engine.explanation.wording import LEADS, count_text, rule_text, scope_text, value_text
+from mvd.engine.explanation.diagnosis import Diagnosis
+from mvd.engine.explanation.wording import OPERATOR_WORDS, count_text, rule_text, scope_text, value_text
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch, Verdict
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.engine.run import ModelEvaluation
 from mvd.model.protocol import Instance, finding_on
-from mvd.results import ERROR_LEVELS, NEGATIVE_LEVELS, ConceptStatus, Finding
+from mvd.results import ConceptStatus, Finding
 from mvd.view.elements import REQUIRED
 
 
@@ -60,115 +63,139 @@ class Explanation:
     """The faults met while reading the model, which may bear on any verdict."""
 
 
-def explain_instance(run: ModelEvaluation, instance: Instance) -> Explanation:
-    about = finding_on(instance, "concept", "", "warning", "")
-    concepts = tuple(_concepts(run, instance))
-    findings = (*run.walker.model.findings(), *(run.units.findings() if run.units else ()))
-    return Explanation(instance.entity.name, about.global_id, about.id, about.name, about.line, concepts, findings)
+def explain_instance(evaluation: ModelEvaluation, instance: Instance) -> Explanation:
+    """Why each concept of the evaluation's view applies to an instance or not, and holds or not."""
+    tracer = _InstanceTracer(evaluation, instance)
+    concepts = []
+    for check in evaluation.plan.checks:
+        if isinstance(check, ConceptCheck):
+            concepts += [tracer.concept(check, level) for level in check.levels]
+    findings = list(evaluation.model.findings())
+    if evaluation.units:
+        findings += evaluation.units.findings()
+    identity = finding_on(instance, "concept", "", "warning", "")
+    return Explanation(
+        entity=instance.entity.name,
+        global_id=identity.global_id,
+        id=identity.id,
+        name=identity.name,
+        line=identity.line,
+        concepts=tuple(concepts),
+        findings=tuple(findings),
+    )
 
 
-def _concepts(run: ModelEvaluation, instance: Instance) -> Iterator[ConceptTrace]:
-    for check in run.plan.checks:
-        if not isinstance(check, ConceptCheck):
-            continue
-        root = check.use.root
-        entity = run.plan.types.release.entity(root.applicable_root_entity)
-        is_of_entity = entity is not None and entity.name in instance.entity.lineage
-        for level in check.levels:
-            head = (check.use.concept.uuid, check.use.concept.name, root.label, level.requirement, is_of_entity)
-            if not is_of_entity and root.applicable_root_entity:
-                yield ConceptTrace(*head, "not-applicable", f"it is no {root.applicable_root_entity}")
-            elif level.skipped:
-                yield ConceptTrace(*head, "skipped", level.skipped)
-            elif defect := check.defect:
-                yield ConceptTrace(*head, "not-evaluable", f"{defect.path}:{defect.line}: {defect.message}")
-            else:
-                try:
-                    yield ConceptTrace(*head, *_Tracer(run, instance).concept(check, level.requirement))
-                except NotEvaluable as error:
-                    yield ConceptTrace(*head, "not-evaluable", error.diagnostic.message)
+class _InstanceTracer:
+    """Traces the concepts of a view for one instance."""
 
+    def __init__(self, evaluation: ModelEvaluation, instance: Instance) -> None:
+        self._evaluation = evaluation
+        self._instance = instance
+        self._diagnosis = Diagnosis(evaluation.walker, evaluation.plan.options.lang)
 
-class _Tracer:
-    def __init__(self, run: ModelEvaluation, instance: Instance) -> None:
-        self._run = run
-        self._subject = Target((instance,))
+    def concept(self, check: ConceptCheck, level: RequirementLevel) -> ConceptTrace:
+        """The status of one concept at one level, with the reason or the rules behind it."""
+        concept, root = check.use.concept, check.use.root
+        entity = self._evaluation.plan.types.release.entity(root.applicable_root_entity)
+        is_of_entity = entity is not None and entity.name in self._instance.entity.lineage
+        trace = ConceptTrace(concept.uuid, concept.name, root.label, level.requirement, is_of_entity, "not-applicable")
+        if not is_of_entity and root.applicable_root_entity:
+            return replace(trace, reason=f"it is no {root.applicable_root_entity}")
+        if level.skipped:
+            return replace(trace, status="skipped", reason=level.skipped)
+        if check.error:
+            reason = f"{check.error.path}:{check.error.line}: {check.error.message}"
+            return replace(trace, status="not-evaluable", reason=reason)
+        try:
+            return self._evaluated(trace, check)
+        except NotEvaluable as error:
+            return replace(trace, status="not-evaluable", reason=error.diagnostic.message)
 
-    def concept(
-        self, check: ConceptCheck, level: str | None
-    ) -> tuple[ConceptStatus, str, RuleTrace | None, RuleTrace | None]:
-        run = self._run
-        applicability = self._applicability(check.selection)
-        if applicability and not applicability.verdict:
-            return "not-applicable", "the root's Applicability does not hold", applicability, None
+    def _evaluated(self, trace: ConceptTrace, check: ConceptCheck) -> ConceptTrace:
+        """Fill in a trace that says "not applicable" so far: the root's Applicability first, then the rules."""
+        evaluation = self._evaluation
+        target = Target((self._instance,))
+        selecting_rule = check.selection.applicability.rule
+        if selecting_rule is not None:
+            applicability = self._rule(selecting_rule, target, evaluation.root_evaluator(check.selection))
+            trace = replace(trace, applicability=applicability)
+            if not applicability.verdict:
+                return replace(trace, reason="the root's Applicability does not hold")
         for other in check.overridden_by:
-            if self._subject.instances[0] in run.selected(other).members():
-                return "not-applicable", f"the root {other.root.label!r} overrides it", applicability, None
-        assert check.decision.rule is not None
-        judge = Evaluator(run.walker, lambda: run.applicable(check).members())
-        rules = self._rule(check.decision.rule, self._subject, judge)
+            if self._instance in evaluation.selected(other).instances():
+                return replace(trace, reason=f"the root {other.root.label!r} overrides it")
+        assert check.requirement.rule is not None
+        evaluator = Evaluator(evaluation.walker, lambda: evaluation.applicable(check).instances())
+        rules = self._rule(check.requirement.rule, target, evaluator)
         if rules.verdict is None:
-            return "not-applicable", "none of its rules applies", applicability, rules
-        if rules.verdict != (level in NEGATIVE_LEVELS):
-            return "pass", "", applicability, rules
-        return "fail" if level in ERROR_LEVELS else "warning", "", applicability, rules
+            return replace(trace, reason="none of its rules applies", rules=rules)
+        passes = rules.verdict == passing_verdict(trace.requirement)
+        return replace(trace, status=status_of(trace.requirement, passed=passes, failed=not passes), rules=rules)
 
-    def _applicability(self, selection: RootSelection) -> RuleTrace | None:
-        rule = selection.decision.rule
-        return self._rule(rule, self._subject, self._run.judge_of_root(selection)) if rule else None
-
-    def _rule(self, rule: Rule, subject: Target, judge: Evaluator) -> RuleTrace:
-        spelt = self._spelt_out(rule, subject, judge)
-        source = rule.source if isinstance(rule, (CompiledTemplateRule, RuleGroup)) else None
-        if source is None or not (description := source.description or "").startswith(REQUIRED):
-            return spelt
-        if spelt.verdict is False:
-            found = self._run.explainer.misses(rule, subject, judge, True)[0].found
+    def _rule(self, rule: Rule, target: Target, evaluator: Evaluator) -> RuleTrace:
+        """The trace of a rule. If its Description states the requirement, that stands above the rule as written."""
+        as_written = self._as_written(rule, target, evaluator)
+        source = rule.source if isinstance(rule, CompiledTemplateRule | RuleGroup) else None
+        if source is None or not source.description or not source.description.startswith(REQUIRED):
+            return as_written
+        if as_written.verdict is False:
+            found = self._diagnosis.failures(rule, target, evaluator, True)[0].found
         else:
-            found = next(_witnesses(spelt), "")
-        return RuleTrace(
-            description.removeprefix(REQUIRED), spelt.verdict, found, source.line, (spelt,), is_stated=True
-        )
+            found = next(_values_that_held(as_written), "")
+        statement = source.description.removeprefix(REQUIRED)
+        return RuleTrace(statement, as_written.verdict, found, source.line, (as_written,), is_stated=True)
 
-    def _spelt_out(self, rule: Rule, subject: Target, judge: Evaluator) -> RuleTrace:
-        verdict, explainer = judge.verdict(rule, subject), self._run.explainer
-        if isinstance(rule, (CompiledTemplateRule, TemplateMatch)):
-            line = rule.source.line if isinstance(rule, CompiledTemplateRule) else None
-            if not verdict:
-                miss = explainer.misses(rule, subject, judge, True)[0]
-                return RuleTrace(rule_text(rule) if line else miss.needs, verdict, miss.found, line)
-            found = explainer.witness(rule, subject, judge) if isinstance(rule, CompiledTemplateRule) else ""
-            return RuleTrace(rule_text(rule), verdict, found, line)
+    def _as_written(self, rule: Rule, target: Target, evaluator: Evaluator) -> RuleTrace:
+        """The trace of a rule in terms of its RuleIDs and operators."""
+        verdict = evaluator.verdict(rule, target)
+        if isinstance(rule, CompiledTemplateRule | TemplateMatch):
+            return self._single_rule(rule, verdict, target, evaluator)
         if isinstance(rule, RuleGroup):
-            children = tuple(self._rule(each, subject, judge) for each in rule.rules)
+            children = tuple(self._rule(child, target, evaluator) for child in rule.rules)
             if len(children) == 1 and rule.connective in ("and", "or"):
                 return children[0]
-            return RuleTrace(LEADS[rule.connective], verdict, "", rule.source.line if rule.source else None, children)
+            line = rule.source.line if rule.source else None
+            return RuleTrace(OPERATOR_WORDS[rule.connective], verdict, "", line, children)
         if isinstance(rule, TableRow):
-            shown = self._rule(rule.selector if verdict is None else rule.rule, subject, judge)
-            return RuleTrace(f"table row: {rule_text(rule)}", verdict, shown.found, shown.line)
-        return self._for_every(rule, subject, judge, verdict)
+            deciding = self._rule(rule.selector if verdict is None else rule.rule, target, evaluator)
+            return RuleTrace(f"table row: {rule_text(rule)}", verdict, deciding.found, deciding.line)
+        return self._for_every(rule, verdict, target, evaluator)
 
-    def _for_every(self, rule: ForEvery, subject: Target, judge: Evaluator, verdict: Verdict) -> RuleTrace:
-        selected, bounds = judge.selected(rule, subject), rule.source
+    def _single_rule(
+        self, rule: CompiledTemplateRule | TemplateMatch, verdict: Verdict, target: Target, evaluator: Evaluator
+    ) -> RuleTrace:
+        """The trace of a TemplateRule, or of a concept without rules: the values that met it, or what was found."""
+        line = rule.source.line if isinstance(rule, CompiledTemplateRule) else None
+        if not verdict:
+            failure = self._diagnosis.failures(rule, target, evaluator, True)[0]
+            return RuleTrace(rule_text(rule) if line else failure.needs, verdict, failure.found, line)
+        if isinstance(rule, TemplateMatch):
+            return RuleTrace(rule_text(rule), verdict)
+        return RuleTrace(rule_text(rule), verdict, self._diagnosis.satisfying_values(rule, target, evaluator), line)
+
+    def _for_every(self, rule: ForEvery, verdict: Verdict, target: Target, evaluator: Evaluator) -> RuleTrace:
+        """The trace of rules with their own Applicability, with a child for each occurrence that it selects."""
+        occurrences = evaluator.selected(rule, target)
         children = []
-        if not rule.stops and rule.condition:
-            children.append(self._rule(rule.condition, subject, judge))
-        for each in selected if rule.rule else ():
-            assert rule.rule is not None
-            inner = self._rule(rule.rule, each, judge)
-            if rule.stops and each.occurrence:
-                inner = RuleTrace(value_text(each.occurrence), inner.verdict, children=(inner,))
-            children.append(inner)
-        is_counted = bounds.min_occurrence or bounds.max_occurrence is not None
-        text = count_text(rule) + ", and for each" if is_counted else scope_text(rule)
-        return RuleTrace(
-            text, verdict, str(len(selected) or "none") if rule.stops else "", bounds.line, tuple(children)
-        )
+        if not rule.ranges_over and rule.condition:
+            children.append(self._rule(rule.condition, target, evaluator))
+        if rule.rule is not None:
+            for occurrence in occurrences:
+                child = self._rule(rule.rule, occurrence, evaluator)
+                if rule.ranges_over and occurrence.occurrence:
+                    child = RuleTrace(value_text(occurrence.occurrence), child.verdict, children=(child,))
+                children.append(child)
+        is_counted = rule.source.min_occurrence or rule.source.max_occurrence is not None
+        text = f"{count_text(rule)}, and for each" if is_counted else scope_text(rule)
+        found = str(len(occurrences) or "none") if rule.ranges_over else ""
+        return RuleTrace(text, verdict, found, rule.source.line, tuple(children))
 
 
-def _witnesses(trace: RuleTrace) -> Iterator[str]:
-    if trace.verdict:
-        yield from filter(None, [trace.found])
-        for child in trace.children:
-            yield from _witnesses(child)
+def _values_that_held(trace: RuleTrace) -> Iterator[str]:
+    """Yield what was found by each rule that holds in a trace, from the top down."""
+    if not trace.verdict:
+        return
+    if trace.found:
+        yield trace.found
+    for child in trace.children:
+        yield from _values_that_held(child)

@@ -9,9 +9,10 @@ from functools import lru_cache
 
 from mvd._base.text import listing
 from mvd.engine.evaluation.members import Member
+from mvd.engine.evaluation.verdicts import IsUnique
 from mvd.engine.explanation.wording import name_of, value_text
-from mvd.engine.rules.conditions import Condition, IsUnique, RuleIdTest, UniqueTest, holds, leaves
-from mvd.engine.rules.metrics import read_number
+from mvd.engine.rules.conditions import Condition, RuleIdTest, UniqueTest, holds, leaves
+from mvd.engine.rules.values import read_number
 from mvd.model.protocol import Unreadable
 from mvd.view.parameters.expression import Literal, Metric, Parameter, terms
 
@@ -19,7 +20,7 @@ Values = Mapping[str, Member]
 
 
 @dataclass(frozen=True)
-class Found:
+class ValuesFound:
     """An instance's rows, the parts of a rule in order, and the first part that no row gets past."""
 
     rows: Sequence[Values]
@@ -47,22 +48,22 @@ def meeting(rows: Sequence[Values], parts: Sequence[Condition], is_unique: IsUni
     return list(rows)
 
 
-def describe(found: Found) -> tuple[str, bool]:
+def describe(found: ValuesFound) -> tuple[str, bool]:
     """What was found, and whether it is a near miss."""
     part, reached = found.parts[found.index], found.reached()
     if not isinstance(part, RuleIdTest):
         values = listing(sorted({values_of([part], row) for row in reached}), 3)
         is_shared = isinstance(part, UniqueTest) and part.wanted and all(_has_value(row, part) for row in reached)
         return values + (", which another instance has too" if is_shared else ""), False
-    name, sites = name_of(part.rule_id), [row[part.rule_id] for row in reached if part.rule_id in row]
-    if near := _misspelt(part, sites):
+    name, members = name_of(part.rule_id), [row[part.rule_id] for row in reached if part.rule_id in row]
+    if near := _misspelt(part, members):
         return f"{name} {near}, which differs only in case or spacing", True
     if elsewhere := _elsewhere(found, part):
         return elsewhere, True
-    if not sites:
+    if not members:
         return f"no {name}", False
     metric = _metrics([part])[part.rule_id]
-    texts = sorted({_measured(part.rule_id, metric, site, typed=_is_wrong_kind(part, site)) for site in sites})
+    texts = sorted({_measured(part.rule_id, metric, member, typed=_is_wrong_kind(part, member)) for member in members})
     is_one_of_many = part.texts and (len(texts) > 1 or found.index + 1 < len(found.parts))
     return f"{'only ' if is_one_of_many else ''}{name} {listing(texts)}", False
 
@@ -71,26 +72,35 @@ def _has_value(row: Values, part: UniqueTest) -> bool:
     return part.rule_id in row and row[part.rule_id].is_comparable()
 
 
-def absent_owner(part: Condition, sites: Sequence[Member]) -> str | None:
+def absent_owner(part: Condition, members: Sequence[Member]) -> str | None:
     """The entity of which there is none, if the part asks for one's name: plainer than "no PsetName"."""
-    if not (isinstance(part, RuleIdTest) and sites):
+    if not (isinstance(part, RuleIdTest) and members):
         return None
-    steps = [step for step in sites[0].branch.descend(part.rule_id) if part.rule_id in step.rule_ids]
-    owners = [step.owner or "" for step in steps if step.attribute == "Name" and step not in sites[0].branch.all_steps]
-    if len(owners) < len(steps) or any(_reaches(site, part.rule_id, set()) for site in sites):
+    attribute_rules = [
+        attribute_rule
+        for attribute_rule in members[0].entity_rule.descend(part.rule_id)
+        if part.rule_id in attribute_rule.rule_ids
+    ]
+    owners = [
+        attribute_rule.owner or ""
+        for attribute_rule in attribute_rules
+        if attribute_rule.attribute == "Name" and attribute_rule not in members[0].entity_rule.all_attribute_rules
+    ]
+    if len(owners) < len(attribute_rules) or any(_reaches(member, part.rule_id, set()) for member in members):
         return None
     return " or ".join(dict.fromkeys(filter(None, owners)))
 
 
-def _reaches(site: Member, rule_id: str, seen: set[object]) -> bool:
+def _reaches(member: Member, rule_id: str, seen: set[object]) -> bool:
     """Whether some instance from here on has the attribute that carries the RuleID."""
-    if (site.branch, site.value) in seen:
+    if (member.entity_rule, member.value) in seen:
         return False
-    seen.add((site.branch, site.value))
+    seen.add((member.entity_rule, member.value))
     return any(
-        rule_id in step.rule_ids or any(_reaches(member, rule_id, seen) for member in site.walker.members(step, site))
-        for step in site.steps()
-        if rule_id in step.scope
+        rule_id in attribute_rule.rule_ids
+        or any(_reaches(below, rule_id, seen) for below in member.walker.members(attribute_rule, member))
+        for attribute_rule in member.attribute_rules()
+        if rule_id in attribute_rule.all_rule_ids
     )
 
 
@@ -114,14 +124,14 @@ def _metrics(parts: Sequence[Condition]) -> dict[str, Metric]:
     return metrics
 
 
-def _measured(rule_id: str, metric: Metric, site: Member, *, typed: bool = False) -> str:
-    if isinstance(site.value, Unreadable):
-        return value_text(site)
+def _measured(rule_id: str, metric: Metric, member: Member, *, typed: bool = False) -> str:
+    if isinstance(member.value, Unreadable):
+        return value_text(member)
     if metric == "Size":
-        return f"with a size of {site.size(rule_id)}"
+        return f"with a size of {member.size(rule_id)}"
     if metric == "Type":
-        return f"of type {site.type}"
-    return value_text(site, typed=typed)
+        return f"of type {member.type}"
+    return value_text(member, typed=typed)
 
 
 @lru_cache(maxsize=4096)
@@ -134,15 +144,15 @@ def _spellings(texts: frozenset[str]) -> frozenset[str]:
     return frozenset(map(_squeezed, texts))
 
 
-def _misspelt(part: RuleIdTest, sites: Sequence[Member]) -> str:
-    strings = [site for site in sites if isinstance(site.value, str)]
+def _misspelt(part: RuleIdTest, members: Sequence[Member]) -> str:
+    strings = [member for member in members if isinstance(member.value, str)]
     if not (part.texts and strings):
         return ""
     wanted = _spellings(part.texts)
-    return listing(sorted({value_text(site) for site in strings if _squeezed(str(site.value)) in wanted}))
+    return listing(sorted({value_text(member) for member in strings if _squeezed(str(member.value)) in wanted}))
 
 
-def _elsewhere(found: Found, part: RuleIdTest) -> str:
+def _elsewhere(found: ValuesFound, part: RuleIdTest) -> str:
     """Look for a name under another parent than the rule's, such as a property in another set."""
     parts, index = found.parts, found.index
     for parent in (index - 1, index):
@@ -162,20 +172,25 @@ def _elsewhere(found: Found, part: RuleIdTest) -> str:
 
 def _is_inside(inner: Member, outer: Member) -> bool:
     """Whether `inner` lies in a part of the template that `outer` names, as a property lies in a set."""
-    if outer.parent is None or outer.parent.step is None:
+    if outer.parent is None or outer.parent.attribute_rule is None:
         return False
-    return any(above.step is outer.parent.step for above in list(inner.trail())[1:])
+    return any(above.attribute_rule is outer.parent.attribute_rule for above in list(inner.ancestors())[1:])
 
 
-def _is_wrong_kind(part: RuleIdTest, site: Member) -> bool:
+def _is_wrong_kind(part: RuleIdTest, member: Member) -> bool:
     """Whether the literal is a number or a logical and the value is not, or the other way round."""
     term = next(terms(part.expression)) if part.expression else None
-    if term is None or term.left.metric != "Value" or not isinstance(term.right, Literal) or site.instance is not None:
+    if (
+        term is None
+        or term.left.metric != "Value"
+        or not isinstance(term.right, Literal)
+        or member.instance is not None
+    ):
         return False
-    if site.walker.types.release.find(term.right.text):
+    if member.walker.types.release.find(term.right.text):
         return True
-    if isinstance(site.value, bool):
+    if isinstance(member.value, bool):
         return term.right.text.upper() not in ("TRUE", "FALSE", "UNKNOWN")
-    if isinstance(site.value, str):
+    if isinstance(member.value, str):
         return term.right.kind in ("number", "logical")
     return read_number(term.right.text) is None

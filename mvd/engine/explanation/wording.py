@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from mvd._base.text import listing, shorten
 from mvd.engine.evaluation.members import Member
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch
-from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdTest, is_equality
+from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdTest
 from mvd.model.protocol import Unreadable
 from mvd.view import Concept, RuleMessage
-from mvd.view.parameters.expression import SELF, Expression, Literal, Logical, Not, Parameter, Term, terms
+from mvd.view.parameters.expression import SELF, Expression, Literal, Not, Parameter, Term, is_choice, terms
 
 _COMPARATORS = {"=": "", "!=": "other than ", ">": "above ", ">=": "at least ", "<": "below ", "<=": "at most "}
 _TYPE_COMPARATORS = {
@@ -22,15 +22,16 @@ _TYPE_COMPARATORS = {
     "<": "of a supertype of {}",
     "<=": "of type {} or a supertype",
 }
-LEADS = {
+OPERATOR_WORDS = {
     "and": "all of",
     "or": "any of",
     "nor": "none of",
     "not": "none of",
     "nand": "not all of",
     "xor": "exactly one of",
-    "nxor": "not just one of",
+    "nxor": "not exactly one of",
 }
+"""Each logical operator of mvdXML, as the words before a list of its operands."""
 _LONGEST_VALUE = 80
 _LONGEST_SUMMARY = 400
 
@@ -71,16 +72,11 @@ def _expression(expression: Expression, *, bracket: bool = False) -> str:
         return _term(expression)
     if isinstance(expression, Not):
         return f"not {_expression(expression.operand, bracket=True)}"
-    if _is_choice(expression):
+    if is_choice(expression):
         first, *_ = choices = list(terms(expression))
         return f"{name_of(first.left.rule_id)} one of {listing(_literal(term.right) for term in choices)}"
     parts = [_expression(operand, bracket=True) for operand in expression.operands]
     return _joined(expression.connective, parts, bracket=bracket)
-
-
-def _is_choice(expression: Logical) -> bool:
-    is_list = expression.connective == "or" and all(map(is_equality, expression.operands))
-    return is_list and len({term.left for term in terms(expression)}) == 1
 
 
 def _joined(connective: str, parts: Sequence[str], *, bracket: bool = False) -> str:
@@ -88,7 +84,7 @@ def _joined(connective: str, parts: Sequence[str], *, bracket: bool = False) -> 
     if connective in ("nor", "not") and len(parts) == 1:
         return f"not {parts[0]}"
     if connective not in ("and", "or"):
-        return f"{LEADS[connective]} ({'; '.join(shown)})"
+        return f"{OPERATOR_WORDS[connective]} ({'; '.join(shown)})"
     text = f" {connective} ".join(shown)
     return f"({text})" if bracket and len(parts) > 1 else text
 
@@ -123,7 +119,7 @@ def rule_text(rule: Rule, *, bracket: bool = False) -> str:
 def scope_text(rule: ForEvery) -> str:
     """``for every member of MaterialLayers with IsVentilated FALSE``."""
     condition = rule_text(rule.condition, bracket=True) if rule.condition else ""
-    if not rule.stops:
+    if not rule.ranges_over:
         return f"if it has {condition}" if condition else ""
     return f"for every member of {_stops(rule)}" + (f" with {condition}" if condition else "")
 
@@ -132,13 +128,13 @@ def count_text(rule: ForEvery) -> str:
     """``at least 2 of MaterialLayers with IsVentilated FALSE``."""
     condition = rule_text(rule.condition, bracket=True) if rule.condition else ""
     count = count_range(rule.source.min_occurrence, rule.source.max_occurrence)
-    if not rule.stops:
+    if not rule.ranges_over:
         return f"{count} match of {condition or 'the template'}"
     return f"{count} of {_stops(rule)}" + (f" with {condition}" if condition else "")
 
 
 def _stops(rule: ForEvery) -> str:
-    return " or ".join(sorted({step.attribute for step in rule.stops}))
+    return " or ".join(sorted({attribute_rule.attribute for attribute_rule in rule.ranges_over}))
 
 
 def count_range(least: int | None, most: int | None) -> str:
@@ -149,21 +145,21 @@ def count_range(least: int | None, most: int | None) -> str:
     return f"{least} to {most}" if least else f"at most {most}"
 
 
-def value_text(site: Member, *, typed: bool = False) -> str:
+def value_text(member: Member, *, typed: bool = False) -> str:
     """A value as the model has it, and in the view's units if those differ."""
-    value, units = site.value, site.walker.units
-    if site.instance is not None:
-        name = site.instance.get("Name")
-        return f"{site.type} '{shorten(name, _LONGEST_VALUE)}'" if isinstance(name, str) and name else site.type
+    value, units = member.value, member.walker.units
+    if member.instance is not None:
+        name = member.instance.get("Name")
+        return f"{member.type} '{shorten(name, _LONGEST_VALUE)}'" if isinstance(name, str) and name else member.type
     if isinstance(value, Unreadable):
         return f"'{shorten(value.text, _LONGEST_VALUE)}' (unreadable)"
     if isinstance(value, str):
-        text = value if site.walker.types.ignores_case(site.type) else f"'{shorten(value, _LONGEST_VALUE)}'"
-    elif isinstance(value, float) and units and site.owner and site.step:
-        text = units.describe(value, site.type, site.owner, site.step.attribute)
+        text = value if member.walker.types.ignores_case(member.type) else f"'{shorten(value, _LONGEST_VALUE)}'"
+    elif isinstance(value, float) and units and member.owner and member.attribute_rule:
+        text = units.describe(value, member.type, member.owner, member.attribute_rule.attribute)
     else:
         text = f"{value:.10g}" if isinstance(value, float) else str(value).upper()
-    return f"{text} ({site.type})" if typed else text
+    return f"{text} ({member.type})" if typed else text
 
 
 def message_in(messages: Sequence[RuleMessage], lang: str | None) -> str:

@@ -1,20 +1,21 @@
-"""The rules of a concept, compiled: each is true, false, or does not apply (None) for an instance."""
+"""The compiled rules of a concept. For one instance, each is true, false, or does not apply."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mvd.engine.rules.conditions import Condition, names_in
+from mvd.engine.rules.conditions import Condition, rule_ids_in
 from mvd.engine.rules.template import AttributeRuleNode, TemplateTree
 from mvd.view import Applicability, TemplateRule, TemplateRules
 
 Verdict = bool | None
+"""Whether a rule holds; None if it does not apply."""
 
 
 @dataclass(eq=False)
 class CompiledTemplateRule:
-    """A TemplateRule: true if one row satisfies the condition."""
+    """A TemplateRule: true if one row of the template satisfies the condition."""
 
     tree: TemplateTree
     condition: Condition
@@ -22,10 +23,10 @@ class CompiledTemplateRule:
     nested: tuple[tuple[str, NestedConcept], ...] = ()
     """The concepts nested in it, each with the RuleID whose members it is about. `condition` includes them."""
     bits: int = 0
-    """Its clauses in the plan; 0 if the general evaluator decides it."""
+    """Its clauses in the plan's bit masks; 0 if it has to be decided row by row."""
 
     def __post_init__(self) -> None:
-        self.names = names_in(self.condition)
+        self.rule_ids = rule_ids_in(self.condition)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class TemplateMatch:
 
 @dataclass(frozen=True, eq=False)
 class RuleGroup:
-    """TemplateRules, or a negation. Rules that do not apply are left out of the count."""
+    """TemplateRules under an operator, or a negated TemplateRule. Rules that do not apply are left out of the count."""
 
     connective: str
     rules: tuple[Rule, ...]
@@ -54,18 +55,21 @@ class TableRow:
 
 @dataclass(frozen=True, eq=False)
 class ForEvery:
-    """Rules with an Applicability: they have to hold for every occurrence that meets its condition."""
+    """Rules with an Applicability of their own: they have to hold for every occurrence that meets its condition.
+
+    An occurrence is a member of a many-valued attribute, such as one layer of a wall.
+    """
 
     tree: TemplateTree
     condition: Rule | None
     rule: Rule | None
     source: Applicability
-    stops: frozenset[AttributeRuleNode]
+    ranges_over: frozenset[AttributeRuleNode]
     """The attributes whose members are the occurrences. With none, the instance is the only occurrence."""
     route: frozenset[AttributeRuleNode]
     """The attributes that lead to them."""
     selects_by: frozenset[str]
-    """A member counts only if its EntityRule can bind one of these."""
+    """A member counts only if its EntityRule can bind one of these RuleIDs."""
 
 
 Rule = CompiledTemplateRule | TemplateMatch | RuleGroup | TableRow | ForEvery
@@ -73,25 +77,27 @@ Rule = CompiledTemplateRule | TemplateMatch | RuleGroup | TableRow | ForEvery
 
 @dataclass(frozen=True, eq=False)
 class NestedConcept:
-    """A concept inside a TemplateRule. Each of its TemplateRules has to hold for some member."""
+    """A concept inside a TemplateRule. Each of its TemplateRules has to hold for some member of an attribute."""
 
     tree: TemplateTree
     accepts: frozenset[str] | None
+    """The types of the members that it is about; None for any."""
     rule: Rule
 
 
 def children(rule: Rule) -> tuple[Rule, ...]:
+    """The rules directly inside a rule."""
     if isinstance(rule, RuleGroup):
         return rule.rules
     if isinstance(rule, TableRow):
         return rule.selector, rule.rule
     if isinstance(rule, ForEvery):
-        return tuple(each for each in (rule.condition, rule.rule) if each is not None)
+        return tuple(child for child in (rule.condition, rule.rule) if child is not None)
     return ()
 
 
 def template_rules(rule: Rule | None) -> Iterator[CompiledTemplateRule]:
-    """Yield every TemplateRule in a rule."""
+    """Yield every TemplateRule in a rule, at any depth."""
     if isinstance(rule, CompiledTemplateRule):
         yield rule
     elif rule is not None:
@@ -99,10 +105,10 @@ def template_rules(rule: Rule | None) -> Iterator[CompiledTemplateRule]:
             yield from template_rules(child)
 
 
-def outermost(rule: Rule) -> Iterator[CompiledTemplateRule | TemplateMatch | ForEvery]:
-    """Yield the parts that are decided on the instance itself, and not from other such parts."""
-    if isinstance(rule, (CompiledTemplateRule, TemplateMatch)) or (isinstance(rule, ForEvery) and rule.stops):
+def parts_on_instance(rule: Rule) -> Iterator[CompiledTemplateRule | TemplateMatch | ForEvery]:
+    """Yield the parts of a rule that read the instance itself. The rule's verdict follows from theirs by logic."""
+    if isinstance(rule, CompiledTemplateRule | TemplateMatch) or (isinstance(rule, ForEvery) and rule.ranges_over):
         yield rule
     else:
         for child in children(rule):
-            yield from outermost(child)
+            yield from parts_on_instance(child)

@@ -1,4 +1,4 @@
-"""Why something cannot be evaluated."""
+"""The error of a rule that cannot be evaluated."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from mvd.results import Diagnostic
 
 
 class NotEvaluable(Exception):
-    """Raised while compiling or evaluating one concept. It never leaves the engine."""
+    """Raised while one concept is compiled or evaluated. The engine turns it into that concept's status."""
 
     def __init__(self, code: str, message: str, line: int | None = None, path: str | None = None) -> None:
         super().__init__(message)

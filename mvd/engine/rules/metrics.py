@@ -1,23 +1,27 @@
-"""One term as a function of the value that it meets (specification, tables 19 to 21)."""
+"""The metrics and comparators of a term, such as ``Name[Size] > 3`` (specification, tables 19 to 21).
+
+Each class here tests the value of one RuleID against one literal. ``[Unique]`` is not among them, because it depends
+on the other instances; `mvd.engine.evaluation.verdicts` decides it.
+"""
 
 from __future__ import annotations
 
 import math
 import operator
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from mvd.engine.evaluation.members import Member
+from mvd._base.patterns import BadPattern, compile_pattern
+from mvd.engine.rules.values import BoundValue, Precision, as_literal, exists, read_number
 from mvd.model.protocol import Unreadable
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Comparator, Literal, Metric
 
-ValueTest = Callable[[Member | None], bool]
+ValueTest = Callable[[BoundValue | None], bool]
 """Takes what a RuleID is bound to, or None if it is unbound."""
 
-OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
+COMPARATORS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
     "!=": operator.ne,
     ">": operator.gt,
@@ -25,19 +29,12 @@ OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
 }
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_LOGICALS = {"TRUE": True, "FALSE": False}
+_EQUALITIES = ("=", "!=")
+_BOOLEANS = {"TRUE": True, "FALSE": False}
 
 
-@dataclass(frozen=True, slots=True)
-class Precision:
-    amount: float = 1e-6
-    relative: bool = True
-
-    def close(self, one: float, other: float) -> bool:
-        if self.relative:
-            return math.isclose(one, other, rel_tol=self.amount)
-        return abs(one - other) <= self.amount or one == other
+class BadComparison(ValueError):
+    """A term whose metric, comparator and literal do not go together."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,161 +47,241 @@ class ComparisonContext:
     """Whether ``Value='IfcLabel'`` asks for a type, as in the concepts that IfcDoc nests in a TemplateRule."""
 
 
-def read_number(text: str) -> int | float | None:
-    text = text.strip()
-    if not _NUMBER.fullmatch(text):
-        return None
-    return int(text) if text.lstrip("+-").isdigit() and len(text) < 300 else float(text)
+class _LiteralTerm(NamedTuple):
+    """``rule_id[metric] comparator literal``."""
+
+    rule_id: str
+    metric: Metric
+    comparator: Comparator
+    literal: Literal
 
 
-def read_logical(literal: Literal, comparator: Comparator, metric: Metric) -> bool:
-    """The truth that ``[Exists]`` or ``[Unique]`` has to have."""
-    truth = _LOGICALS.get(literal.text.upper())
-    if truth is None or comparator not in ("=", "!="):
-        raise ValueError(f"[{metric}] takes = or != with TRUE or FALSE, not {comparator} {literal.text!r}")
-    return truth == (comparator == "=")
+class _ExistsTest:
+    """``RuleID[Exists] = TRUE``. A value that could not be read is neither there nor absent."""
+
+    def __init__(self, term: _LiteralTerm, context: ComparisonContext) -> None:
+        self._wanted = wanted_truth(term.comparator, term.literal)
+
+    def holds(self, bound: BoundValue | None) -> bool:
+        if bound is not None and type(bound.value) is Unreadable:
+            return False
+        return exists(bound) == self._wanted
 
 
-def exists(site: Member | None) -> bool:
-    return site is not None and not (isinstance(site.value, str) and not site.value.strip())
+class _SizeTest:
+    """``RuleID[Size] > 3``. An unbound RuleID has the size 0."""
+
+    def __init__(self, term: _LiteralTerm, context: ComparisonContext) -> None:
+        self._rule_id = term.rule_id
+        self._compare = COMPARATORS[term.comparator]
+        self._wanted = read_number(term.literal.text)
+
+    def holds(self, bound: BoundValue | None) -> bool:
+        if bound is None:
+            return self._compare(0, self._wanted)
+        if type(bound.value) is Unreadable:
+            return False
+        return self._compare(bound.size(self._rule_id), self._wanted)
 
 
-def text_of(site: Member) -> str:
-    """The value as a literal would spell it."""
-    number = site.number()
-    if number is not None:
-        return repr(number)
-    if isinstance(site.value, bool):
-        return str(site.value).upper()
-    return site.value if isinstance(site.value, str) else site.type
+class _TypeTest:
+    """``RuleID[Type] >= 'IfcWall'``, where a subtype counts as greater than its supertype."""
+
+    def __init__(self, term: _LiteralTerm, context: ComparisonContext) -> None:
+        self._related = context.types.related(term.literal.text.strip(), term.comparator)
+        self._wants_related = term.comparator != "!="
+
+    def holds(self, bound: BoundValue | None) -> bool:
+        if bound is None or type(bound.value) is Unreadable:
+            return False
+        return (bound.type in self._related) == self._wants_related
+
+
+class _ValueTest:
+    """``RuleID[Value] = 'x'``. The literal is read by the type of the value that it meets."""
+
+    def __init__(self, term: _LiteralTerm, context: ComparisonContext) -> None:
+        text = term.literal.text
+        self._types = context.types
+        self._precision = context.precision
+        self._comparator = term.comparator
+        self._compare = COMPARATORS[term.comparator]
+        self._as_text = text
+        self._as_item = text.strip().upper().removeprefix("%")
+        self._as_number = read_number(text)
+        self._as_type = _TypeTest(term, context)
+        self._names_a_type = context.values_name_types and context.types.release.find(text) is not None
+
+    def holds(self, bound: BoundValue | None) -> bool:
+        if bound is None or type(bound.value) is Unreadable:
+            return False
+        value = bound.value
+        if self._names_a_type:
+            return self._as_type.holds(bound) or value == self._as_text
+        if isinstance(value, str):
+            return self._holds_for_text(value, bound.type)
+        if isinstance(value, bool):
+            return self._comparator in _EQUALITIES and self._compare(value, _BOOLEANS.get(self._as_item))
+        number = bound.number()
+        if number is None:
+            return self._as_type.holds(bound)
+        return self._holds_for_number(number)
+
+    def _holds_for_text(self, text: str, type_name: str) -> bool:
+        """Compare a string as it is, and an enumeration item in upper case. Items have no order."""
+        if self._types.ignores_case(type_name):
+            return self._comparator in _EQUALITIES and self._compare(text, self._as_item)
+        return self._compare(text, self._as_text)
+
+    def _holds_for_number(self, number: int | float) -> bool:
+        """Compare a number with the literal. A real that is within the precision counts as equal to it."""
+        if isinstance(number, float) and math.isnan(number):
+            return False
+        if self._as_number is None:
+            return self._comparator == "!="
+        if isinstance(number, float) and self._precision.close(number, self._as_number):
+            return self._comparator in ("=", ">=", "<=")
+        return self._compare(number, self._as_number)
+
+
+class _PatternTest:
+    """``RuleID = reg'W-[0-9]+'``, on the value or the name of its type. Case matters only in strings."""
+
+    def __init__(self, term: _LiteralTerm, context: ComparisonContext) -> None:
+        pattern = term.literal.text
+        self._types = context.types
+        self._metric = term.metric
+        self._wants_match = term.comparator == "="
+        try:
+            self._match_exactly = compile_pattern(pattern)
+            self._match_any_case = compile_pattern(pattern, case_sensitive=False)
+        except BadPattern as error:
+            raise BadComparison(f"bad regular expression {pattern!r}: {error}") from None
+
+    def holds(self, bound: BoundValue | None) -> bool:
+        if bound is None or type(bound.value) is Unreadable:
+            return False
+        if self._metric == "Type":
+            text, match = bound.type, self._match_any_case
+        elif not bound.is_comparable():
+            return False
+        elif isinstance(bound.value, str) and not self._types.ignores_case(bound.type):
+            text, match = bound.value, self._match_exactly
+        else:
+            text, match = as_literal(bound), self._match_any_case
+        is_match = match(text.encode("utf-8", "replace")) is not None
+        return is_match == self._wants_match
+
+
+_METRIC_TESTS: dict[Metric, type[_ExistsTest | _SizeTest | _TypeTest | _ValueTest]] = {
+    "Exists": _ExistsTest,
+    "Size": _SizeTest,
+    "Type": _TypeTest,
+    "Value": _ValueTest,
+}
 
 
 def compile_term(
-    rule_id: str, metric: Metric, comparator: Comparator, literal: Literal, setting: ComparisonContext
+    rule_id: str, metric: Metric, comparator: Comparator, literal: Literal, context: ComparisonContext
 ) -> ValueTest:
-    """The test for ``rule_id[metric] comparator literal``. A ValueError says why there can be none."""
-    if metric == "Exists":
-        wanted = read_logical(literal, comparator, metric)
-        return lambda site: exists(site) == wanted and (site is None or type(site.value) is not Unreadable)
-    if metric == "Size":
-        return _size(rule_id, comparator, literal)
-    if literal.kind == "regex":
-        test = _pattern(metric, comparator, literal.text, setting.types)
-    elif metric == "Type":
-        test = _type(comparator, literal.text, setting.types)
-    else:
-        test = _value(comparator, literal.text, setting)
-    return lambda site: site is not None and type(site.value) is not Unreadable and test(site)
+    """The test for ``rule_id[metric] comparator literal``. Raises `BadComparison` if there can be none."""
+    if mismatch := find_mismatch(metric, comparator, literal):
+        raise BadComparison(mismatch)
+    term = _LiteralTerm(rule_id, metric, comparator, literal)
+    if literal.kind == "regex" and metric in ("Value", "Type"):
+        return _PatternTest(term, context).holds
+    return _METRIC_TESTS[metric](term, context).holds
 
 
-def _size(rule_id: str, comparator: Comparator, literal: Literal) -> ValueTest:
-    compare, number = OPERATORS[comparator], read_number(literal.text)
-    if number is None or literal.kind == "regex":
-        raise ValueError(f"[Size] takes a number, not {literal.text!r}")
-
-    def test(site: Member | None) -> bool:
-        if site is None:
-            return compare(0, number)
-        return type(site.value) is not Unreadable and compare(site.size(rule_id), number)
-
-    return test
-
-
-def _type(comparator: Comparator, name: str, types: TypeHierarchy) -> Callable[[Member], bool]:
-    related, wanted = types.related(name.strip(), comparator), comparator != "!="
-    return lambda site: (site.type in related) == wanted
+def find_mismatch(metric: Metric, comparator: Comparator, literal: Literal) -> str | None:
+    """Why a metric cannot be compared with this literal by this comparator; None if it can."""
+    if metric in ("Exists", "Unique"):
+        if literal.text.upper() not in _BOOLEANS or comparator not in _EQUALITIES:
+            return f"[{metric}] takes = or != with TRUE or FALSE, not {comparator} {literal.text!r}"
+    elif metric == "Size":
+        if literal.kind == "regex" or read_number(literal.text) is None:
+            return f"[Size] takes a number, not {literal.text!r}"
+    elif literal.kind == "regex" and comparator not in _EQUALITIES:
+        return f"a regular expression takes = or !=, not {comparator}"
+    return None
 
 
-def _pattern(metric: Metric, comparator: Comparator, pattern: str, types: TypeHierarchy) -> Callable[[Member], bool]:
-    if comparator not in ("=", "!="):
-        raise ValueError(f"a regular expression takes = or !=, not {comparator}")
-    exact, any_case = _matcher(pattern, case_sensitive=True), _matcher(pattern, case_sensitive=False)
+def wanted_truth(comparator: Comparator, literal: Literal) -> bool:
+    """What ``[Exists]`` or ``[Unique]`` has to be: true for ``= TRUE`` and for ``!= FALSE``."""
+    truth = _BOOLEANS[literal.text.upper()]
+    return truth if comparator == "=" else not truth
 
-    def test(site: Member) -> bool:
-        if metric == "Value" and not site.is_comparable():
+
+class ChoiceTest:
+    """``A='x' OR A='y' OR …`` as one set lookup, for a string. Other values are rare, and try each literal."""
+
+    def __init__(self, rule_id: str, literals: list[Literal], context: ComparisonContext) -> None:
+        self.texts = frozenset(literal.text for literal in literals)
+        self._rule_id = rule_id
+        self._literals = literals
+        self._context = context
+        self._single_tests: list[ValueTest] = []
+
+    def holds(self, bound: BoundValue | None) -> bool:
+        """Whether the value equals one of the literals."""
+        if bound is None:
             return False
-        text = site.type if metric == "Type" else text_of(site)
-        is_string = metric == "Value" and isinstance(site.value, str) and not types.ignores_case(site.type)
-        matched = (exact if is_string else any_case)(text.encode("utf-8", "replace")) is not None
-        return matched == (comparator == "=")
+        if isinstance(bound.value, str) and not self._context.types.ignores_case(bound.type):
+            return bound.value in self.texts
+        if not self._single_tests:
+            self._single_tests = [self._compile(literal) for literal in self._literals]
+        return any(test(bound) for test in self._single_tests)
 
-    return test
-
-
-def _matcher(pattern: str, *, case_sensitive: bool) -> Callable[[bytes], object]:
-    import re2
-
-    options = re2.Options()
-    options.log_errors = False
-    options.dot_nl = True
-    options.case_sensitive = case_sensitive
-    try:
-        match: Callable[[bytes], object] = re2.compile(pattern.encode("utf-8", "replace"), options).fullmatch
-    except re2.error as error:
-        cause = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else error.args[0]
-        raise ValueError(f"bad regular expression {pattern!r}: {cause}") from None
-    return match
+    def _compile(self, literal: Literal) -> ValueTest:
+        return compile_term(self._rule_id, "Value", "=", literal, self._context)
 
 
-def _value(comparator: Comparator, text: str, setting: ComparisonContext) -> Callable[[Member], bool]:
-    types, compare = setting.types, OPERATORS[comparator]
-    as_type = _type(comparator, text, types)
-    if setting.values_name_types and types.release.find(text):
-        return lambda site: as_type(site) or site.value == text
-    as_number = _number(comparator, read_number(text), setting.precision)
-    item, is_equality = text.strip().upper().removeprefix("%"), comparator in ("=", "!=")
+@dataclass(frozen=True)
+class TwoRuleIdTest:
+    """``Height > Width``: the metric of the right RuleID serves as the literal for the left one."""
 
-    def test(site: Member) -> bool:
-        value = site.value
-        if isinstance(value, str):
-            return (is_equality and compare(value, item)) if types.ignores_case(site.type) else compare(value, text)
-        if isinstance(value, bool):
-            return is_equality and compare(value, _LOGICALS.get(item))
-        number = site.number()
-        return as_type(site) if number is None else as_number(number)
+    left_id: str
+    left_metric: Metric
+    comparator: Comparator
+    right_id: str
+    right_metric: Metric
+    context: ComparisonContext
 
-    return test
+    def __post_init__(self) -> None:
+        metrics = (self.left_metric, self.right_metric)
+        if "Unique" in metrics or ("Exists" in metrics and self.comparator not in _EQUALITIES):
+            message = f"[{self.left_metric}] cannot be compared with [{self.right_metric}] by {self.comparator}"
+            raise BadComparison(message)
 
-
-def _number(comparator: Comparator, wanted: int | float | None, precision: Precision) -> Callable[[int | float], bool]:
-    compare, when_equal = OPERATORS[comparator], comparator in ("=", ">=", "<=")
-
-    def test(number: int | float) -> bool:
-        if isinstance(number, float) and math.isnan(number):
+    def holds(self, left: BoundValue | None, right: BoundValue | None) -> bool:
+        """Whether the values of the two RuleIDs in one row meet the comparison."""
+        text = self._right_as_literal(right)
+        if text is None:
             return False
-        if wanted is None:
-            return comparator == "!="
-        if isinstance(number, float) and precision.close(number, wanted):
-            return when_equal
-        return compare(number, wanted)
-
-    return test
-
-
-def compile_pair(
-    left: tuple[str, Metric], comparator: Comparator, right: tuple[str, Metric], setting: ComparisonContext
-) -> Callable[[Member | None, Member | None], bool]:
-    """The test for one RuleID against another: the right one's metric serves as the literal."""
-    (right_id, right_metric), metrics = right, {left[1], right[1]}
-    if "Unique" in metrics or ("Exists" in metrics and comparator not in ("=", "!=")):
-        raise ValueError(f"[{left[1]}] cannot be compared with [{right_metric}] by {comparator}")
-
-    def test(one: Member | None, other: Member | None) -> bool:
-        if other is not None and type(other.value) is Unreadable:
+        are_values = self.left_metric == self.right_metric == "Value"
+        if are_values and left and right and (left.instance is not None or right.instance is not None):
+            return self._holds_for_instances(left, right)
+        literal = Literal(text)
+        if find_mismatch(self.left_metric, self.comparator, literal):
             return False
-        if right_metric == "Size":
-            text = str(0 if other is None else other.size(right_id))
-        elif right_metric == "Exists":
-            text = str(exists(other))
-        elif other is None or (right_metric == "Value" and not other.is_comparable()):
-            return False
-        elif metrics == {"Value"} and one is not None and (one.instance is not None or other.instance is not None):
-            return comparator in ("=", "!=") and one.is_comparable() and OPERATORS[comparator](one.value, other.value)
-        else:
-            text = other.type if right_metric == "Type" else text_of(other)
-        try:
-            return compile_term(*left, comparator, Literal(text), setting)(one)
-        except ValueError:
-            return False
+        return compile_term(self.left_id, self.left_metric, self.comparator, literal, self.context)(left)
 
-    return test
+    def _right_as_literal(self, right: BoundValue | None) -> str | None:
+        """The right RuleID's metric, spelt as a literal; None if it has no value to compare with."""
+        if right is not None and type(right.value) is Unreadable:
+            return None
+        if self.right_metric == "Exists":
+            return str(exists(right))
+        if self.right_metric == "Size":
+            return "0" if right is None else str(right.size(self.right_id))
+        if right is None:
+            return None
+        if self.right_metric == "Type":
+            return right.type
+        return as_literal(right) if right.is_comparable() else None
+
+    def _holds_for_instances(self, left: BoundValue, right: BoundValue) -> bool:
+        """An instance equals only itself, and instances have no order."""
+        if self.comparator not in _EQUALITIES or not left.is_comparable():
+            return False
+        return COMPARATORS[self.comparator](left.value, right.value)

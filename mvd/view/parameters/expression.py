@@ -69,3 +69,22 @@ def terms(expression: Expression) -> Iterator[Term]:
     else:
         for operand in expression.operands:
             yield from terms(operand)
+
+
+def is_equality(expression: Expression | None) -> bool:
+    """Whether the expression is ``RuleID[Value] = literal``, with a literal that is no regular expression."""
+    if not isinstance(expression, Term) or not isinstance(expression.right, Literal):
+        return False
+    return expression.comparator == "=" and expression.left.metric == "Value" and expression.right.kind != "regex"
+
+
+def is_choice(expression: Logical) -> bool:
+    """Whether the expression only lists values for one RuleID: ``A='x' OR A='y'``."""
+    if expression.connective != "or" or not all(map(is_equality, expression.operands)):
+        return False
+    return len({term.left for term in terms(expression)}) == 1
+
+
+def words_are_values(text: str) -> bool:
+    """Whether `text` has the ``A=B;`` form of mvdXML 1.0, where an unquoted word is a value even if it is a RuleID."""
+    return text.rstrip().endswith(";")

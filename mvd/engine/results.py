@@ -1,0 +1,154 @@
+"""The result of each concept on one model: its status, its counts, and a finding for each instance that fails."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from mvd.engine.compilation.plan import ConceptCheck, OccurrenceCheck, Plan, RootSelection
+from mvd.engine.compilation.requirement_levels import RequirementLevel
+from mvd.engine.evaluation.instances import InstanceGroup, ModelEvaluation
+from mvd.engine.evaluation.statuses import passing_verdict, severity_of, status_of
+from mvd.engine.evaluation.verdicts import Evaluator, Target
+from mvd.engine.evaluation.walker import is_allowed_count
+from mvd.engine.explanation.diagnosis import Diagnosis
+from mvd.engine.explanation.wording import count_range, message_in, summary
+from mvd.engine.rules.concept import Verdict
+from mvd.engine.rules.errors import NotEvaluable
+from mvd.model.protocol import Model, finding_on
+from mvd.results import ConceptResult, Diagnostic, Finding
+
+
+class ConceptResults:
+    """Makes the results of a plan's checks on a model. `tick` is called now and then, and may raise to stop."""
+
+    def __init__(self, plan: Plan, model: Model, tick: Callable[[], None] = lambda: None) -> None:
+        self._plan = plan
+        self._evaluation = ModelEvaluation(plan, model, tick)
+        self._diagnosis = Diagnosis(self._evaluation.walker, plan.options.lang)
+
+    def results_of(self, check: ConceptCheck | OccurrenceCheck) -> list[ConceptResult]:
+        """A result for each requirement level of one of the plan's checks."""
+        if isinstance(check, OccurrenceCheck):
+            return [self._occurrence_result(check)]
+        return self._concept_results(check)
+
+    def unit_findings(self) -> list[Finding]:
+        """Warnings about the units that comparisons needed and the model did not give. Ask after all the checks."""
+        units = self._evaluation.units
+        return units.findings() if units else []
+
+    def _concept_results(self, check: ConceptCheck) -> list[ConceptResult]:
+        """A result for each level of a concept. An error in the view or in evaluating makes it not evaluable."""
+        results = [self._result_before_evaluation(check, level) for level in check.levels]
+        if all(level.skipped for level in check.levels):
+            return results
+        if check.error is not None:
+            return [_not_evaluable(result, check.error) for result in results]
+        try:
+            return self._evaluated(check, results)
+        except NotEvaluable as error:
+            located = replace(error.diagnostic, path=check.use.document.path, line=check.use.concept.line)
+            return [_not_evaluable(result, located) for result in results]
+
+    def _result_before_evaluation(self, check: ConceptCheck, level: RequirementLevel) -> ConceptResult:
+        """The result of a concept at one level, as it stays if the concept is skipped or applies to nothing."""
+        concept = check.use.concept
+        description = ""
+        if not level.skipped:
+            if check.description is None:
+                check.description = summary(concept, check.requirement.rule, self._plan.options.lang)
+            description = check.description
+        return _empty_result(concept.uuid, concept.name, check.selection, level, description, concept.line)
+
+    def _evaluated(self, check: ConceptCheck, results: list[ConceptResult]) -> list[ConceptResult]:
+        """Decide a concept once for its instances, and fill in the result of each level that is not skipped."""
+        group = self._evaluation.applicable(check)
+        if not group:
+            return results
+        evaluator = Evaluator(self._evaluation.walker, group.instances)
+        by_verdict = self._evaluation.by_verdict(check.requirement, group, evaluator)
+        return [self._with_verdicts(result, check, by_verdict, evaluator) for result in results]
+
+    def _with_verdicts(
+        self, result: ConceptResult, check: ConceptCheck, by_verdict: dict[Verdict, InstanceGroup], evaluator: Evaluator
+    ) -> ConceptResult:
+        """The result of one level, given which instances meet the concept's rules and which do not."""
+        if result.status == "skipped":
+            return result
+        rule = check.requirement.rule
+        wanted = passing_verdict(result.requirement)
+        passed = len(by_verdict[wanted])
+        code = "not-met" if wanted else "not-allowed"
+        severity = severity_of(result.requirement)
+        findings = []
+        for instance in by_verdict[not wanted].instances():
+            assert rule is not None
+            self._evaluation.tick()
+            target = Target((instance,), mask=self._evaluation.mask(instance))
+            message = self._diagnosis.message(rule, target, evaluator, wanted=wanted)
+            findings.append(finding_on(instance, "concept", code, severity, message, result.name))
+        return _with_counts(result, passed, findings)
+
+    def _occurrence_result(self, check: OccurrenceCheck) -> ConceptResult:
+        """Whether a root selects as many instances as it has to. The result applies to one thing: the whole model."""
+        selection = check.selection
+        bounds = selection.root.applicability
+        assert bounds is not None
+        needs = f"needs {count_range(bounds.min_occurrence, bounds.max_occurrence)} "
+        needs += selection.root.applicable_root_entity
+        if selection.applicability.rule:
+            needs += " that the root applies to"
+        result = _empty_result(selection.root.uuid, "Occurrences", selection, check.level, needs, bounds.line)
+        if check.level.skipped:
+            return result
+        if selection.applicability.error:
+            return _not_evaluable(result, selection.applicability.error)
+        try:
+            count = len(self._evaluation.selected(selection))
+        except NotEvaluable as error:
+            return _not_evaluable(result, replace(error.diagnostic, path=self._plan.view.path, line=bounds.line))
+        if is_allowed_count(count, bounds.min_occurrence, bounds.max_occurrence):
+            return _with_counts(result, 1, [])
+        message = f"{needs}; found {count or 'none'}"
+        authors_message = message_in(bounds.messages, self._plan.options.lang)
+        if authors_message:
+            message = f"{authors_message}: {message}"
+        severity = severity_of(result.requirement)
+        finding = Finding("concept", "occurrences", severity, message, entity=result.entity, concept=result.name)
+        return _with_counts(result, 0, [finding])
+
+
+def _empty_result(
+    uuid: str, name: str, selection: RootSelection, level: RequirementLevel, description: str, line: int | None
+) -> ConceptResult:
+    """The result of a check that is skipped, or that has not applied to any instance."""
+    return ConceptResult(
+        uuid=uuid,
+        name=name,
+        root=selection.root.label,
+        requirement=level.requirement,
+        exchanges=level.exchanges,
+        status="skipped" if level.skipped else "not-applicable",
+        entity=selection.root.applicable_root_entity,
+        description=description,
+        reason=level.skipped,
+        line=line,
+    )
+
+
+def _with_counts(result: ConceptResult, passed: int, findings: list[Finding]) -> ConceptResult:
+    """An empty result, filled in with how many instances passed and the finding of each that failed."""
+    failed = len(findings)
+    status = status_of(result.requirement, passed=passed, failed=failed)
+    return replace(
+        result, status=status, applicable=passed + failed, passed=passed, failed=failed, findings=tuple(findings)
+    )
+
+
+def _not_evaluable(result: ConceptResult, error: Diagnostic) -> ConceptResult:
+    """An empty result, marked as not evaluable because of `error`. A skipped one stays skipped."""
+    if result.status == "skipped":
+        return result
+    place = f"{error.path}:{error.line}" if error.line else error.path
+    return replace(result, status="not-evaluable", reason=f"{place}: {error.message}")
