@@ -19,9 +19,10 @@ from mvd.batch.outputs import check_outputs
 from mvd.checking.workers import Checks
 from mvd.cli.options import check_inputs, stacked
 from mvd.cli.output import complain, show
-from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, text, write_report
-from mvd.report.formats import BINARY
-from mvd.report.outline import Outline
+from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, write_report
+from mvd.report.formats import text
+from mvd.report.outline import ReportOutline
+from mvd.report.rendering import BINARY_FORMATS
 from mvd.results import Report
 
 batch_options = stacked(
@@ -71,7 +72,7 @@ class Run:
         check_inputs(inputs)
         outputs = {path: format_of(path, self.format) for path in self.outputs if path != "-"}
         check_outputs(outputs, inputs)
-        if self.format in BINARY and _is_terminal(sys.stdout) and not outputs:
+        if self.format in BINARY_FORMATS and _is_terminal(sys.stdout) and not outputs:
             raise UsageError(f"a terminal cannot show {self.format}; use -o report.{self.format}")
         baseline = None if self.baseline is None else read_report(self.baseline)
         checker = make_checker()
@@ -97,12 +98,12 @@ class Run:
     def _show(self, result: Report | Comparison, report: Report) -> None:
         content: str | bytes = b""
         if self.format in (None, "text"):
-            content = text.render(Outline(result), everything=self.everything, colour=_colour(sys.stdout))
+            content = text.render(ReportOutline(result), everything=self.everything, colour=_colour(sys.stdout))
         else:
             for file in report.files:
                 if file.error is not None:
                     complain(file.error)
-            if not (self.format in BINARY and _is_terminal(sys.stdout)):
+            if not (self.format in BINARY_FORMATS and _is_terminal(sys.stdout)):
                 content = render(result, self.format or "text")
         show(content)
 

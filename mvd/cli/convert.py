@@ -7,7 +7,7 @@ import sys
 import click
 
 from mvd.model.writers import FORMATS, convert
-from mvd.report.conversion import conversion_lines
+from mvd.report.commands.conversion import conversion_lines
 
 
 @click.command("convert")

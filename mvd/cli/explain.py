@@ -9,7 +9,7 @@ import click
 from mvd.api import explain
 from mvd.cli.options import check_inputs, limit_option, release_option, view_options
 from mvd.cli.output import show
-from mvd.report.trace import explanation_json, explanation_text
+from mvd.report.commands.explanation import explanation_json, explanation_text
 
 
 @click.command("explain")

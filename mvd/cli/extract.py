@@ -12,7 +12,7 @@ from mvd.api import extract
 from mvd.batch.outputs import check_outputs
 from mvd.cli.options import check_inputs, limit_option, release_option, view_options
 from mvd.cli.output import show
-from mvd.report.extracted import WRITERS, rows_format
+from mvd.report.commands.extraction import ROW_WRITERS, rows_format
 
 
 @click.command("extract")
@@ -30,7 +30,7 @@ from mvd.report.extracted import WRITERS, rows_format
 )
 @click.option(
     "--format",
-    type=click.Choice(list(WRITERS), case_sensitive=False),
+    type=click.Choice(list(ROW_WRITERS), case_sensitive=False),
     help="[default: json for -o FILE.json, else csv]",
 )
 @click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output.")
@@ -45,7 +45,7 @@ def command(view: str, model: str, format: str | None, output: str | None, **opt
     inputs = [view, model, *options["templates"]]
     check_inputs(inputs)
     check_outputs([] if output is None else [output], inputs)
-    content = WRITERS[format or rows_format(output)](list(extract(view, model, **options)))
+    content = ROW_WRITERS[format or rows_format(output)](list(extract(view, model, **options)))
     if output is None:
         show(content.removeprefix(codecs.BOM_UTF8))
         return

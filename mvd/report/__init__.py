@@ -1,8 +1,8 @@
 """Reports in every format, all from one result, and the comparison with a baseline."""
 
 from mvd.report.baseline import Comparison, Gone, compare
-from mvd.report.formats import FORMATS, format_of, render, write_report
 from mvd.report.reader import json_schema, read_report
+from mvd.report.rendering import FORMATS, format_of, render, write_report
 
 __all__ = [
     "FORMATS",

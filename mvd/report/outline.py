@@ -1,4 +1,8 @@
-"""A result arranged as every format needs it, so that all of them count and word things alike."""
+"""A report arranged as every format needs it, so that all of them count and word things alike.
+
+The arrangement is a grid. Each file is a `FileOutline`, each concept or check is a `Topic`, and where the two meet
+there is a `Section` with the findings.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mvd._base.text import plural
-from mvd.report.baseline import Comparison, State
+from mvd.report.baseline import BaselineState, Comparison
 from mvd.results import Check, ConceptResult, ConceptStatus, Diagnostic, FileResult, Finding, Report
 
 CHECK_TITLES = {
@@ -38,8 +42,8 @@ FILE_WORDS = {
 }
 NOTHING_APPLIED = "nothing applied: no concept of the view was checked on any instance"
 
-Entry = tuple[Finding, State | None]
-"""A finding, with its state if there is a baseline."""
+FindingWithState = tuple[Finding, BaselineState | None]
+"""A finding, and whether it is new or remaining. The state is None if there is no baseline."""
 
 
 @dataclass(slots=True)
@@ -51,7 +55,7 @@ class Section:
     check: Check
     concept: ConceptResult | None
     status: ConceptStatus
-    entries: list[Entry]
+    findings: list[FindingWithState]
 
     @property
     def title(self) -> str:
@@ -59,12 +63,13 @@ class Section:
         return concept_title(self.concept) if self.concept else CHECK_TITLES[self.check]
 
 
-class Gap(NamedTuple):
+class NotChecked(NamedTuple):
     """Something that was not checked. Formats that only list findings list these too, lest silence look like a pass."""
 
     code: str
     message: str
     concept: ConceptResult | None = None
+    """The concept that is not evaluable. None if this is about the file."""
 
 
 @dataclass
@@ -78,77 +83,71 @@ class FileOutline:
 
     @cached_property
     def verdict(self) -> str:
-        """A key of `FILE_WORDS`: the file's status, with its passes told apart."""
+        """A key of `FILE_WORDS`: the file's status, with a pass split into ``nothing``, ``warning`` and ``pass``."""
         status = self.result.status
         if status != "pass":
             return status
-        return "nothing" if self.nothing_applied else "warning" if self.counts["warning"] else "pass"
+        if self.nothing_applied:
+            return "nothing"
+        return "warning" if self.counts["warning"] else "pass"
 
     @cached_property
     def nothing_applied(self) -> bool:
         """Whether a view was run, and none of its concepts judged anything, although no error kept them from it."""
         concepts = self.result.concepts
-        ran = self.result.error is None and (bool(concepts) or "concept" in self.result.checks)
-        return ran and not any(concept.status in ("pass", "fail", "warning") for concept in concepts)
+        has_view = bool(concepts) or "concept" in self.result.checks
+        if self.result.error is not None or not has_view:
+            return False
+        return not any(concept.status in ("pass", "fail", "warning") for concept in concepts)
 
     @property
-    def basis(self) -> str:
-        """The release, how it was decided, and the XSD's verdict and source."""
-        file = self.result
-        if file.release is None:
+    def release_and_xsd(self) -> str:
+        """``IFC4 (by header); valid by the built-in XSD``, or nothing if the file could not be read."""
+        release = self.result.release
+        if release is None:
             return ""
-        release = f"{file.release} (by {file.release_source})" if file.release_source else file.release
-        return f"{release}; {self.xsd}"
+        if self.result.release_source:
+            release += f" (by {self.result.release_source})"
+        return f"{release}; {self.xsd_verdict}"
 
     @property
-    def xsd(self) -> str:
-        """The XSD's verdict and source."""
+    def xsd_verdict(self) -> str:
+        """``valid by the built-in XSD``, or why there is no verdict."""
         xsd = self.result.xsd
         if xsd.status in ("valid", "invalid"):
             return f"{xsd.status} by the {xsd.source} XSD"
         return "no XSD available" if xsd.status == "unavailable" else "no XSD validation"
 
-    def gaps(self) -> Iterator[Gap]:
+    def not_checked(self) -> Iterator[NotChecked]:
         """Yield what was not checked in this file."""
         if self.result.error is not None:
-            yield Gap("not-checked", self.result.error)
+            yield NotChecked("not-checked", self.result.error)
         for concept in self.result.concepts:
             if concept.status == "not-evaluable":
-                yield Gap("not-evaluable", concept.reason or "the concept cannot be evaluated", concept)
-        if skipped := sum(concept.status == "skipped" for concept in self.result.concepts):
-            yield Gap("skipped", f"{plural(skipped, 'concept')} skipped")
+                yield NotChecked("not-evaluable", concept.reason or "the concept cannot be evaluated", concept)
+        skipped = sum(concept.status == "skipped" for concept in self.result.concepts)
+        if skipped:
+            yield NotChecked("skipped", f"{plural(skipped, 'concept')} skipped")
         if self.nothing_applied:
-            yield Gap("nothing-applied", NOTHING_APPLIED)
+            yield NotChecked("nothing-applied", NOTHING_APPLIED)
 
 
 @dataclass
 class Topic:
     """One concept or check across all files."""
 
-    parts: list[tuple[FileOutline, Section]] = field(default_factory=list)
+    sections: list[tuple[FileOutline, Section]] = field(default_factory=list)
+    """Each file that has this concept or check, with its section for it."""
 
     @property
-    def first(self) -> Section:
-        """A section that stands for the rest in all but its outcome."""
-        return self.parts[0][1]
-
-    @property
-    def failing(self) -> list[tuple[FileOutline, Section]]:
-        """The parts that have findings."""
-        return [(file, section) for file, section in self.parts if section.entries]
-
-    @cached_property
-    def counts(self) -> Counter[str]:
-        """Findings by severity."""
-        return Counter(finding.severity for _, section in self.parts for finding, _ in section.entries)
-
-    def total(self, count: str) -> int:
-        """The sum of ``applicable``, ``passed`` or ``failed``."""
-        return sum(getattr(section.concept, count) for _, section in self.parts if section.concept)
+    def first_section(self) -> Section:
+        """The section of the first file. Its key, title and concept's description hold for the others too."""
+        _, section = self.sections[0]
+        return section
 
 
-class Outline:
-    """A report or comparison by file and by topic, with its totals."""
+class ReportOutline:
+    """A report, or its comparison with a baseline, by file and by topic, with its totals."""
 
     def __init__(self, result: Report | Comparison) -> None:
         self.comparison = result if isinstance(result, Comparison) else None
@@ -157,9 +156,9 @@ class Outline:
 
     @cached_property
     def files(self) -> list[FileOutline]:
-        """In the report's order."""
+        """The files, in the report's order."""
         states = iter(self.comparison.states) if self.comparison is not None else itertools.repeat(None)
-        return [_outline(file, states) for file in self.report.files]
+        return [_outline_file(file, states) for file in self.report.files]
 
     @cached_property
     def topics(self) -> list[Topic]:
@@ -167,102 +166,145 @@ class Outline:
         topics: dict[Hashable, Topic] = {}
         for file in self.files:
             for section in file.sections:
-                topics.setdefault(section.key, Topic()).parts.append((file, section))
-        return sorted(topics.values(), key=lambda topic: topic.first.concept is not None)
+                topics.setdefault(section.key, Topic()).sections.append((file, section))
+        return sorted(topics.values(), key=lambda topic: topic.first_section.concept is not None)
 
     @cached_property
     def counts(self) -> Counter[str]:
-        """Findings by severity."""
+        """The findings of all files by severity."""
         return sum((file.counts for file in self.files), Counter())
 
     @cached_property
-    def remarks(self) -> list[Diagnostic]:
-        """The diagnostics, without those that repeat a file's `Gap`."""
+    def diagnostics(self) -> list[Diagnostic]:
+        """The diagnostics about the view, without ``nothing-applied``, which each file says for itself."""
         return [each for each in self.report.diagnostics if each.code != "nothing-applied"]
 
     @property
-    def headline(self) -> tuple[str, str]:
-        """The verdict in a word or two, and the totals that go with it."""
-        totals = f"{severities(self.counts)} in {plural(len(self.files), 'file')}"
+    def verdict(self) -> str:
+        """The outcome of the whole run in a word or two, such as ``FAIL``."""
         if self.exit_status == 2:
-            return "NOT CHECKED" if not any(file.sections for file in self.files) else "INCOMPLETE", totals
+            something_ran = any(file.sections for file in self.files)
+            return "INCOMPLETE" if something_ran else "NOT CHECKED"
         if self.exit_status == 1:
-            return "FAIL", totals
+            return "FAIL"
         if all(file.nothing_applied for file in self.files):
-            return "NOTHING APPLIED", totals
-        return "NO NEW ERRORS" if self.counts["error"] else "PASS", totals
+            return "NOTHING APPLIED"
+        # Errors with an exit status of 0 are all in the baseline.
+        return "NO NEW ERRORS" if self.counts["error"] else "PASS"
 
-    def facts(self) -> Iterator[tuple[str, str]]:
-        """Yield the summary, as labels and values."""
+    @property
+    def totals(self) -> str:
+        """``1 error, 2 warnings in 3 files``."""
+        return f"{errors_and_warnings(self.counts)} in {plural(len(self.files), 'file')}"
+
+    def summary(self) -> Iterator[tuple[str, str]]:
+        """Yield the label and the text of each line of the summary, such as ``Files`` and ``2 passed, 1 failed``."""
+        has_several_files = len(self.files) > 1
         if self.report.view is not None:
             yield "View", self.report.view
-        if len(self.files) > 1:
-            yield "Files", _tally(Counter(file.verdict for file in self.files), FILE_WORDS)
-        statuses: Counter[str] = Counter(concept.status for file in self.report.files for concept in file.concepts)
+        if has_several_files:
+            yield "Files", _counts_in_words(Counter(file.verdict for file in self.files), FILE_WORDS)
+        statuses: Counter[str] = Counter()
+        for file in self.report.files:
+            statuses.update(concept.status for concept in file.concepts)
         if statuses:
-            yield "Concepts", _tally(statuses, CONCEPT_WORDS) + (", over all files" if len(self.files) > 1 else "")
-        ran = {section.check for file in self.files for section in file.sections if section.status != "skipped"}
-        if ran & {"schema", "where", "psets"}:
-            yield "Checks", ", ".join(check for check in ("xsd", "schema", "where", "psets") if check in ran)
-        if (comparison := self.comparison) is not None:
-            states = comparison.states
-            changes = f"{states.count('new'):,} new, {len(comparison.fixed):,} fixed, {states.count('remaining'):,}"
-            unchecked = f", {len(comparison.unchecked):,} not checked again" if comparison.unchecked else ""
-            yield "Baseline", f"{changes} remaining{unchecked}"
+            scope = ", over all files" if has_several_files else ""
+            yield "Concepts", _counts_in_words(statuses, CONCEPT_WORDS) + scope
+        checks = self._checks_that_ran()
+        if checks & {"schema", "where", "psets"}:
+            yield "Checks", ", ".join(check for check in ("xsd", "schema", "where", "psets") if check in checks)
+        if self.comparison is not None:
+            yield "Baseline", _changes_in_words(self.comparison)
+
+    def _checks_that_ran(self) -> set[Check]:
+        """The checks that ran on at least one file."""
+        checks: set[Check] = set()
+        for file in self.files:
+            checks.update(section.check for section in file.sections if section.status != "skipped")
+        return checks
 
 
-def severities(counts: Counter[str]) -> str:
-    """``1 error, 2 warnings``."""
+def errors_and_warnings(counts: Counter[str]) -> str:
+    """Counts by severity in words: ``1 error, 2 warnings``."""
     return f"{plural(counts['error'], 'error')}, {plural(counts['warning'], 'warning')}"
 
 
 def concept_title(concept: ConceptResult) -> str:
-    """``Walls / Fire rating``."""
-    return " / ".join(filter(None, (concept.root, concept.name or concept.uuid)))
+    """A concept's name after its root's: ``Walls / Fire rating``."""
+    return join_present(" / ", concept.root, concept.name or concept.uuid)
 
 
-def place(path: str, line: int | None) -> str:
-    """``model.ifcxml:212``."""
+def path_and_line(path: str, line: int | None) -> str:
+    """``model.ifcxml:212``, or only the path if the line is not known."""
     return f"{path}:{line}" if line else path
 
 
-def subject(finding: Finding) -> str:
+def instance_label(finding: Finding) -> str:
     """The instance that a finding is about: ``IfcWall 2O2Fr$t4X7Zf8NOew3FLOH "North"``."""
     name = f'"{finding.name}"' if finding.name else None
-    return " ".join(filter(None, (finding.entity, finding.global_id or finding.id, name)))
+    return join_present(" ", finding.entity, finding.global_id or finding.id, name)
 
 
-def one_line(path: str, entry: Entry) -> str:
-    """A finding in full, for formats that hold findings as lines of text."""
-    finding, state = entry
+def finding_line(path: str, finding: Finding, state: BaselineState | None) -> str:
+    """A finding in full on one line, for formats that hold findings as lines of text."""
+    where = path_and_line(path, finding.line)
     code = None if finding.check == "concept" else finding.code
-    parts = (place(path, finding.line), state, finding.severity, subject(finding), code, finding.message)
-    return "  ".join(filter(None, parts))
+    return join_present("  ", where, state, finding.severity, instance_label(finding), code, finding.message)
 
 
-def _tally(counts: Counter[str], words: dict[str, str]) -> str:
+def join_present(separator: str, *parts: str | None) -> str:
+    """Join the parts that are neither None nor empty."""
+    return separator.join(filter(None, parts))
+
+
+def _counts_in_words(counts: Counter[str], words: dict[str, str]) -> str:
+    """``2 passed, 1 failed``: each count above zero with the word for its key, in the order of `words`."""
     return ", ".join(f"{counts[key]:,} {word}" for key, word in words.items() if counts[key])
 
 
-def _outline(file: FileResult, states: Iterator[State | None]) -> FileOutline:
-    by_check: dict[Check, list[Entry]] = {check: [] for check in file.checks if check != "concept"}
+def _changes_in_words(comparison: Comparison) -> str:
+    """What has changed since the baseline: ``1 new, 2 fixed, 3 remaining``."""
+    new = comparison.states.count("new")
+    remaining = comparison.states.count("remaining")
+    words = f"{new:,} new, {len(comparison.fixed):,} fixed, {remaining:,} remaining"
+    if comparison.unchecked:
+        words += f", {len(comparison.unchecked):,} not checked again"
+    return words
+
+
+def _outline_file(file: FileResult, states: Iterator[BaselineState | None]) -> FileOutline:
+    """Arrange one file in sections. One of `states` is taken for each finding, in the order of `iter_findings`."""
+    sections = [*_check_sections(file, states), *_concept_sections(file, states)]
+    counts: Counter[str] = Counter(finding.severity for finding in file.iter_findings())
+    return FileOutline(file, sections, counts)
+
+
+def _check_sections(file: FileResult, states: Iterator[BaselineState | None]) -> Iterator[Section]:
+    """Yield a section for each check that ran on `file` or has findings. Each finding takes the next of `states`."""
+    by_check: dict[Check, list[FindingWithState]] = {check: [] for check in file.checks if check != "concept"}
     for finding in file.findings:
         by_check.setdefault(finding.check, []).append((finding, next(states)))
-    sections = [
-        Section(check, check, None, _check_status(file, check, entries), entries) for check, entries in by_check.items()
-    ]
-    seen: Counter[Hashable] = Counter()
+    for check, findings in by_check.items():
+        status = _check_status(file, check, findings)
+        yield Section(key=check, check=check, concept=None, status=status, findings=findings)
+
+
+def _concept_sections(file: FileResult, states: Iterator[BaselineState | None]) -> Iterator[Section]:
+    """Yield a section for each concept of `file`. Each finding takes the next of `states`."""
+    occurrences: Counter[Hashable] = Counter()
     for concept in file.concepts:
         identity = (concept.uuid, concept.root, concept.name, concept.entity, concept.requirement)
-        seen[identity] += 1
-        entries = [(finding, next(states)) for finding in concept.findings]
-        sections.append(Section((*identity, seen[identity]), "concept", concept, concept.status, entries))
-    return FileOutline(file, sections, Counter(finding.severity for finding in file.iter_findings()))
+        # A view may hold the same concept twice, and the two must not share a key.
+        occurrences[identity] += 1
+        key = (*identity, occurrences[identity])
+        findings = [(finding, next(states)) for finding in concept.findings]
+        yield Section(key=key, check="concept", concept=concept, status=concept.status, findings=findings)
 
 
-def _check_status(file: FileResult, check: Check, entries: list[Entry]) -> ConceptStatus:
-    if any(finding.severity == "error" for finding, _ in entries):
+def _check_status(file: FileResult, check: Check, findings: list[FindingWithState]) -> ConceptStatus:
+    """The status of a check that needs no view, in the words that a concept's status has."""
+    if any(finding.severity == "error" for finding, _ in findings):
         return "fail"
     if check == "xsd" and file.xsd.status in ("unavailable", "skipped"):
         return "skipped"
-    return "warning" if entries else "pass"
+    return "warning" if findings else "pass"

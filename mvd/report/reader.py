@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,8 @@ from mvd._io.encoding import to_utf8
 from mvd._io.source import Source, name_of, read_source
 from mvd.results import FORMAT, ConceptResult, Diagnostic, FileResult, Finding, Report, XsdResult
 
-_Reader = Callable[[Any], Any]
+_Schema = dict[str, Any]
+
 _CLASSES: dict[str, Any] = {
     "report": Report,
     "diagnostic": Diagnostic,
@@ -23,13 +23,8 @@ _CLASSES: dict[str, Any] = {
     "concept": ConceptResult,
     "finding": Finding,
 }
-_TYPES = {"string": str, "integer": int, "null": type(None)}
-
-
-class _Mismatch(Exception):
-    def __init__(self, cause: str) -> None:
-        self.cause = cause
-        self.where = ""
+"""The class to build for each object that the JSON Schema defines."""
+_JSON_TYPES = {str: "string", int: "integer", type(None): "null"}
 
 
 def json_schema() -> dict[str, Any]:
@@ -39,84 +34,104 @@ def json_schema() -> dict[str, Any]:
 
 
 def read_report(source: Source) -> Report:
-    """The report in a JSON file, bytes or stream, as this or an earlier release wrote it. Raises `UsageError`."""
+    """Read a JSON report that this or an earlier release wrote. Raises `UsageError` for anything else.
+
+    :param source: The report's path, ``"-"`` for standard input, its content as bytes, or a binary stream.
+    """
     name = name_of(source)
-    decoded = to_utf8(read_source(source, name, UsageError, DEFAULT_LIMITS.model_bytes), name, UsageError)
-    if decoded.guess is not None:
-        raise UsageError("is not UTF-8; save it as UTF-8", name, decoded.guess_line)
-    try:
-        document = json.loads(decoded.data)
-    except (ValueError, RecursionError) as error:
-        cause = f"is not a JSON report: {getattr(error, 'msg', 'nested too deeply or too large a number')}"
-        raise UsageError(cause, name, getattr(error, "lineno", None)) from None
+    document = _load_json(source, name)
     if not isinstance(document, dict) or "format" not in document or "files" not in document:
         raise UsageError("is not a report of mvd check or mvd validate; write one with -o report.json", name)
     if document["format"] != FORMAT:
         raise UsageError(f"is a report in format {document['format']!r}, and this release reads format {FORMAT}", name)
-    schema = json_schema()
     try:
-        report: Report = _object_reader("report", {**schema["$defs"], "report": schema})(document)
-    except _Mismatch as error:
-        raise UsageError(f"is not a valid report: {error.where.lstrip('.') or 'it'} {error.cause}", name) from None
+        report: Report = _ReportBuilder(json_schema()).build_object(document, "report")
+    except _SchemaMismatch as error:
+        where = error.json_path.lstrip(".") or "it"
+        raise UsageError(f"is not a valid report: {where} {error.cause}", name) from None
     return report
 
 
-def _reader(schema: dict[str, Any], definitions: dict[str, Any]) -> _Reader:
-    if "$ref" in schema:
-        name = schema["$ref"].rpartition("/")[2]
-        return _object_reader(name, definitions) if name in _CLASSES else _reader(definitions[name], definitions)
-    if "items" in schema:
-        return _array_reader(_reader(schema["items"], definitions))
-    if "enum" in schema:
-        return _value_reader(schema["enum"].__contains__, f"one of {', '.join(map(json.dumps, schema['enum']))}")
-    names = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
-    types = [_TYPES[name] for name in names]
-    return _value_reader(lambda value: type(value) in types, f"of type {' or '.join(names)}")
+def _load_json(source: Source, name: str) -> Any:
+    """Parse the JSON in `source`. Raises `UsageError`, with `name` as its path, if there is none."""
+    content = read_source(source, name, UsageError, DEFAULT_LIMITS.model_bytes)
+    decoded = to_utf8(content, name, UsageError)
+    if decoded.guess is not None:
+        raise UsageError("is not UTF-8; save it as UTF-8", name, decoded.guess_line)
+    try:
+        return json.loads(decoded.data)
+    except json.JSONDecodeError as error:
+        raise UsageError(f"is not a JSON report: {error.msg}", name, error.lineno) from None
+    except (ValueError, RecursionError):
+        raise UsageError("is not a JSON report: nested too deeply or too large a number", name) from None
 
 
-def _value_reader(accepts: Callable[[Any], bool], wanted: str) -> _Reader:
-    def read(value: Any) -> Any:
-        if not accepts(value):
-            raise _Mismatch(f"must be {wanted}")
+class _SchemaMismatch(Exception):
+    """A JSON value is not what the schema asks for."""
+
+    def __init__(self, cause: str) -> None:
+        self.cause = cause
+        self.json_path = ""
+        """Such as ``.files[0].path``. Each enclosing array and object puts its own step in front."""
+
+
+class _ReportBuilder:
+    """Builds the result classes from parsed JSON, and raises `_SchemaMismatch` where that breaks the JSON Schema."""
+
+    def __init__(self, schema: _Schema) -> None:
+        self._definitions = {**schema["$defs"], "report": schema}
+        self._field_names = {name: [field.name for field in fields(cls)] for name, cls in _CLASSES.items()}
+
+    def build_object(self, value: Any, definition: str) -> Any:
+        """The instance for a JSON object that the schema defines under that name. Unknown members are ignored."""
+        schema = self._definitions[definition]
+        if not isinstance(value, dict):
+            raise _SchemaMismatch("must be an object")
+        missing = [name for name in schema["required"] if name not in value]
+        if missing:
+            raise _SchemaMismatch(f"lacks {', '.join(sorted(missing))}")
+        members = {}
+        for name in self._field_names[definition]:
+            if name in value:
+                try:
+                    members[name] = self._build(value[name], schema["properties"][name])
+                except _SchemaMismatch as error:
+                    error.json_path = f".{name}{error.json_path}"
+                    raise
+        return _CLASSES[definition](**members)
+
+    def _build(self, value: Any, schema: _Schema) -> Any:
+        """The Python value for any JSON value that `schema` describes."""
+        if "$ref" in schema:
+            definition = schema["$ref"].rpartition("/")[2]
+            if definition in _CLASSES:
+                return self.build_object(value, definition)
+            return self._build(value, self._definitions[definition])
+        if "items" in schema:
+            return self._build_array(value, schema["items"])
+        _check_simple_value(value, schema)
         return value
 
-    return read
-
-
-def _array_reader(read_item: _Reader) -> _Reader:
-    def read(value: Any) -> tuple[Any, ...]:
+    def _build_array(self, value: Any, item_schema: _Schema) -> tuple[Any, ...]:
+        """The tuple for a JSON array whose items `item_schema` describes."""
         if not isinstance(value, list):
-            raise _Mismatch("must be an array")
+            raise _SchemaMismatch("must be an array")
         items = []
-        try:
-            for item in value:
-                items.append(read_item(item))
-        except _Mismatch as error:
-            error.where = f"[{len(items)}]{error.where}"
-            raise
+        for index, item in enumerate(value):
+            try:
+                items.append(self._build(item, item_schema))
+            except _SchemaMismatch as error:
+                error.json_path = f"[{index}]{error.json_path}"
+                raise
         return tuple(items)
 
-    return read
 
-
-def _object_reader(name: str, definitions: dict[str, Any]) -> _Reader:
-    cls, schema = _CLASSES[name], definitions[name]
-    required = frozenset(schema["required"])
-    readers = {field.name: _reader(schema["properties"][field.name], definitions) for field in fields(cls)}
-
-    def read(value: Any) -> Any:
-        if not isinstance(value, dict):
-            raise _Mismatch("must be an object")
-        if not required <= value.keys():
-            raise _Mismatch(f"lacks {', '.join(sorted(required - value.keys()))}")
-        members = {}
-        try:
-            for key, read_member in readers.items():
-                if key in value:
-                    members[key] = read_member(value[key])
-        except _Mismatch as error:
-            error.where = f".{key}{error.where}"
-            raise
-        return cls(**members)
-
-    return read
+def _check_simple_value(value: Any, schema: _Schema) -> None:
+    """Raise `_SchemaMismatch` unless `value` is in the ``enum`` of `schema` or, without one, of its ``type``."""
+    if "enum" in schema:
+        if value not in schema["enum"]:
+            raise _SchemaMismatch(f"must be one of {', '.join(map(json.dumps, schema['enum']))}")
+        return
+    allowed = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+    if _JSON_TYPES.get(type(value)) not in allowed:
+        raise _SchemaMismatch(f"must be of type {' or '.join(allowed)}")

@@ -14,7 +14,8 @@ from bcf.bcfxml import load as load_bcf
 
 from mvd._base.errors import UsageError
 from mvd._base.text import printable
-from mvd.report import FORMATS, compare, format_of, json_schema, read_report, render, write_report, xlsx
+from mvd.report import FORMATS, compare, format_of, json_schema, read_report, render, write_report
+from mvd.report.formats import xlsx
 from mvd.results import FileResult
 from tests.report.samples import HOSTILE, concept, delivery, file, finding, global_id, hostile, report
 

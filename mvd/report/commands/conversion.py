@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from mvd._base.text import plural, printable
 from mvd.model.writers import Conversion
-from mvd.report.outline import place, subject
+from mvd.report.outline import instance_label, path_and_line
 from mvd.results import Finding
 
-_SHOWN = 5
+_MOST_PER_CODE = 5
 
 
 def conversion_lines(conversion: Conversion, *, everything: bool = False) -> Iterator[str]:
@@ -18,9 +18,10 @@ def conversion_lines(conversion: Conversion, *, everything: bool = False) -> Ite
     for finding in conversion.findings:
         groups.setdefault((finding.severity, finding.code), []).append(finding)
     for (severity, code), findings in sorted(groups.items()):
-        shown = findings if everything else findings[:_SHOWN]
+        shown = findings if everything else findings[:_MOST_PER_CODE]
         for finding in shown:
-            yield printable(f"{place(conversion.source, finding.line)}  {severity}  {subject(finding)}".rstrip())
+            where = path_and_line(conversion.source, finding.line)
+            yield printable(f"{where}  {severity}  {instance_label(finding)}".rstrip())
             yield printable(f"  {code}: {finding.message}")
         if len(shown) < len(findings):
             yield f"and {len(findings) - len(shown):,} more of {code}; --all lists them"
@@ -28,6 +29,7 @@ def conversion_lines(conversion: Conversion, *, everything: bool = False) -> Ite
 
 
 def _summary(conversion: Conversion) -> str:
+    """The last line: what was written, and whether data was lost or the XSD is broken."""
     format = "STEP" if conversion.format == "step" else "ifcXML"
     parts = [f"wrote {conversion.target} ({conversion.release} {format}, {plural(conversion.instances, 'instance')})"]
     if not conversion.ok:

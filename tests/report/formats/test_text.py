@@ -1,5 +1,6 @@
-from mvd.report import compare, render, text
-from mvd.report.outline import Outline
+from mvd.report import compare, render
+from mvd.report.formats import text
+from mvd.report.outline import ReportOutline
 from mvd.results import Diagnostic, FileResult, XsdResult
 from tests.report.samples import concept, delivery, file, finding, large, report
 
@@ -83,5 +84,5 @@ def test_a_baseline_splits_the_findings():
 
 
 def test_colour_is_only_on_request():
-    assert "\x1b[" in text.render(Outline(delivery()), colour=True)
-    assert "\x1b" not in text.render(Outline(delivery()))
+    assert "\x1b[" in text.render(ReportOutline(delivery()), colour=True)
+    assert "\x1b" not in text.render(ReportOutline(delivery()))

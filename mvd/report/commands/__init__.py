@@ -1,0 +1,1 @@
+"""The output of the commands whose result is not a `Report`: convert, explain and extract."""
