@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 
 class MvdError(Exception):
     """Base of every error that `mvd` raises. Reads as ``path:line: cause``."""
@@ -40,3 +42,17 @@ class UsageError(MvdError):
 
 class Cancelled(MvdError):
     """The caller cancelled the check."""
+
+
+def describe_unexpected(error: Exception) -> str:
+    """One line for an exception that is not an `MvdError`: a lack of resources, or else where our code failed."""
+    import traceback
+
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    if isinstance(error, RecursionError):
+        return "the view or the model is nested more deeply than Python can follow, whatever the limits allow"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"internal error at {os.path.basename(frame.filename)}:{frame.lineno}: {type(error).__name__}: {error}"

@@ -24,36 +24,52 @@ class Missing(NamedTuple):
 
 
 def find_models(arguments: Iterable[str | os.PathLike[str]]) -> list[str | Missing]:
-    """The models in the order of the arguments, sorted within a folder or pattern, and each only once."""
+    """The paths of the models in the order of the arguments, sorted within a folder or pattern, and each only once.
+
+    A folder or pattern without any model gives a `Missing`.
+
+    :param arguments: Files, folders to search at any depth, glob patterns, and ``"-"`` for standard input.
+    """
     found: dict[str, str | Missing] = {}
     for argument in arguments:
-        for model in _expand(os.fspath(argument)):
+        for model in _models_of_argument(os.fspath(argument)):
             path = model.path if isinstance(model, Missing) else model
-            found.setdefault(path if path == STDIN else os.path.normcase(os.path.abspath(path)), model)
+            identity = path if path == STDIN else os.path.normcase(os.path.abspath(path))
+            found.setdefault(identity, model)
     return list(found.values())
 
 
-def _expand(argument: str) -> list[str | Missing]:
+def _models_of_argument(argument: str) -> list[str | Missing]:
+    """The models that one file name, folder or glob pattern stands for, or a `Missing` if there are none."""
     if argument == STDIN:
         return [argument]
     if os.path.isdir(argument):
-        return list(_walk(argument)) or [Missing(argument, "the folder holds no .ifc, .ifcxml or .ifczip file")]
+        return list(_models_in_folder(argument)) or [
+            Missing(argument, "the folder holds no .ifc, .ifcxml or .ifczip file")
+        ]
     if os.path.lexists(argument) or not _WILDCARD.search(argument):
         return [argument]
     # Brackets are more often part of a folder's name than a character class.
     matches = glob.glob(argument.replace("[", "[[]"), recursive=True) or glob.glob(argument, recursive=True)
-    models = [
-        model for match in sorted(matches, key=_order) for model in (_walk(match) if os.path.isdir(match) else [match])
-    ]
+    models: list[str | Missing] = []
+    for match in sorted(matches, key=_sort_key):
+        if os.path.isdir(match):
+            models.extend(_models_in_folder(match))
+        else:
+            models.append(match)
     return models or [Missing(argument, "the pattern matches no model")]
 
 
-def _walk(folder: str, above: frozenset[str] = frozenset()) -> Iterator[str | Missing]:
+def _models_in_folder(folder: str, ancestors: frozenset[str] = frozenset()) -> Iterator[str | Missing]:
+    """Yield the models in `folder` and below it, in sorted order, and a `Missing` for a folder that cannot be listed.
+
+    `ancestors` are the real paths of the folders on the way here, by which a link that leads back up is known.
+    """
     real = os.path.realpath(folder)
-    if real in above:
+    if real in ancestors:
         return
     try:
-        names = sorted(os.listdir(folder), key=_order)
+        names = sorted(os.listdir(folder), key=_sort_key)
     except OSError as error:
         yield Missing(folder, f"the folder cannot be read: {error.strerror}")
         return
@@ -62,11 +78,11 @@ def _walk(folder: str, above: frozenset[str] = frozenset()) -> Iterator[str | Mi
         if name.startswith("."):  # version control, and the "._" companions that macOS leaves
             continue
         if os.path.isdir(path):
-            yield from _walk(path, above | {real})
+            yield from _models_in_folder(path, ancestors | {real})
         elif name.lower().endswith(EXTENSIONS):
             yield path
 
 
-def _order(path: str) -> tuple[list[str], str]:
-    """The same order on every system."""
+def _sort_key(path: str) -> tuple[list[str], str]:
+    """A key that sorts paths folder by folder, ignoring case, and alike on every system."""
     return path.casefold().replace(os.sep, "/").split("/"), path

@@ -4,57 +4,63 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Generator, Mapping
-from multiprocessing.connection import wait
+from collections import deque
+from multiprocessing import connection
 
-from mvd.checking.workers import TICK, Checks, Job, Worker
-from mvd.results import Report
+from mvd.checking.dispatch import FinishedJob
+from mvd.checking.jobs import Job, ModelChecker
+from mvd.checking.workers import POLL_SECONDS, Worker
 
-_WINDOWS_HANDLES = 60
+_MOST_PROCESSES_ON_WINDOWS = 60
+"""Windows cannot wait on many more pipes at once."""
 
 
 def cores() -> int:
     """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def check_locally(
-    checker: Checks, jobs: Mapping[int, Job], processes: int, timeout: float | None
-) -> Generator[tuple[int, Report] | None]:
-    """Yield each job's key and report when it is done, and None now and then in between."""
-    count = min(processes, len(jobs), _WINDOWS_HANDLES if sys.platform == "win32" else processes)
-    # The largest go first, so that no core is left alone with a big one at the end.
-    waiting = sorted(jobs, key=lambda key: (_size(jobs[key]) if count > 1 else 0, -key))
-    workers = [Worker(checker, timeout) for _ in range(count)]
-    busy: dict[Worker, int] = {}
+class LocalPool:
+    """A back end with up to `processes` worker processes, each of which checks one model at a time."""
 
-    def feed(worker: Worker) -> None:
-        if waiting:
-            busy[worker] = waiting.pop()
-            worker.submit(jobs[busy[worker]])
-        else:
+    def __init__(self, checker: ModelChecker, processes: int, timeout: float | None) -> None:
+        if sys.platform == "win32":
+            processes = min(processes, _MOST_PROCESSES_ON_WINDOWS)
+        self._workers = [Worker(checker, timeout) for _ in range(processes)]
+        self._idle = deque(self._workers)
+        self._busy: dict[Worker, int] = {}
+        """The position of each busy worker's job."""
+
+    def has_room(self) -> bool:
+        """Whether a worker is idle."""
+        return bool(self._idle)
+
+    def submit(self, position: int, job: Job) -> None:
+        """Hand a job to an idle worker."""
+        worker = self._idle.popleft()
+        self._busy[worker] = position
+        worker.submit(job)
+
+    def next_finished(self, *, wait: bool) -> FinishedJob | None:
+        """With `wait`, a job that ends within a moment. Without it none, so that idle workers get their jobs first."""
+        if not wait:
+            return None
+        # A worker is idle during a wait only if no job is left, and its last model still takes up memory.
+        while self._idle:
+            self._idle.pop().kill()
+        connection.wait([worker.connection for worker in self._busy], POLL_SECONDS)
+        for worker in self._busy:
+            report = worker.poll()
+            if report is not None:
+                self._idle.append(worker)
+                return FinishedJob(self._busy.pop(worker), report)
+        return None
+
+    def close(self) -> None:
+        """End every process. All are killed before any is waited for, so that they go at the same time."""
+        for worker in self._workers:
             worker.kill()
-
-    try:
-        for worker in workers:
-            feed(worker)
-        while busy:
-            if not wait([worker.connection for worker in busy], TICK):
-                yield None
-            for worker in list(busy):
-                if (report := worker.poll()) is not None:
-                    key = busy.pop(worker)
-                    feed(worker)
-                    yield key, report
-    finally:
-        for worker in workers:
-            worker.kill()
-        for worker in workers:
+        for worker in self._workers:
             worker.close()
-
-
-def _size(job: Job) -> int:
-    try:
-        return len(job.source) if isinstance(job.source, bytes) else os.path.getsize(job.source)
-    except OSError:
-        return 0

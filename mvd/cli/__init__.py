@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from mvd._base.errors import MvdError
+from mvd._base.errors import MvdError, describe_unexpected
 from mvd.cli.output import complain, discard_output
 
 COMMANDS = {
@@ -29,23 +29,29 @@ COMMANDS = {
     "show": "Show an entity's attributes, property sets and templates.",
     "xsd": "List and install the published XSDs.",
 }
+"""The name of each command, with its line in ``mvd --help``."""
 
 
-class _Commands(click.Group):
+class _LazyCommands(click.Group):
+    """The group of all commands. It imports only the one that runs, and turns any error into one line and a status."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Import the module of a command, and return its `command`. None if there is no such command."""
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"mvd.cli.{cmd_name}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands in ``--help`` without importing any."""
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run the chosen command. An error is one line on standard error and exit status 2; Ctrl-C is 130."""
         # What a command imports, compiles and reads lives until it ends, so collecting among it would find nothing.
         before = gc.get_threshold()
         gc.set_threshold(1_000_000)
@@ -61,14 +67,12 @@ class _Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:  # left to Python, it would exit with 1, which says that a model has errors
-            from mvd.checking.workers import cause_of
-
             discard_output()
-            complain(cause_of(error))
+            complain(describe_unexpected(error))
             ctx.exit(2)
 
 
-@click.group("mvd", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group("mvd", cls=_LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mvd")
 def main() -> None:
     """Check IFC models against mvdXML Model View Definitions.

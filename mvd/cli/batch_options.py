@@ -16,7 +16,7 @@ import click
 from mvd._base.errors import UsageError
 from mvd.batch import check_batch, find_models
 from mvd.batch.outputs import check_outputs
-from mvd.checking.workers import Checks
+from mvd.checking.jobs import ModelChecker
 from mvd.cli.options import check_inputs, stacked
 from mvd.cli.output import complain, show
 from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, write_report
@@ -45,12 +45,12 @@ batch_options = stacked(
     click.option("--timeout", type=float, metavar="SECONDS", help="Give up on a model after this long."),
     click.option("--scheduler", metavar="ADDRESS", help="Check on the Dask cluster at this address."),
 )
-"""The options that `Run` takes."""
+"""The options that `BatchRun` takes."""
 
 
 @dataclass(frozen=True)
-class Run:
-    """The options of one run."""
+class BatchRun:
+    """A run of `mvd check` or `mvd validate`: the options that say where it runs and what it writes."""
 
     format: str | None
     outputs: tuple[str, ...]
@@ -61,19 +61,24 @@ class Run:
     scheduler: str | None
 
     @classmethod
-    def take(cls, options: dict[str, Any]) -> Run:
+    def take_options(cls, options: dict[str, Any]) -> BatchRun:
         """Remove the run's options from `options`, leaving those of the checker."""
         return cls(**{field.name: options.pop(field.name) for field in fields(cls)})
 
-    def execute(self, make_checker: Callable[[], Checks], arguments: Sequence[str], others: Sequence[str]) -> NoReturn:
-        """Check the models in `arguments`, report, and exit. `others` are the inputs that are not models."""
+    def execute(
+        self, make_checker: Callable[[], ModelChecker], arguments: Sequence[str], other_inputs: Sequence[str]
+    ) -> NoReturn:
+        """Check the models, write the reports, and exit with the run's status.
+
+        :param make_checker: Makes the checker. It is called only once the outputs and the baseline are found usable.
+        :param arguments: The files, folders and patterns that name the models.
+        :param other_inputs: The paths of the views, which no output may overwrite.
+        """
         models = find_models(arguments)
-        inputs = [*(model for model in models if isinstance(model, str)), *others, self.baseline or ""]
+        model_paths = [model for model in models if isinstance(model, str)]
+        inputs = [*model_paths, *other_inputs, self.baseline or ""]
         check_inputs(inputs)
-        outputs = {path: format_of(path, self.format) for path in self.outputs if path != "-"}
-        check_outputs(outputs, inputs)
-        if self.format in BINARY_FORMATS and _is_terminal(sys.stdout) and not outputs:
-            raise UsageError(f"a terminal cannot show {self.format}; use -o report.{self.format}")
+        outputs = self._checked_outputs(inputs)
         baseline = None if self.baseline is None else read_report(self.baseline)
         checker = make_checker()
         with _progress_bar(len(models)) as progress:
@@ -86,8 +91,20 @@ class Run:
         atexit.register(gc.freeze)  # spares the collections of a process that is about to end
         click.get_current_context().exit(result.exit_status if all(written) else 2)
 
+    def _checked_outputs(self, inputs: Sequence[str]) -> dict[str, str]:
+        """The format of each report file, by path. Raises `UsageError` if the reports could not be delivered."""
+        outputs = {path: format_of(path, self.format) for path in self.outputs if path != "-"}
+        check_outputs(outputs, inputs)
+        if self._is_binary_for_terminal() and not outputs:
+            raise UsageError(f"a terminal cannot show {self.format}; use -o report.{self.format}")
+        return outputs
+
+    def _is_binary_for_terminal(self) -> bool:
+        """Whether the format of standard output is binary, and standard output is a terminal."""
+        return self.format in BINARY_FORMATS and _is_terminal(sys.stdout)
+
     def _write(self, result: Report | Comparison, path: str, format: str) -> bool:
-        """An output that fails does not cost the others."""
+        """Write one report file, and return whether that worked. A failure is printed, and does not cost the others."""
         try:
             write_report(result, path, format, everything=self.everything)
         except UsageError as error:
@@ -96,24 +113,26 @@ class Run:
         return True
 
     def _show(self, result: Report | Comparison, report: Report) -> None:
+        """Print `result`. Unless the format is text, each file error of `report` goes to standard error too."""
         content: str | bytes = b""
         if self.format in (None, "text"):
-            content = text.render(ReportOutline(result), everything=self.everything, colour=_colour(sys.stdout))
+            content = text.render(ReportOutline(result), everything=self.everything, colour=_wants_colour(sys.stdout))
         else:
             for file in report.files:
                 if file.error is not None:
                     complain(file.error)
-            if not (self.format in BINARY_FORMATS and _is_terminal(sys.stdout)):
+            if not self._is_binary_for_terminal():
                 content = render(result, self.format or "text")
         show(content)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:
-    """A stream that the caller closed is None."""
+    """Whether `stream` is a terminal. A standard stream that the caller of `mvd` closed is None."""
     return stream is not None and stream.isatty()
 
 
-def _colour(stream: TextIO | None) -> bool:
+def _wants_colour(stream: TextIO | None) -> bool:
+    """Whether to write ANSI colours to `stream`: as NO_COLOR or FORCE_COLOR say, else on a capable terminal."""
     if os.environ.get("NO_COLOR"):
         return False
     if os.environ.get("FORCE_COLOR", "0") not in ("", "0"):
@@ -125,6 +144,7 @@ def _colour(stream: TextIO | None) -> bool:
 
 @contextmanager
 def _progress_bar(total: int) -> Iterator[Callable[[int, int], None] | None]:
+    """Yield the function that updates a bar for `total` models, or None if standard error is no terminal."""
     if not _is_terminal(sys.stderr):
         yield None
         return

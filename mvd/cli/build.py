@@ -1,4 +1,4 @@
-"""`mvd build`."""
+"""`mvd build`: write a view as self-contained mvdXML."""
 
 from __future__ import annotations
 

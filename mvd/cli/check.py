@@ -1,4 +1,4 @@
-"""`mvd check`."""
+"""`mvd check`: check models against a view."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from mvd.api import make_checker
-from mvd.cli.batch_options import Run, batch_options
+from mvd.cli.batch_options import BatchRun, batch_options
 from mvd.cli.options import model_options, view_options
 
 
@@ -31,5 +31,5 @@ def command(view: str, models: tuple[str, ...], **options: Any) -> None:
       mvd check handover.mvdxml model.ifcxml
       mvd check handover.mvdxml delivery/ -o report.html -o issues.bcf
     """
-    run = Run.take(options)
+    run = BatchRun.take_options(options)
     run.execute(lambda: make_checker(view, **options), models, [view, *options["templates"]])

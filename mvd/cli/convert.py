@@ -1,4 +1,4 @@
-"""`mvd convert`."""
+"""`mvd convert`: convert a model between STEP and ifcXML."""
 
 from __future__ import annotations
 

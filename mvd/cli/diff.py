@@ -1,4 +1,4 @@
-"""`mvd diff`."""
+"""`mvd diff`: compare the requirements of two views."""
 
 from __future__ import annotations
 

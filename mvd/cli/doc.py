@@ -1,4 +1,4 @@
-"""`mvd doc`."""
+"""`mvd doc`: write a view's documentation."""
 
 from __future__ import annotations
 

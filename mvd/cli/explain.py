@@ -1,4 +1,4 @@
-"""`mvd explain`."""
+"""`mvd explain`: explain the verdicts on one instance."""
 
 from __future__ import annotations
 

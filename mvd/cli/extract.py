@@ -1,4 +1,4 @@
-"""`mvd extract`."""
+"""`mvd extract`: write the values that a view's templates bind."""
 
 from __future__ import annotations
 
@@ -45,7 +45,9 @@ def command(view: str, model: str, format: str | None, output: str | None, **opt
     inputs = [view, model, *options["templates"]]
     check_inputs(inputs)
     check_outputs([] if output is None else [output], inputs)
-    content = ROW_WRITERS[format or rows_format(output)](list(extract(view, model, **options)))
+    write_rows = ROW_WRITERS[format or rows_format(output)]
+    rows = list(extract(view, model, **options))
+    content = write_rows(rows)
     if output is None:
         show(content.removeprefix(codecs.BOM_UTF8))
         return

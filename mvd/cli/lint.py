@@ -1,4 +1,4 @@
-"""`mvd lint`."""
+"""`mvd lint`: find mistakes in views."""
 
 from __future__ import annotations
 

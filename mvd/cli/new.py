@@ -1,4 +1,4 @@
-"""`mvd new`."""
+"""`mvd new`: start a view in YAML."""
 
 import click
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import asdict
 from typing import Any, TypeVar
 
 import click
@@ -18,7 +18,7 @@ from mvd.view import LEVELS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
-_AMOUNT = re.compile(r"([0-9]{1,18}) *([KMG]iB)?", re.IGNORECASE)
+_AMOUNT = re.compile(r"(?P<number>[0-9]{1,18}) *(?P<unit>[KMG]iB)?", re.IGNORECASE)
 _UNITS = {"": 1, "kib": 1024, "mib": 1024**2, "gib": 1024**3}
 
 
@@ -39,20 +39,27 @@ def check_inputs(inputs: Sequence[str]) -> None:
         raise UsageError("only one input can come from standard input")
 
 
-def _limits(_context: click.Context, _option: click.Parameter, settings: Sequence[str]) -> Limits:
-    names = [field.name for field in fields(Limits)]
-    values = {}
-    for setting in settings:
-        written, _, value = (part.strip() for part in setting.partition("="))
-        name = written.lower().replace("-", "_")
-        if name not in names:
-            raise UsageError(f"--limit {setting}: there is no limit {written!r}; choose from {', '.join(names)}")
-        amount, is_size = _AMOUNT.fullmatch(value), name.endswith("_bytes")
-        if amount is None or not int(amount[1]) or (amount[2] and not is_size):
-            example = "8GiB" if is_size else getattr(Limits(), name)
-            raise UsageError(f"--limit {setting}: expected a whole number above 0, as in {name}={example}")
-        values[name] = int(amount[1]) * _UNITS[(amount[2] or "").lower()]
-    return Limits(**values)
+def _parse_limits(_context: click.Context, _option: click.Parameter, settings: Sequence[str]) -> Limits:
+    """The `Limits` that all uses of ``--limit`` give together."""
+    return Limits(**dict(map(_parse_limit, settings)))
+
+
+def _parse_limit(setting: str) -> tuple[str, int]:
+    """The field of `Limits` and its value, from a text such as ``model_bytes=8GiB``. Raises `UsageError`."""
+    defaults = asdict(Limits())
+    written_name, _, written_value = setting.partition("=")
+    written_name = written_name.strip()
+    name = written_name.lower().replace("-", "_")
+    if name not in defaults:
+        raise UsageError(f"--limit {setting}: there is no limit {written_name!r}; choose from {', '.join(defaults)}")
+    is_size = name.endswith("_bytes")
+    amount = _AMOUNT.fullmatch(written_value.strip())
+    number = int(amount["number"]) if amount else 0
+    unit = (amount["unit"] or "").lower() if amount else ""
+    if number == 0 or (unit and not is_size):
+        example = "8GiB" if is_size else defaults[name]
+        raise UsageError(f"--limit {setting}: expected a whole number above 0, as in {name}={example}")
+    return name, number * _UNITS[unit]
 
 
 limit_option = click.option(
@@ -60,7 +67,7 @@ limit_option = click.option(
     "limits",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_limits,
+    callback=_parse_limits,
     help="Change a bound on input, as in model_bytes=8GiB. Repeatable.",
 )
 templates_option = click.option(

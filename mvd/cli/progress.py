@@ -13,11 +13,11 @@ _REFRESH = 0.1
 
 
 class ProgressBar:
-    """Appears only once a run has lasted a moment, so that a quick one does not pay for importing rich."""
+    """A bar that appears only once a run has lasted a moment, so that a quick one does not pay for importing rich."""
 
     def __init__(self, total: int) -> None:
         self._total = total
-        self._due = time.monotonic() + _DELAY
+        self._next_drawing_at = time.monotonic() + _DELAY
         self._bar: Progress | None = None
 
     def __enter__(self) -> Self:
@@ -29,13 +29,14 @@ class ProgressBar:
 
     def update(self, done: int, total: int) -> None:
         """Show that `done` models are checked."""
-        if time.monotonic() < self._due:
+        if time.monotonic() < self._next_drawing_at:
             return
         self._bar = self._bar or self._start()
         self._bar.update(self._bar.task_ids[0], completed=done, total=total, refresh=True)
-        self._due = time.monotonic() + _REFRESH
+        self._next_drawing_at = time.monotonic() + _REFRESH
 
     def _start(self) -> Progress:
+        """Import rich, and show an empty bar that disappears when it is stopped."""
         from rich import progress
         from rich.console import Console
 

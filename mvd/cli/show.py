@@ -1,4 +1,4 @@
-"""`mvd show`."""
+"""`mvd show`: describe an entity, a type or a standard set."""
 
 from __future__ import annotations
 

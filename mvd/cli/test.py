@@ -1,4 +1,4 @@
-"""`mvd test`."""
+"""`mvd test`: run a view's own cases."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`mvd validate`."""
+"""`mvd validate`: check models against the IFC specification."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from mvd.checking.checker import VALIDATIONS, Validator
-from mvd.cli.batch_options import Run, batch_options
+from mvd.cli.batch_options import BatchRun, batch_options
 from mvd.cli.options import model_options
 
 
@@ -34,5 +34,5 @@ def command(models: tuple[str, ...], **options: Any) -> None:
       mvd validate model.ifc
       mvd validate delivery/ --only schema,where -o report.html
     """
-    run = Run.take(options)
+    run = BatchRun.take_options(options)
     run.execute(lambda: Validator(**options), models, [])

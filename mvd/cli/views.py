@@ -1,4 +1,4 @@
-"""`mvd views`."""
+"""`mvd views`: list the built-in views."""
 
 import click
 

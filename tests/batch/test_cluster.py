@@ -98,7 +98,7 @@ def test_a_crash_or_a_timeout_costs_one_file_and_no_dask_worker(scheduler, tmp_p
 
 def test_a_file_that_the_workers_do_not_have_is_sent(scheduler, tmp_path, monkeypatch):
     # Only this process is patched, so the workers see a different file at that path.
-    monkeypatch.setattr(cluster, "_stamp", lambda path: (0, 0))
+    monkeypatch.setattr(cluster, "_file_stamp", lambda path: (0, 0))
     (file,) = check_batch(Scripted(), scripts(tmp_path, "ok"), scheduler=scheduler).files
     assert (file.error, file.release_source) == (None, "content")
 

@@ -11,6 +11,7 @@ import pytest
 from mvd._base.errors import Cancelled, UsageError
 from mvd.batch import Missing, check_batch
 from mvd.checking import workers
+from mvd.checking.jobs import Job
 from tests.batch.checkers import Scripted, causes, is_gone, scripts, wait_until
 
 METHODS = ["fork", "spawn"] if sys.platform == "linux" else ["spawn"]
@@ -52,9 +53,9 @@ def test_each_worker_keeps_its_checker_and_none_is_this_process(method, tmp_path
 
 def test_a_death_between_two_models_is_blamed_on_neither(method):
     worker = workers.Worker(Scripted())
-    first = worker.check(workers.Job(b"crash-later", "a")).files[0]
+    first = worker.check(Job(b"crash-later", "a")).files[0]
     wait_until(lambda: is_gone(int(first.release.split()[0])))
-    assert worker.check(workers.Job(b"ok", "b")).ok
+    assert worker.check(Job(b"ok", "b")).ok
     worker.close()
 
 
