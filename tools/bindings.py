@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mvd.schema import Entity, Enumeration, Release, Select
-from mvd.schema.binding import ABSENT, Binding, Member, XmlDeclaration, XmlEntity, default_member, format_member
+from mvd.schema.binding import ABSENT, XmlBinding, XmlDeclaration, XmlEntity, XmlMember, default_member, format_member
 from mvd.schema.mapping import map_declaration
 
 
@@ -24,7 +24,7 @@ def _row(release: Release, declaration: XmlDeclaration) -> str:
         return "enum\t" + " ".join(declaration.items)
     if isinstance(declaration, Select):
         return "select\t" + " ".join(declaration.members)
-    if isinstance(declaration, Member):
+    if isinstance(declaration, XmlMember):
         return "type\t" + format_member(declaration)
     entity = release.entity(declaration.name)
     keeps = "*" if declaration.keeps is None else " ".join(declaration.keeps) or "-"
@@ -36,7 +36,7 @@ def _row(release: Release, declaration: XmlDeclaration) -> str:
     return "\t".join(("abstract" if declaration.abstract else "entity", declaration.parent or "-", keeps, *members))
 
 
-def borrow_binding(release: Release, neighbour: Binding) -> dict[str, XmlDeclaration]:
+def borrow_binding(release: Release, neighbour: XmlBinding) -> dict[str, XmlDeclaration]:
     """The declarations of `release`, with each attribute and inverse bound as `neighbour` binds the same one."""
     declarations = {each.name: map_declaration(release, each) for each in release.declarations()}
     for entity in release.entities():
@@ -48,8 +48,8 @@ def borrow_binding(release: Release, neighbour: Binding) -> dict[str, XmlDeclara
 
 
 def _borrow_members(
-    release: Release, entity: Entity, ours: XmlEntity, neighbour: Binding, theirs: XmlEntity
-) -> tuple[Member, ...]:
+    release: Release, entity: Entity, ours: XmlEntity, neighbour: XmlBinding, theirs: XmlEntity
+) -> tuple[XmlMember, ...]:
     other = neighbour.release.entity(entity.name)
     lent = {member.name: member for member in theirs.members}
     members = {member.name: member for member in ours.members if not _is_implied(neighbour, entity, member.name)}
@@ -65,7 +65,7 @@ def _borrow_members(
     return tuple(in_order)
 
 
-def _adopt(default: Member, lent: Member) -> Member:
+def _adopt(default: XmlMember, lent: XmlMember) -> XmlMember:
     """The neighbour's choice of form, without the places where its XSD merely strays from its schema."""
     if lent.form != default.form or default.item == "IfcBinary":
         return lent
@@ -76,7 +76,7 @@ def _owns_inverse(entity: Entity, name: str) -> bool:
     return name in entity.inverses and entity.inverses[name].owner == entity.name
 
 
-def _is_implied(neighbour: Binding, entity: Entity, name: str) -> bool:
+def _is_implied(neighbour: XmlBinding, entity: Entity, name: str) -> bool:
     """Whether the neighbour leaves this attribute out, because it nests the instance under an inverse."""
     target = entity.attributes[name].type.name
     if name in neighbour.members(entity.name):

@@ -8,7 +8,7 @@ from lxml import etree
 
 from mvd._io.xmlfile import Element
 from mvd.schema import Enumeration, Select
-from mvd.schema.binding import Member, XmlDeclaration, XmlEntity
+from mvd.schema.binding import XmlDeclaration, XmlEntity, XmlMember
 from mvd.validation.xsd.repairs import repair, select
 
 
@@ -47,14 +47,16 @@ def _declaration(name: str, types: dict[str, Element]) -> XmlDeclaration:
     if select(element, "xs:complexContent"):
         return _entity(name, types)
     if base := _text(element, "xs:restriction/@base"):
-        return Member(name, "attribute", base, *_lengths(element))
+        return XmlMember(name, "attribute", base, *_lengths(element))
     if particles := select(element, "xs:sequence/xs:element"):
-        return Member(name, "items", _text(particles[0], "@ref"), *_occurs(particles[0]), container=_container(element))
+        return XmlMember(
+            name, "items", _text(particles[0], "@ref"), *_occurs(particles[0]), container=_container(element)
+        )
     base = _text(element, "xs:simpleContent/xs:extension/@base")
     if base.startswith("List-"):
         item = _text(types[base], ".//xs:list/@itemType")
-        return Member(name, "list", item, *_lengths(types[base]), container=_container(element))
-    return Member(name, "element", base)
+        return XmlMember(name, "list", item, *_lengths(types[base]), container=_container(element))
+    return XmlMember(name, "element", base)
 
 
 def _entity(name: str, types: dict[str, Element]) -> XmlEntity:
@@ -72,20 +74,20 @@ def _entity(name: str, types: dict[str, Element]) -> XmlEntity:
     return XmlEntity(name, abstract, None if parent == "Entity" else parent, members, keeps, restricts)
 
 
-def _attribute(element: Element) -> Member:
+def _attribute(element: Element) -> XmlMember:
     if item := _text(element, "@type"):
-        return Member(_text(element, "@name"), "attribute", item)
-    return Member(_text(element, "@name"), "list", _text(element, ".//xs:list/@itemType"), *_lengths(element))
+        return XmlMember(_text(element, "@name"), "attribute", item)
+    return XmlMember(_text(element, "@name"), "list", _text(element, ".//xs:list/@itemType"), *_lengths(element))
 
 
-def _element(element: Element, types: dict[str, Element]) -> Member:
+def _element(element: Element, types: dict[str, Element]) -> XmlMember:
     name, (lower, upper) = _text(element, "@name"), _occurs(element)
     flags = lower == 0, element.get("nillable") == "true"
     if item := _text(element, "@type"):
-        return Member(name, "element", item, 1, upper, *flags)
+        return XmlMember(name, "element", item, 1, upper, *flags)
     for group in select(element, "xs:complexType/xs:group"):
-        return Member(name, "select", _text(group, "@ref"), *_occurs(group), *flags, _container(element))
+        return XmlMember(name, "select", _text(group, "@ref"), *_occurs(group), *flags, _container(element))
     [particle] = select(element, "xs:complexType/xs:sequence/xs:element")
     if row := _text(particle, "@type"):
-        return Member(name, "rows", row.removeprefix("Seq-"), *_lengths(types[row]), *flags)
-    return Member(name, "items", _text(particle, "@ref"), *_occurs(particle), *flags, _container(element))
+        return XmlMember(name, "rows", row.removeprefix("Seq-"), *_lengths(types[row]), *flags)
+    return XmlMember(name, "items", _text(particle, "@ref"), *_occurs(particle), *flags, _container(element))

@@ -15,7 +15,7 @@ import click
 from mvd._io.files import replacing
 from mvd._io.resources import XSD
 from mvd.schema import catalogue, load_release
-from mvd.schema.binding import Binding
+from mvd.schema.binding import XmlBinding
 from tools.bindings import borrow_binding, departures
 from tools.express import read_express
 from tools.published import read_declarations
@@ -48,7 +48,7 @@ def binding_tables(standards: Path) -> dict[str, Rows]:
     }
     for entry in entries:
         if entry.binding_from:
-            neighbour = Binding(releases[entry.binding_from], tables[entry.binding_from])
+            neighbour = XmlBinding(releases[entry.binding_from], tables[entry.binding_from])
             tables[entry.name] = departures(releases[entry.name], borrow_binding(releases[entry.name], neighbour))
     return tables
 

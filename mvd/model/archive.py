@@ -32,19 +32,12 @@ def unzip(data: bytes, name: str, limits: Limits) -> bytes:
 
 
 def _model_entry(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
-    files = [
-        entry
-        for entry in archive.infolist()
-        if not entry.filename.endswith("/") and not entry.filename.rpartition("/")[2].startswith("._")
-    ]
+    """The one entry of `archive` that is a model. Raises `ModelError` if there is none, or more than one."""
+    files = [entry for entry in archive.infolist() if _is_content(entry.filename)]
     if len(files) > _MOST_ENTRIES:
         raise ModelError(f"is a zip archive of more than {_MOST_ENTRIES:,} files; unpack it first", name)
     # Every entry is looked at, since a second model under any name would otherwise go unchecked.
-    models = [
-        entry
-        for entry in files
-        if entry.filename.lower().endswith((".ifc", ".ifcxml", ".ifczip")) or _is_model(archive, entry, name)
-    ]
+    models = [entry for entry in files if _is_model(archive, entry, name)]
     if len(models) == 1:
         return models[0]
     if models:
@@ -54,18 +47,28 @@ def _model_entry(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
     raise ModelError(f"is a zip archive with no IFC model in it; it holds {found}", name)
 
 
+def _is_content(entry_name: str) -> bool:
+    """Whether an archive's entry is a real file, and neither a folder nor one of the ``._`` files that macOS adds."""
+    file_name = entry_name.rpartition("/")[2]
+    return not entry_name.endswith("/") and not file_name.startswith("._")
+
+
 def _is_model(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> bool:
+    """Whether `entry` is an IFC model, by its extension or else by its first bytes."""
+    if entry.filename.lower().endswith((".ifc", ".ifcxml", ".ifczip")):
+        return True
     _check_readable(entry, name)
     with archive.open(entry) as stream:
         head = stream.read(HEAD)
     kind = sniff(head)
-    head = head.replace(b"\0", b"")
-    return (kind == "step" and b"ISO-10303-21" in head.upper()) or (
-        kind == "xml" and (b"ifcXML" in head or b"iso_10303_28" in head)
-    )
+    text = head.replace(b"\0", b"")  # This makes ASCII of UTF-16 and UTF-32.
+    if kind == "step":
+        return b"ISO-10303-21" in text.upper()
+    return kind == "xml" and (b"ifcXML" in text or b"iso_10303_28" in text)
 
 
 def _check_readable(entry: zipfile.ZipInfo, name: str) -> None:
+    """Raise `ModelError` if `entry` is encrypted, or packed in a way that ifcZIP does not allow."""
     if entry.flag_bits & 1:
         raise ModelError("is an encrypted zip archive; unpack it first", name)
     # zipfile puts no bound on what the other methods unpack at a time.
@@ -74,6 +77,7 @@ def _check_readable(entry: zipfile.ZipInfo, name: str) -> None:
 
 
 def _check_size(entry: zipfile.ZipInfo, packed: int, name: str, limits: Limits) -> None:
+    """Raise `LimitError` if `entry` unpacks to too many bytes, in all or for the `packed` bytes that it takes."""
     if entry.file_size > limits.unzipped_bytes:
         raise too_large(name, limits.unzipped_bytes, f"unpacks to {entry.file_size:,} bytes,")
     if entry.file_size > max(_ALWAYS_SAFE, packed * limits.zip_ratio):

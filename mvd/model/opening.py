@@ -26,7 +26,11 @@ _LARGE = 8 * 1024**2
 
 
 def source_name(source: ModelSource, name: str | None = None) -> str:
-    """What reports call `source`: `name` if it is given."""
+    """What reports call a model: `name` if it is given, else its path or a word for its kind.
+
+    :param source: A path, ``"-"``, bytes, a binary stream, a `Model` or an `ifcopenshell.file`.
+    :param name: The name that the caller chose, if any.
+    """
     if name is not None:
         return name
     if _is_ifcopenshell_file(source):
@@ -41,10 +45,16 @@ def open_model(
     release: str | Release | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Model:
-    """Read a model in ifcXML, STEP or zip. `release` overrules what the file declares.
+    """Read a model in ifcXML, STEP or zip. The content decides the format.
 
-    Raises `ModelError` if it cannot be read at all, and `LimitError` if it is past one of `limits`. Lesser faults
-    are the model's `findings`. A `Model` is returned as it is.
+    Raises `ModelError` if it cannot be read at all, and `LimitError` if it is past one of `limits`. Lesser faults are
+    the model's `findings`.
+
+    :param source: A path, ``"-"`` for standard input, bytes, a binary stream or an `ifcopenshell.file`. A `Model` is
+        returned as it is.
+    :param name: What reports and errors call the model. By default it is the path.
+    :param release: The IFC release to read it as, which overrules what the file declares.
+    :param limits: The most that may be read or unpacked.
     """
     return open_observed(source, name, release, limits, lambda _: None)
 
@@ -56,7 +66,10 @@ def open_observed(
     limits: Limits,
     on_parsed: Callable[[XmlDocument], None],
 ) -> Model:
-    """`open_model` for a caller with work to start on an ifcXML document while its instances are being found."""
+    """Read a model as `open_model` does, and call `on_parsed` with an ifcXML document as soon as it is parsed.
+
+    The caller can then start work on the document while its instances are being found.
+    """
     name = source_name(source, name)
     wanted = load_release(release) if isinstance(release, str) else release
     if _is_ifcopenshell_file(source):
@@ -76,6 +89,7 @@ def open_observed(
 def _read(
     source: Source, name: str, release: Release | None, limits: Limits, on_parsed: Callable[[XmlDocument], None]
 ) -> Model:
+    """Read a file, unpack it if it is a zip archive, and hand it to the reader of its format."""
     data = read_source(source, name, ModelError, limits.model_bytes)
     if sniff(data) == "zip":
         from mvd.model.archive import unzip
@@ -99,5 +113,7 @@ def _read(
 
 
 def _is_ifcopenshell_file(source: object) -> bool:
+    """Whether `source` is an `ifcopenshell.file`, found out without importing that package."""
     # Whoever has such a file has imported the package.
-    return isinstance(source, getattr(sys.modules.get("ifcopenshell"), "file", ()))
+    file_class = getattr(sys.modules.get("ifcopenshell"), "file", None)
+    return file_class is not None and isinstance(source, file_class)

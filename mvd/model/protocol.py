@@ -32,7 +32,10 @@ class Instance(ABC):
 
     @abstractmethod
     def get(self, name: str) -> Value:
-        """The value of an explicit or inverse attribute; None if it is unset, derived, or not the entity's."""
+        """The value of an explicit or inverse attribute; None if it is unset, derived, or not the entity's.
+
+        :param name: The attribute's name, as the schema spells it.
+        """
 
     @property
     def id(self) -> str | None:
@@ -68,12 +71,18 @@ class Model(Protocol):
 
     @abstractmethod
     def instances(self, entity: str | None = None) -> Iterable[Instance]:
-        """The instances of `entity` and its subtypes, or all instances, in file order."""
+        """The instances of `entity` and its subtypes, in file order.
+
+        :param entity: The name of an entity; None for all instances.
+        """
 
     def getter(self, entity: Entity, name: str) -> Getter:
         """A function that does `Instance.get(name)` for instances of exactly `entity`.
 
         The engine reads through these, so a model can resolve the attribute once instead of on every call.
+
+        :param entity: The entity of every instance that the function will be given.
+        :param name: The name of an explicit or inverse attribute.
         """
         return lambda instance: instance.get(name)
 
@@ -85,17 +94,18 @@ class Model(Protocol):
 def finding_on(
     instance: Instance, check: Check, code: str, severity: Severity, message: str, concept: str | None = None
 ) -> Finding:
-    """A finding that identifies `instance` in every way it can."""
-    global_id, name = instance.get("GlobalId"), instance.get("Name")
+    """A finding that identifies `instance` in every way it can: by its id, GlobalId, entity, name and line."""
+    global_id = instance.get("GlobalId")
+    name = instance.get("Name")
     return Finding(
         check,
         code,
         severity,
         message,
-        instance.id,
-        global_id if isinstance(global_id, str) else None,
-        instance.entity.name,
-        name if isinstance(name, str) else None,
-        instance.line,
-        concept,
+        id=instance.id,
+        global_id=global_id if isinstance(global_id, str) else None,
+        entity=instance.entity.name,
+        name=name if isinstance(name, str) else None,
+        line=instance.line,
+        concept=concept,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -33,6 +34,9 @@ _SI_UNITS_OF = {
 }
 _DEEPEST = 16
 
+UNUSABLE_UNIT = (ValueError, ArithmeticError, AttributeError)
+"""What `scale_of` raises for a faulty unit: one with a wrong value, a number too large, or text in place of a part."""
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -44,7 +48,9 @@ class Scale:
     offset: float = 0.0
 
 
-class _Record(Protocol):
+class _UnitRecord(Protocol):
+    """A unit or a part of one, whose attributes can be read by name: a model's instance, or a view's element."""
+
     def get(self, name: str, /) -> Any: ...
 
 
@@ -63,35 +69,66 @@ class UnitElement(Protocol):
     def line(self) -> int | None: ...
 
 
-def scale_of(unit: _Record | None, depth: int = 0) -> Scale:
-    """The scale of an SI, conversion-based or derived unit. A ValueError says why it has none."""
+def scale_of(unit: _UnitRecord | None, depth: int = 0) -> Scale:
+    """The scale of an SI, conversion-based or derived unit. Raises one of `UNUSABLE_UNIT` to say why it has none.
+
+    `depth` counts the units that led to this one, so that a cycle ends.
+    """
     if unit is None or not hasattr(unit, "get") or depth > _DEEPEST:
         raise ValueError("it is not based on an SI unit")
-    kind, name = str(unit.get("UnitType") or "").upper(), str(unit.get("Name") or "")
-    if elements := unit.get("Elements"):
-        parts = [(scale_of(each.get("Unit"), depth + 1), int(_number(each.get("Exponent")))) for each in elements]
-        label = " ".join(part.name + (f"^{power}" if power != 1 else "") for part, power in parts)
-        return Scale(kind, label, math.prod(part.factor**power for part, power in parts))
-    if (conversion := unit.get("ConversionFactor")) is not None:
-        base = scale_of(conversion.get("UnitComponent"), depth + 1)
-        factor, shift = _number(conversion.get("ValueComponent")), _number(unit.get("ConversionOffset") or 0)
-        if factor <= 0:
-            raise ValueError("its ConversionFactor is not positive")
-        # The specification's example of Fahrenheit gives the factor from kelvin; exporters give the one to kelvin.
-        if shift and math.isclose(factor, 1.8):
-            factor = 1 / factor
-        return Scale(kind, name, factor * base.factor, base.offset - shift * factor * base.factor)
-    name, prefix = name.upper(), str(unit.get("Prefix") or "").upper()
+    kind = str(unit.get("UnitType") or "").upper()
+    name = str(unit.get("Name") or "")
+    elements = unit.get("Elements")
+    if elements:
+        return _derived_scale(kind, elements, depth)
+    if unit.get("ConversionFactor") is not None:
+        return _conversion_based_scale(kind, name, unit, depth)
+    prefix = str(unit.get("Prefix") or "")
+    return _si_scale(kind, prefix.upper(), name.upper())
+
+
+def _derived_scale(kind: str, elements: Sequence[_UnitRecord], depth: int) -> Scale:
+    """The scale of an IfcDerivedUnit: the product of its elements' units, each to the power of its exponent."""
+    parts = []
+    for element in elements:
+        scale = scale_of(element.get("Unit"), depth + 1)
+        parts.append((scale, int(_number(element.get("Exponent")))))
+    names = [scale.name if power == 1 else f"{scale.name}^{power}" for scale, power in parts]
+    factor = math.prod(scale.factor**power for scale, power in parts)
+    return Scale(kind, " ".join(names), factor)
+
+
+def _conversion_based_scale(kind: str, name: str, unit: _UnitRecord, depth: int) -> Scale:
+    """The scale of an IfcConversionBasedUnit, such as a foot: a multiple of another unit, perhaps with an offset."""
+    conversion = unit.get("ConversionFactor")
+    base = scale_of(conversion.get("UnitComponent"), depth + 1)
+    factor = _number(conversion.get("ValueComponent"))
+    shift = _number(unit.get("ConversionOffset") or 0)
+    if factor <= 0:
+        raise ValueError("its ConversionFactor is not positive")
+    # The specification's example of Fahrenheit gives the factor from kelvin; exporters give the one to kelvin.
+    if shift and math.isclose(factor, 1.8):
+        factor = 1 / factor
+    return Scale(kind, name, factor * base.factor, base.offset - shift * factor * base.factor)
+
+
+def _si_scale(kind: str, prefix: str, name: str) -> Scale:
+    """The scale of an IfcSIUnit, from its UnitType, Prefix and Name in upper case."""
     if name not in _SI_NAMES or (prefix and prefix not in _PREFIXES):
         raise ValueError(f"{(prefix + name).lower() or 'a unit without a name'} is no SI unit")
     if name not in _SI_UNITS_OF.get(kind, _SI_NAMES):
         raise ValueError(f"{name.lower()} is no {kind.lower()}")
-    exponent = _PREFIXES.get(prefix, 0) * _POWERS.get(name, 1) - 3 * (name == "GRAM")
-    shape, _, base_name = name.lower().rpartition("_")
-    return Scale(kind, f"{shape} {prefix.lower()}{base_name}".strip(), 10.0**exponent, 273.15 * ("CELSIUS" in name))
+    exponent = _PREFIXES.get(prefix, 0) * _POWERS.get(name, 1)
+    if name == "GRAM":  # SI's own unit of mass is the kilogram.
+        exponent -= 3
+    offset = 273.15 if name == "DEGREE_CELSIUS" else 0.0
+    first_word, _, last_word = name.lower().rpartition("_")
+    label = f"{first_word} {prefix.lower()}{last_word}".strip()  # square millimetre
+    return Scale(kind, label, 10.0**exponent, offset)
 
 
 def _number(value: Any) -> float:
+    """A model's number, or a view's text, as a float. Raises `ValueError` if it is neither."""
     number = value.value if isinstance(value, Typed) else value
     if not isinstance(number, (int, float, str)):
         raise ValueError("a number is missing")
@@ -99,20 +136,22 @@ def _number(value: Any) -> float:
 
 
 class _ElementRecord:
-    """Reads a `UnitElement` as if it were an instance."""
+    """Reads a unit's XML element in a view as if it were an instance, following a ``ref`` to its target."""
 
     def __init__(self, element: UnitElement, by_id: dict[str, UnitElement]) -> None:
         attributes = dict(element.attributes)
-        self._element = by_id.get(attributes.get("ref") or attributes.get("href") or "", element)
+        target_id = attributes.get("ref") or attributes.get("href") or ""
+        self._element = by_id.get(target_id, element)
         self._by_id = by_id
 
     def get(self, name: str, /) -> Any:
+        """The attribute `name`: the text of an XML attribute or a child, a record, or a list of records."""
         child = next((each for each in self._element.children if each.tag == name), None)
         if child is None:
             return dict(self._element.attributes).get(name)
         if name == "Elements":
             return [_ElementRecord(each, self._by_id) for each in child.children]
-        if child.children and child.children[0].tag.startswith("Ifc"):
+        if child.children and child.children[0].tag.startswith("Ifc"):  # A select wraps its value in one more element.
             child = child.children[0]
         return child.text if child.text.strip() else _ElementRecord(child, self._by_id)
 
@@ -121,24 +160,44 @@ class ViewUnits:
     """The units in a view's DefaultSettings, by unit type. Measures of any other type are compared in SI."""
 
     def __init__(self, elements: Sequence[UnitElement], path: str) -> None:
-        everything = list(elements)
-        for element in everything:  # grows to hold the descendants
-            everything += element.children
-        by_id = {name: each for each in everything if (name := dict(each.attributes).get("id"))}
+        """Raises `ViewError`, for the view at `path`, if one of the units in `elements` cannot be used."""
+        by_id = _elements_by_id(elements)
         self.scales: dict[str, Scale] = {}
         for element in elements:
             if element.tag == "IfcMonetaryUnit":
                 continue
             try:
-                scale = scale_of(_ElementRecord(element, by_id))
-                if scale.kind not in unit_types(load_release("IFC4X3")):
-                    raise ValueError("it has no valid UnitType")
-                if self.scales.setdefault(scale.kind, scale) != scale and scale.kind != "USERDEFINED":
-                    raise ValueError(f"there is another {scale.kind.lower()}")
-            except (ValueError, ArithmeticError, AttributeError) as error:
+                self._add(scale_of(_ElementRecord(element, by_id)))
+            except UNUSABLE_UNIT as error:
                 raise ViewError(f"the {element.tag} cannot be used: {error}", path, element.line) from None
+
+    def _add(self, scale: Scale) -> None:
+        """Keep `scale` for its unit type. Raises `ValueError` if that type is unknown, or has a different unit."""
+        if scale.kind not in unit_types(load_release("IFC4X3")):
+            raise ValueError("it has no valid UnitType")
+        first = self.scales.setdefault(scale.kind, scale)
+        if first != scale and scale.kind != "USERDEFINED":
+            raise ValueError(f"there is another {scale.kind.lower()}")
+
+
+def _elements_by_id(elements: Sequence[UnitElement]) -> dict[str, UnitElement]:
+    """Those of `elements` and of their descendants that have an ``id``, by that id."""
+    by_id = {}
+    pending = deque(elements)
+    while pending:
+        element = pending.popleft()
+        pending += element.children
+        element_id = dict(element.attributes).get("id")
+        if element_id:
+            by_id[element_id] = element
+    return by_id
 
 
 def unit_types(release: Release) -> set[str]:
-    enumerations = [release.find("IfcUnitEnum"), release.find("IfcDerivedUnitEnum")]
-    return {item for each in enumerations if isinstance(each, Enumeration) for item in each.items}
+    """What the UnitType of a named or derived unit can be in `release`, such as LENGTHUNIT."""
+    items: set[str] = set()
+    for name in ("IfcUnitEnum", "IfcDerivedUnitEnum"):
+        enumeration = release.find(name)
+        if isinstance(enumeration, Enumeration):
+            items.update(enumeration.items)
+    return items

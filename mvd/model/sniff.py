@@ -11,7 +11,7 @@ HEAD = 1 << 16
 """How many bytes are looked at."""
 
 _STEP = re.compile(r"\s*(?:ISO-10303-21|/\*)", re.I)
-_OTHERS = (
+_OTHER_FORMATS = (
     (b"\x1f\x8b", "a gzip file; unpack it first"),
     (b"7z\xbc\xaf", "a 7-Zip archive; unpack it first"),
     (b"Rar!", "a RAR archive; unpack it first"),
@@ -36,9 +36,12 @@ def describe(data: bytes) -> str:
     """Why `data`, which is neither XML nor STEP, is not a model."""
     if len(data) <= HEAD and not _head(data).strip():
         return "is empty"
-    known = next((what for start, what in _OTHERS if data.startswith(start)), None)
-    return f"is not an IFC model: it is {known or 'not XML, STEP (ISO-10303-21) or zip'}"
+    for signature, what in _OTHER_FORMATS:
+        if data.startswith(signature):
+            return f"is not an IFC model: it is {what}"
+    return "is not an IFC model: it is not XML, STEP (ISO-10303-21) or zip"
 
 
 def _head(data: bytes) -> str:
+    """The start of `data` as text, in UTF-8 unless it is in UTF-16 or UTF-32."""
     return data[:HEAD].decode(wide_encoding(data) or "utf-8-sig", "replace")

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cache
 
 from mvd.model.protocol import Instance, Model
-from mvd.model.scales import Scale, ViewUnits, scale_of, unit_types
+from mvd.model.scales import UNUSABLE_UNIT, Scale, ViewUnits, scale_of, unit_types
 from mvd.results import Finding
 from mvd.schema import Release
 
@@ -21,16 +22,18 @@ _UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedU
 
 @cache
 def _unit_type(release: Release, measure: str) -> str | None:
-    """LENGTHUNIT for IfcPositiveLengthMeasure; None for a type that has no unit."""
+    """The unit type of a measure, such as LENGTHUNIT for IfcPositiveLengthMeasure; None for a type that has no unit."""
     if not measure.endswith("Measure"):
         return None
-    name = measure[3:].removesuffix("Measure").removeprefix("Positive").removeprefix("NonNegative").upper() + "UNIT"
+    quantity = measure[len("Ifc") :].removesuffix("Measure")
+    quantity = quantity.removeprefix("Positive").removeprefix("NonNegative")
+    name = f"{quantity.upper()}UNIT"
     name = _UNIT_TYPES.get(name, name)
     return name if name in unit_types(release) and name != "COMPOUNDPLANEANGLEUNIT" else None
 
 
 class Converter:
-    """Converts a measure from its owner's unit, else the project's, to the view's."""
+    """Converts a model's measures to a view's units: from a property's own unit, else from the project's."""
 
     def __init__(self, target: ViewUnits, model: Model) -> None:
         self._target = target.scales
@@ -44,8 +47,11 @@ class Converter:
         return [self._warnings[message] for message in sorted(self._warnings)]
 
     def convert(self, value: float, measure: str, owner: Instance, attribute: str, *, warn: bool = True) -> float:
-        """The value in the view's unit; NaN if its own cannot be converted."""
-        source = self._source(measure, owner, attribute)
+        """`value`, of the type `measure` and from `attribute` of `owner`, in the view's unit.
+
+        It is NaN if its own unit cannot be converted. With `warn`, that and a missing unit are noted for `findings`.
+        """
+        source = self._unit_in_model(measure, owner, attribute)
         if source is None:
             return value
         if warn and not source.name:
@@ -62,8 +68,8 @@ class Converter:
         return round(converted, 9) if source.offset != target.offset and math.isfinite(converted) else converted
 
     def describe(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
-        """``6 millimetre (0.006 metre in the model)``."""
-        source = self._source(measure, owner, attribute)
+        """A measure in words, in the view's unit and the model's: ``6 millimetre (0.006 metre in the model)``."""
+        source = self._unit_in_model(measure, owner, attribute)
         if source is None:
             return f"{value:.10g}"
         converted = self.convert(value, measure, owner, attribute, warn=False)
@@ -76,43 +82,66 @@ class Converter:
     def _warn(self, code: str, message: str) -> None:
         self._warnings.setdefault(message, Finding("concept", code, "warning", message))
 
-    def _source(self, measure: str, owner: Instance, attribute: str) -> Scale | None:
+    def _unit_in_model(self, measure: str, owner: Instance, attribute: str) -> Scale | None:
+        """The unit in which the model gives a value of the type `measure`; None if such a value has no unit.
+
+        It has no name if the model assigns none, and a factor of NaN if it cannot be converted.
+        """
         kind = _unit_type(self._model.release, measure)
         unit = _own_unit(owner, attribute)
         if unit is None or unit.get("UnitType") is None:
             if kind is None:
                 return None
             unit = self._project_units().get(kind)
-        if unit is None:
-            return Scale(kind or "", "")
+            if unit is None:
+                return Scale(kind, "")
+        scale = self._scale(unit)
+        if kind is None:  # A plain number, which only its own unit makes a measure.
+            is_usable = not math.isnan(scale.factor) and scale.kind != "USERDEFINED"
+            return scale if is_usable else None
+        if scale.kind == kind:
+            return scale
+        if scale.kind == "USERDEFINED":
+            return Scale(kind, scale.name, scale.factor, scale.offset)
+        return Scale(kind, f"{scale.name}, which is no {kind}", math.nan)
+
+    def _scale(self, unit: Instance) -> Scale:
+        """The scale of one of the model's units, worked out once. Its factor is NaN if the unit is faulty."""
         if unit not in self._scales:
             try:
                 self._scales[unit] = scale_of(unit)
-            except (ValueError, ArithmeticError, AttributeError):
+            except UNUSABLE_UNIT:
                 name = str(unit.get("Name") or unit.entity.name)
                 self._scales[unit] = Scale(str(unit.get("UnitType")), name, math.nan)
-        scale = self._scales[unit]
-        if kind is None:
-            return None if math.isnan(scale.factor) or scale.kind == "USERDEFINED" else scale
-        if scale.kind in (kind, "USERDEFINED"):
-            return Scale(kind, scale.name, scale.factor, scale.offset) if scale.kind != kind else scale
-        return Scale(kind, f"{scale.name}, which is no {kind}", math.nan)
+        return self._scales[unit]
 
     def _project_units(self) -> dict[str, Instance]:
+        """The units that the project assigns, by unit type. The first of each type counts."""
         if self._assigned is None:
             self._assigned = {}
-            # A library has no project, and its own context holds the units.
-            names = [name for name in ("IfcProject", "IfcContext") if self._model.release.entity(name)]
-            for context in (each for name in names for each in self._model.instances(name)):
-                assignment = context.get("UnitsInContext")
-                units = assignment.get("Units") if isinstance(assignment, Instance) else None
-                for unit in units if isinstance(units, list) else ():
-                    if isinstance(unit, Instance):
-                        self._assigned.setdefault(str(unit.get("UnitType")), unit)
+            for unit in _assigned_units(self._model):
+                self._assigned.setdefault(str(unit.get("UnitType")), unit)
         return self._assigned
 
 
+def _assigned_units(model: Model) -> Iterator[Instance]:
+    """Yield the units in the UnitsInContext of the project, and then of any other context: a library has no project."""
+    for entity in ("IfcProject", "IfcContext"):
+        if model.release.entity(entity) is None:
+            continue
+        for context in model.instances(entity):
+            assignment = context.get("UnitsInContext")
+            units = assignment.get("Units") if isinstance(assignment, Instance) else None
+            if isinstance(units, list):
+                yield from (unit for unit in units if isinstance(unit, Instance))
+
+
 def _own_unit(owner: Instance, attribute: str) -> Instance | None:
-    holder = owner.get("EnumerationReference") if attribute == "EnumerationValues" else None
-    unit = (holder if isinstance(holder, Instance) else owner).get(_UNIT_ATTRIBUTES.get(attribute, "Unit"))
+    """The unit that a property or a quantity itself gives for the values in its `attribute`, if it gives one."""
+    holder = owner
+    if attribute == "EnumerationValues":
+        enumeration = owner.get("EnumerationReference")
+        if isinstance(enumeration, Instance):
+            holder = enumeration
+    unit = holder.get(_UNIT_ATTRIBUTES.get(attribute, "Unit"))
     return unit if isinstance(unit, Instance) else None

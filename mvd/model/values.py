@@ -39,6 +39,11 @@ def instances_in(value: Value) -> list[Instance]:
     return [member for member, _ in flatten(value, "") if not isinstance(member, _SIMPLE)]
 
 
+def bit_length(binary: str) -> int:
+    """The number of bits in a BINARY, whose first hexadecimal digit counts the unused ones."""
+    return 4 * (len(binary) - 1) - int(binary[0])
+
+
 def untyped(value: Value) -> Value:
     """`value` without the type that a select gives it: ``'a'`` for ``IFCLABEL('a')``."""
     while isinstance(value, Typed):

@@ -46,11 +46,12 @@ class Entry(NamedTuple):
 @cache
 def all_entries() -> tuple[Entry, ...]:
     """Every release and development build, oldest first."""
-    rows = json.loads((XSD / "catalogue.json").read_bytes())
-    return tuple(
-        Entry(**{**row, "namespaces": tuple(row["namespaces"]), "aliases": tuple(row.get("aliases", ()))})
-        for row in rows
-    )
+    found = []
+    for row in json.loads((XSD / "catalogue.json").read_bytes()):
+        row["namespaces"] = tuple(row["namespaces"])
+        row["aliases"] = tuple(row.get("aliases", ()))
+        found.append(Entry(**row))
+    return tuple(found)
 
 
 def entries() -> tuple[Entry, ...]:
@@ -70,12 +71,16 @@ def release_names() -> tuple[str, ...]:
 
 def by_name(name: str) -> Entry | None:
     """The release that a name or an alias means, in any case. ``IFC4``, ``IFC4X3`` and ``IFC4.3`` mean the latest."""
-    wanted = "_".join(name.upper().replace(".", "X").replace("-", " ").split())
-    return next((entry for entry in entries() if wanted == entry.name or wanted in entry.aliases), None)
+    words = name.upper().replace(".", "X").replace("-", " ").split()
+    wanted = "_".join(words)
+    for entry in entries():
+        if wanted == entry.name or wanted in entry.aliases:
+            return entry
+    return None
 
 
 def require(name: str) -> Entry:
-    """`by_name`, with a `SchemaError` if there is no such release."""
+    """The release that a name or an alias means, in any case. Raises `SchemaError` if there is none."""
     entry = by_name(name)
     if entry is None:
         hint = did_you_mean(name, release_names()) or f"; the releases are {', '.join(release_names())}"
@@ -91,8 +96,9 @@ def by_identifier(identifier: str) -> tuple[Entry, ...]:
     first = by_name(identifier)
     if first is None:
         return ()
-    others = (entry for entry in reversed(entries()) if entry.identifier == identifier.strip().upper())
-    return tuple(dict.fromkeys((first, *others)))
+    wanted = identifier.strip().upper()
+    others = [entry for entry in reversed(entries()) if entry.identifier == wanted and entry != first]
+    return (first, *others)
 
 
 def publisher_of(namespace: str) -> Entry | None:

@@ -11,7 +11,7 @@ SIMPLE_TYPES = frozenset({"BINARY", "BOOLEAN", "INTEGER", "LOGICAL", "NUMBER", "
 
 @dataclass(frozen=True, slots=True)
 class Aggregate:
-    """One level of ``LIST [lower:upper] OF``."""
+    """One level of a LIST, SET, ARRAY or BAG, with its bounds. An `upper` of None is EXPRESS's ``?``."""
 
     kind: Literal["LIST", "SET", "ARRAY", "BAG"]
     lower: int
@@ -19,9 +19,20 @@ class Aggregate:
     unique: bool = False
 
 
+def size_bounds(aggregate: Aggregate) -> tuple[int, int | None]:
+    """The fewest and the most members that `aggregate` may have; None if there is no most."""
+    if aggregate.kind == "ARRAY" and aggregate.upper is not None:  # An array's bounds are its first and last index.
+        size = aggregate.upper - aggregate.lower + 1
+        return size, size
+    return aggregate.lower, aggregate.upper
+
+
 @dataclass(frozen=True, slots=True)
 class TypeRef:
-    """A declaration's name or one of `SIMPLE_TYPES`, inside any aggregates, outermost first."""
+    """The type of a value: a declaration's name or one of `SIMPLE_TYPES`, inside any aggregates.
+
+    `aggregates` has the outermost first. `width` and `fixed` are those of ``STRING(22) FIXED``.
+    """
 
     name: str
     aggregates: tuple[Aggregate, ...] = ()
@@ -58,7 +69,7 @@ class Inverse:
 
 @dataclass(frozen=True, slots=True)
 class UniqueRule:
-    """No two instances of `owner` have the same values for all of `attributes`."""
+    """A UNIQUE rule: no two instances of `owner` have the same values for all of `attributes`."""
 
     name: str
     owner: str
@@ -86,7 +97,7 @@ class Entity:
 
 @dataclass(frozen=True, slots=True)
 class DefinedType:
-    """``TYPE name = underlying``."""
+    """A type that is another under a name of its own: ``TYPE name = underlying``."""
 
     name: str
     underlying: TypeRef

@@ -6,7 +6,6 @@ from math import prod
 from typing import Literal, NamedTuple
 
 from mvd.schema.declarations import (
-    Aggregate,
     Attribute,
     Declaration,
     DefinedType,
@@ -15,6 +14,7 @@ from mvd.schema.declarations import (
     Inverse,
     Select,
     TypeRef,
+    size_bounds,
 )
 from mvd.schema.release import Release
 
@@ -34,7 +34,7 @@ _XSD_TYPES = {
 }
 
 
-class Member(NamedTuple):
+class XmlMember(NamedTuple):
     """How one attribute or inverse is written.
 
     =========  ==========================================================================================
@@ -74,7 +74,7 @@ class XmlEntity(NamedTuple):
     name: str
     abstract: bool
     parent: str | None
-    members: tuple[Member, ...]
+    members: tuple[XmlMember, ...]
     """Its own, with the elements in document order."""
     keeps: tuple[str, ...] | None = None
     """The inherited elements that remain, if it redeclares some as derived; else None."""
@@ -82,18 +82,14 @@ class XmlEntity(NamedTuple):
     """Whether its own type is the restriction to those, and not an extension of an abstract ``-temp`` type that is."""
 
 
-XmlDeclaration = XmlEntity | Member | Enumeration | Select
+XmlDeclaration = XmlEntity | XmlMember | Enumeration | Select
 """An enumeration's items are written in lower case. A select's members are element names, with selects flattened."""
 
 
 def map_declaration(release: Release, declaration: Declaration) -> XmlDeclaration:
-    """The default binding of a declaration: all explicit attributes and no inverses."""
+    """How an entity or a type is written in ifcXML by default."""
     if isinstance(declaration, Entity):
-        own = (each for each in declaration.attributes.values() if each.owner == declaration.name)
-        members = (map_attribute(release, each) for each in own)
-        parent = declaration.lineage[1] if len(declaration.lineage) > 1 else None
-        in_order = tuple(sorted(members, key=lambda member: not member.is_element))
-        return XmlEntity(declaration.name, declaration.abstract, parent, in_order)
+        return _map_entity(release, declaration)
     if isinstance(declaration, DefinedType):
         return _map_defined_type(release, declaration)
     if isinstance(declaration, Select):
@@ -101,63 +97,87 @@ def map_declaration(release: Release, declaration: Declaration) -> XmlDeclaratio
     return declaration
 
 
-def map_attribute(release: Release, attribute: Attribute) -> Member:
-    """The default binding of an explicit attribute."""
+def _map_entity(release: Release, entity: Entity) -> XmlEntity:
+    """The default binding of an entity: the explicit attributes that it declares, elements first, and no inverses."""
+    members = [map_attribute(release, each) for each in entity.attributes.values() if each.owner == entity.name]
+    elements = [member for member in members if member.is_element]
+    attributes = [member for member in members if not member.is_element]
+    parent = entity.lineage[1] if len(entity.lineage) > 1 else None
+    return XmlEntity(entity.name, entity.abstract, parent, (*elements, *attributes))
+
+
+def map_attribute(release: Release, attribute: Attribute) -> XmlMember:
+    """How an explicit attribute is written by default: simple values in an XML attribute, and the rest as elements."""
     name, type, optional = attribute.name, attribute.type, attribute.optional
-    target, simple = release.find(type.name), release.resolve(type)
+    declaration = release.find(type.name)
+    resolved = release.resolve(type)
     item = _XSD_TYPES.get(type.name, type.name)
-    if isinstance(target, Select):
-        return Member(name, "select", item, *_bounds(type), optional, optional, _container(type))
-    if type.aggregates and isinstance(target, Entity):
-        return Member(name, "items", item, *_bounds(type), optional, optional, _container(type))
+    lower, upper = _bounds(type)
+    if isinstance(declaration, Select):
+        return XmlMember(name, "select", item, lower, upper, optional, nillable=optional, container=_container(type))
+    if type.aggregates and isinstance(declaration, Entity):
+        return XmlMember(name, "items", item, lower, upper, optional, nillable=optional, container=_container(type))
     if type.aggregates:
-        lower, upper = _bounds(type)
-        return Member(name, "list", item, lower if lower > 1 else 0, upper)
-    if isinstance(target, Entity) or simple.name == "BINARY":
-        return Member(name, "element", item, optional=optional, nillable=target is not None and simple == type)
-    return Member(name, "attribute", f"List-{item}" if simple.aggregates else item)
+        return XmlMember(name, "list", item, lower if lower > 1 else 0, upper)
+    if isinstance(declaration, Entity) or resolved.name == "BINARY":
+        return XmlMember(name, "element", item, optional=optional, nillable=isinstance(declaration, Entity))
+    return XmlMember(name, "attribute", f"List-{item}" if resolved.aggregates else item)
 
 
-def map_inverse(inverse: Inverse) -> Member:
+def map_inverse(inverse: Inverse) -> XmlMember:
     """The default binding of an inverse that the XSD nests."""
     aggregate = inverse.aggregate
     if aggregate is None or aggregate.upper == 1:
-        return Member(inverse.name, "element", inverse.entity, nillable=True)
+        return XmlMember(inverse.name, "element", inverse.entity, nillable=True)
     kind = aggregate.kind.lower()
-    return Member(inverse.name, "items", inverse.entity, aggregate.lower, aggregate.upper, True, True, kind)
+    return XmlMember(
+        inverse.name, "items", inverse.entity, aggregate.lower, aggregate.upper, nillable=True, container=kind
+    )
 
 
-def _map_defined_type(release: Release, declaration: DefinedType) -> Member:
+def _map_defined_type(release: Release, declaration: DefinedType) -> XmlMember:
+    """The default binding of a defined type: the form that an attribute of its underlying type would take."""
     name, type = declaration.name, declaration.underlying
     item = _XSD_TYPES.get(type.name, type.name)
     if type.aggregates:
         form: Form = "items" if release.entity(type.name) else "list"
-        return Member(name, form, item, *_bounds(type), container=_container(type))
+        return XmlMember(name, form, item, *_bounds(type), container=_container(type))
     if type.name == "BINARY":
-        return Member(name, "element", item)
-    return Member(name, "attribute", item, (type.width or 0) if type.fixed else 0, type.width)
+        return XmlMember(name, "element", item)
+    shortest = type.width if type.fixed else None
+    return XmlMember(name, "attribute", item, shortest or 0, type.width)
 
 
 def _choices(release: Release, name: str) -> set[str]:
+    """The elements that can stand for `name`: an entity's own, a type's wrapper, or those of a select's members."""
     declaration = release.find(name)
+    if isinstance(declaration, Entity):
+        return {name}
     if not isinstance(declaration, Select):
-        return {name if isinstance(declaration, Entity) else name + WRAPPER}
-    names = set().union(*(_choices(release, member) for member in declaration.members))
+        return {name + WRAPPER}
+    names: set[str] = set()
+    for member in declaration.members:
+        names |= _choices(release, member)
     # A subtype stands in for its supertype already; naming both would make the choice ambiguous.
-    return {each for each in names if not ((entity := release.entity(each)) and names & set(entity.lineage[1:]))}
+    return {each for each in names if not _has_supertype_in(release.entity(each), names)}
 
 
-def _size(aggregate: Aggregate) -> tuple[int, int | None]:
-    if aggregate.kind == "ARRAY" and aggregate.upper is not None:
-        return (aggregate.upper - aggregate.lower + 1,) * 2
-    return aggregate.lower, aggregate.upper
+def _has_supertype_in(entity: Entity | None, names: set[str]) -> bool:
+    return entity is not None and not names.isdisjoint(entity.lineage[1:])
 
 
 def _bounds(type: TypeRef) -> tuple[int, int | None]:
-    """The fewest and the most members, once nested aggregates are flattened."""
-    sizes = [_size(aggregate) for aggregate in type.aggregates]
-    return prod(lower for lower, _ in sizes), prod(upper or 0 for _, upper in sizes) or None
+    """The fewest and the most members, once nested aggregates are flattened. The most is None if there is no limit."""
+    sizes = [size_bounds(aggregate) for aggregate in type.aggregates]
+    fewest = prod(lower for lower, _ in sizes)
+    most = prod(upper or 0 for _, upper in sizes)  # One level without a limit makes it 0.
+    return fewest, most or None
 
 
 def _container(type: TypeRef) -> str:
-    return " ".join(each.kind.lower() + ("-unique" if each.unique else "") for each in type.aggregates)
+    """The ``cType`` of a type: a word for each level of aggregate, such as ``list list-unique``."""
+    words = []
+    for aggregate in type.aggregates:
+        kind = aggregate.kind.lower()
+        words.append(f"{kind}-unique" if aggregate.unique else kind)
+    return " ".join(words)

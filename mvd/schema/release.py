@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 from mvd.schema import catalogue, tables
@@ -33,18 +33,26 @@ class Release:
         return load_release, (self.name,)
 
     def find(self, name: str) -> Declaration | None:
-        """The declaration of that name, in any case."""
+        """The entity or type of that name, or None if the release has none.
+
+        :param name: The declaration's name, in any case.
+        """
         found = self._parsed.get(name)
         if found is not None:
             return found
         spelling = self._spellings.get(name.upper())
         if spelling is None:
             return None
-        # Threads may parse the same line at once; setdefault gives them all the same object.
-        return self._parsed.get(spelling) or self._parsed.setdefault(spelling, self._parse(spelling))
+        if spelling not in self._parsed:
+            # Threads may parse the same line at once; setdefault gives them all the same object.
+            self._parsed.setdefault(spelling, self._parse(spelling))
+        return self._parsed[spelling]
 
     def entity(self, name: str) -> Entity | None:
-        """The entity of that name, in any case."""
+        """The entity of that name, or None if the release has none.
+
+        :param name: The entity's name, in any case.
+        """
         found = self.find(name)
         return found if isinstance(found, Entity) else None
 
@@ -54,7 +62,8 @@ class Release:
 
     def declarations(self) -> list[Declaration]:
         """Every declaration, sorted by name."""
-        return [found for name in self.names() if (found := self.find(name))]
+        found = map(self.find, self.names())
+        return [declaration for declaration in found if declaration is not None]
 
     def entities(self) -> list[Entity]:
         """Every entity, sorted by name."""
@@ -65,6 +74,8 @@ class Release:
 
         That is an entity's subtypes, a select's members at any depth with their subtypes, and the defined types that
         are based on a defined type.
+
+        :param name: The name of an entity or a type, in any case.
         """
         spelling = self._spellings.get(name.upper())
         if spelling is None:
@@ -77,42 +88,48 @@ class Release:
     def resolve(self, type: TypeRef) -> TypeRef:
         """`type` with defined types followed down to a simple type, enumeration, select or entity.
 
-        The aggregates met on the way are appended to its own.
+        :param type: The type to follow, such as an attribute's. The aggregates met on the way are appended to its own.
         """
-        while isinstance(found := self.find(type.name), DefinedType):
-            below = found.underlying
+        declaration = self.find(type.name)
+        while isinstance(declaration, DefinedType):
+            below = declaration.underlying
             type = TypeRef(below.name, type.aggregates + below.aggregates, below.width, below.fixed)
+            declaration = self.find(type.name)
         return type
 
     def _parse(self, name: str) -> Declaration:
-        kind, first, *members = self.rows[name].split("\t")
+        """The declaration that the table's line for `name` describes."""
+        kind, *fields = self.rows[name].split("\t")
         if kind in tables.ENTITY_KINDS:
-            return tables.parse_entity(name, kind == "abstract", self.entity(first), members)
-        return tables.parse_type_declaration(name, kind, first)
+            supertype, *members = fields
+            return tables.parse_entity(name, kind == "abstract", self.entity(supertype), members)
+        return tables.parse_type_declaration(name, kind, fields[0])
 
     @cached_property
     def _children(self) -> dict[str, list[str]]:
+        """For each name, those that can directly stand for it: subtypes, a select's members, and types based on it."""
         children: dict[str, list[str]] = {}
-        for parent, child in self._edges():
-            children.setdefault(parent, []).append(child)
-        return children
-
-    def _edges(self) -> Iterator[tuple[str, str]]:
         for name, row in self.rows.items():
-            kind, first = row.split("\t", 2)[:2]
+            kind, first_field = row.split("\t", 2)[:2]
             if kind == "select":
-                yield from ((name, member) for member in first.split(" "))
-            elif kind != "enum" and first in self.rows:
-                yield first, name
+                children.setdefault(name, []).extend(first_field.split(" "))
+            elif kind != "enum" and first_field in self.rows:  # The field names the supertype or the underlying type.
+                children.setdefault(first_field, []).append(name)
+        return children
 
 
 _RELEASES: dict[str, Release] = {}
 
 
 def load_release(name: str) -> Release:
-    """The release of that name or alias, in any case. Raises `SchemaError` if there is none."""
+    """The release of that name. Raises `SchemaError` if there is none.
+
+    :param name: One of `release_names` or an alias, in any case. ``IFC4`` and ``IFC4.3`` mean their latest edition.
+    """
     if name in _RELEASES:
         return _RELEASES[name]
     entry = catalogue.require(name)
-    # Not functools.cache: two threads that ask at once must get the same object.
-    return _RELEASES.get(entry.name) or _RELEASES.setdefault(entry.name, Release(entry))
+    if entry.name not in _RELEASES:
+        # Not functools.cache: two threads that ask at once must get the same object.
+        _RELEASES.setdefault(entry.name, Release(entry))
+    return _RELEASES[entry.name]

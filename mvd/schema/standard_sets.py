@@ -10,7 +10,8 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from mvd._base.errors import SchemaError
-from mvd.schema import Entity, Enumeration, Release, load_release
+from mvd.schema.declarations import Entity, Enumeration
+from mvd.schema.release import Release, load_release
 
 # For each family of releases: the release that the nearest templates were published with, and their file.
 _SOURCES = {
@@ -105,11 +106,13 @@ def template_release(release: Release) -> str:
 
 @cache
 def standard_sets(release: Release) -> Mapping[str, SetTemplate]:
-    """Every standard set, by name, in alphabetical order."""
+    """Every standard set of `release`, by name, in alphabetical order."""
     source, file_name = _SOURCES[release.family]
-    extra = [_FASTENER_QUANTITIES] if source == "IFC4_ADD2_TC1" else []
-    templates = sorted((*_read(file_name), *extra), key=lambda each: each.name)
-    return MappingProxyType({each.name: _fitted(each, release) for each in templates})
+    templates = list(_read_templates(file_name))
+    if source == "IFC4_ADD2_TC1":
+        templates.append(_FASTENER_QUANTITIES)
+    templates.sort(key=lambda template: template.name)
+    return MappingProxyType({template.name: _fit_to_release(template, release) for template in templates})
 
 
 def sets_for(release: Release, entity: Entity | str, predefined_type: str | None = None) -> tuple[SetTemplate, ...]:
@@ -122,14 +125,20 @@ def sets_for(release: Release, entity: Entity | str, predefined_type: str | None
 
 @cache
 def predefined_types(entity: Entity, release: Release) -> frozenset[str]:
-    """The items that `entity` can have as its PredefinedType."""
+    """The items that `entity` can have as its PredefinedType, whose type is an enumeration or a select of them."""
     attribute = entity.attributes.get("PredefinedType")
-    declarations = map(release.find, release.subtypes(attribute.type.name) if attribute else ())
-    return frozenset(item for each in declarations if isinstance(each, Enumeration) for item in each.items)
+    if attribute is None:
+        return frozenset()
+    items: set[str] = set()
+    for name in release.subtypes(attribute.type.name):
+        declaration = release.find(name)
+        if isinstance(declaration, Enumeration):
+            items.update(declaration.items)
+    return frozenset(items)
 
 
-def _fitted(template: SetTemplate, release: Release) -> SetTemplate:
-    """`template` with the entities that `release` has, and those that the templates leave implied."""
+def _fit_to_release(template: SetTemplate, release: Release) -> SetTemplate:
+    """`template`, applicable to the entities that `release` has, and to those that the templates leave implied."""
     applicable = list(template.applicable)
     # A release that predates a supertype, such as IfcTransportationDevice, has the set on the subtypes.
     for each in template.applicable:
@@ -139,8 +148,10 @@ def _fitted(template: SetTemplate, release: Release) -> SetTemplate:
     if template.template_type == "PSET_PERFORMANCEDRIVEN":
         applicable.append(Applicable("IfcPerformanceHistory"))
     elif _serves_types(template, release):
-        applicable += [each._replace(entity=name) for each in template.applicable for name in _type_names(each.entity)]
-    return replace(template, applicable=tuple(each for each in dict.fromkeys(applicable) if release.find(each.entity)))
+        for each in template.applicable:
+            applicable += [each._replace(entity=name) for name in _type_object_names(each.entity)]
+    in_release = [each for each in dict.fromkeys(applicable) if release.find(each.entity)]
+    return replace(template, applicable=tuple(in_release))
 
 
 def _serves_types(template: SetTemplate, release: Release) -> bool:
@@ -150,7 +161,8 @@ def _serves_types(template: SetTemplate, release: Release) -> bool:
     return release.family != "IFC4X3" and template.template_type != "PSET_OCCURRENCEDRIVEN"
 
 
-def _type_names(occurrence: str) -> tuple[str, ...]:
+def _type_object_names(occurrence: str) -> tuple[str, ...]:
+    """The names that the type objects of the entity `occurrence` have in one release or another."""
     if occurrence in ("IfcDoor", "IfcWindow"):
         return f"{occurrence}Type", f"{occurrence}Style"
     if occurrence in ("IfcObject", "IfcProduct", "IfcProcess", "IfcResource"):
@@ -161,37 +173,46 @@ def _type_names(occurrence: str) -> tuple[str, ...]:
 
 
 @cache
-def _read(file_name: str) -> tuple[SetTemplate, ...]:
+def _read_templates(file_name: str) -> tuple[SetTemplate, ...]:
+    """The sets in one of the template files that IfcOpenShell ships. Raises `SchemaError` if it is missing."""
     import ifcopenshell
 
     path = Path(ifcopenshell.__file__).parent / "util" / "schema" / file_name
     if not path.is_file():
         raise SchemaError("IfcOpenShell's property set templates are missing; reinstall ifcopenshell", str(path))
     file = ifcopenshell.open(str(path))
-    return tuple(map(_set, file.by_type("IfcPropertySetTemplate")))
+    return tuple(map(_set_template, file.by_type("IfcPropertySetTemplate")))
 
 
-def _set(record: Any) -> SetTemplate:
-    name, _, template_type, applicable, members = map(record.get_argument, range(2, 7))
+def _set_template(record: Any) -> SetTemplate:
+    """An IfcPropertySetTemplate, which IfcOpenShell has read, as plain data."""
+    name, _description, template_type, applicable, members = map(record.get_argument, range(2, 7))
+    properties = [_property_template(member) for member in members]
     return SetTemplate(
-        name,
-        "IfcElementQuantity" if name.startswith("Qto_") else "IfcPropertySet",
-        template_type or "NOTDEFINED",
-        tuple(_applicable(applicable)),
-        MappingProxyType({each.name: each for each in map(_property, members)}),
+        name=name,
+        kind="IfcElementQuantity" if name.startswith("Qto_") else "IfcPropertySet",
+        template_type=template_type or "NOTDEFINED",
+        applicable=tuple(_parse_applicable(applicable)),
+        properties=MappingProxyType({each.name: each for each in properties}),
     )
 
 
-def _applicable(text: str) -> Iterator[Applicable]:
-    for item in filter(None, map(str.strip, text.split(","))):
+def _parse_applicable(text: str) -> Iterator[Applicable]:
+    """Yield the entities in a template's ApplicableEntity, such as ``IfcWall, IfcSlab/ROOF``."""
+    for item in map(str.strip, text.split(",")):
+        if not item:
+            continue
         first, _, second = item.partition("/")
-        # Some IFC2X3 templates put the entity's part of the schema first: IFCKERNEL/IfcProduct.
-        yield Applicable(second) if first.isupper() else Applicable(first, second.upper() or None)
+        if first.isupper():  # Some IFC2X3 templates put the entity's part of the schema first: IFCKERNEL/IfcProduct.
+            yield Applicable(second)
+        else:
+            yield Applicable(first, second.upper() or None)
 
 
-def _property(record: Any) -> PropertyTemplate:
+def _property_template(record: Any) -> PropertyTemplate:
+    """A simple or complex property template, which IfcOpenShell has read, as plain data."""
     if record.is_a() == "IfcComplexPropertyTemplate":
-        parts = tuple(map(_property, record.HasPropertyTemplates or ()))
+        parts = tuple(map(_property_template, record.HasPropertyTemplates or ()))
         return PropertyTemplate(record.Name, _KINDS[record.TemplateType], parts=parts)
     name, _, kind, primary, secondary, enumeration = map(record.get_argument, range(2, 8))
     if kind not in _KINDS:
@@ -202,15 +223,17 @@ def _property(record: Any) -> PropertyTemplate:
         _KINDS[kind],
         _type_name(primary),
         _type_name(secondary) if kind == "P_TABLEVALUE" else None,
-        _items(enumeration.get_argument(1)) if enumeration is not None else (),
+        _enumeration_items(enumeration.get_argument(1)) if enumeration is not None else (),
     )
 
 
 def _type_name(text: str | None) -> str | None:
+    """A template's measure type, or None if the text names no IFC type."""
     name = (text or "").strip()
     return name if name.startswith("Ifc") else None
 
 
-def _items(values: Iterable[Any]) -> tuple[str, ...]:
+def _enumeration_items(values: Iterable[Any]) -> tuple[str, ...]:
+    """The texts of the values of an IfcPropertyEnumeration."""
     # The IFC4 file has stray line breaks, and 'UNSET.' with the full stop of the sentence it was taken from.
     return tuple(str(value.get_argument(0)).strip().removesuffix(".") for value in values)

@@ -23,7 +23,6 @@ from mvd.schema.catalogue import exactly
 from mvd.schema.declarations import (
     Aggregate,
     Attribute,
-    Declaration,
     DefinedType,
     Entity,
     Enumeration,
@@ -37,7 +36,7 @@ ENTITY_KINDS = ("entity", "abstract")
 
 
 def read_table(folder: str, release: str) -> dict[str, str]:
-    """The fields of each line by its name, with the release's base filled in."""
+    """A release's table in a folder of ``xsd/``: each line's fields by its name, with the base release's filled in."""
     base = exactly(release).base
     rows = read_table(folder, base) if base else {}
     for line in (XSD / folder / f"{release}.tsv").read_text("utf-8").splitlines():
@@ -58,44 +57,56 @@ def every_name() -> frozenset[str]:
 
 @cache
 def parse_type(text: str) -> TypeRef:
-    """``LIST[1:?]! STRING(22)FIXED`` as a `TypeRef`."""
-    *aggregates, item = text.split(" ")
+    """A type as the tables spell it, such as ``LIST[1:?]! STRING(22)FIXED``, as a `TypeRef`."""
+    *levels, item = text.split(" ")
+    aggregates = tuple(_parse_aggregate(level) for level in levels)
     name, _, rest = item.partition("(")
     width, _, fixed = rest.partition(")")
-    return TypeRef(name, tuple(map(_aggregate, aggregates)), int(width) if width else None, bool(fixed))
+    return TypeRef(name, aggregates, width=int(width) if width else None, fixed=bool(fixed))
 
 
-def _aggregate(text: str) -> Aggregate:
+def _parse_aggregate(text: str) -> Aggregate:
+    """One level of a type, such as ``LIST[1:?]!``, in which ``?`` is no upper bound and ``!`` is UNIQUE."""
     kind: Any
     kind, _, bounds = text.rstrip("]!").partition("[")
     lower, upper = bounds.split(":")
     return Aggregate(kind, int(lower), None if upper == "?" else int(upper), text.endswith("!"))
 
 
-def parse_type_declaration(name: str, kind: str, text: str) -> Declaration:
-    """A defined type, an enumeration or a select."""
+def parse_type_declaration(name: str, kind: str, text: str) -> DefinedType | Enumeration | Select:
+    """The declaration of a line whose kind is ``type``, ``enum`` or ``select``, and whose only field is `text`."""
     if kind == "type":
         return DefinedType(name, parse_type(text))
-    return (Enumeration if kind == "enum" else Select)(name, tuple(text.split(" ")))
+    words = tuple(text.split(" "))
+    if kind == "enum":
+        return Enumeration(name, words)
+    return Select(name, words)
 
 
 def parse_entity(name: str, abstract: bool, parent: Entity | None, members: list[str]) -> Entity:
-    """An entity with what it inherits from `parent`."""
+    """An entity with what it inherits from `parent`, and the attributes, inverses and UNIQUE rules in `members`."""
     attributes = dict(parent.attributes) if parent else {}
     inverses = dict(parent.inverses) if parent else {}
     unique = parent.unique if parent else ()
+    supertypes = parent.lineage if parent else ()
     for member in members:
         label, _, text = member.partition(" ")
-        if text == "*":
+        if text == "*":  # Dimensions *
             old = attributes[label]
             attributes[label] = Attribute(label, old.owner, old.index, old.type, old.optional, derived=True)
-        elif text.startswith("="):
+        elif text.startswith("="):  # UR1 =Name,Version
             unique += (UniqueRule(label, name, tuple(text[1:].split(","))),)
-        elif "." in text:
-            source, _, attribute = text.partition(".")
-            target = parse_type(source)
-            inverses[label] = Inverse(label, name, target.name, attribute, next(iter(target.aggregates), None))
-        else:
+        elif "." in text:  # IsGroupedBy SET[0:?] IfcRelAssignsToGroup.RelatingGroup
+            inverses[label] = _parse_inverse(label, name, text)
+        else:  # Prefix? IfcSIPrefix
             bare = label.rstrip("?")
             attributes[bare] = Attribute(bare, name, len(attributes), parse_type(text), optional=bare != label)
-    return Entity(name, abstract, (name, *(parent.lineage if parent else ())), attributes, inverses, unique)
+    return Entity(name, abstract, (name, *supertypes), attributes, inverses, unique)
+
+
+def _parse_inverse(name: str, owner: str, text: str) -> Inverse:
+    """The inverse of the entity `owner` that is spelled like ``SET[0:?] IfcRelAssignsToGroup.RelatingGroup``."""
+    type_text, _, attribute = text.partition(".")
+    type = parse_type(type_text)
+    aggregate = type.aggregates[0] if type.aggregates else None
+    return Inverse(name, owner, type.name, attribute, aggregate)

@@ -12,24 +12,28 @@ from mvd.model import IfcXmlModel, Model
 from mvd.results import Check, Finding, XsdResult
 
 if TYPE_CHECKING:
-    from mvd.validation.xsd.validator import Trial
+    from mvd.validation.xsd.validator import FirstPass
 
 Tick = Callable[[], None]
+"""What a check calls now and then, so that the caller can stop it by raising."""
 
 
 def _check_schema(model: Model, tick: Tick) -> Iterator[Finding]:
+    """The `schema` check: attributes and inverses against their EXPRESS declarations."""
     from mvd.validation.express.attributes import check_schema
 
     return check_schema(model, tick)
 
 
 def _check_where(model: Model, tick: Tick) -> Iterator[Finding]:
+    """The `where` check: the WHERE and UNIQUE rules of the model's release."""
     from mvd.validation.express.where import check_where
 
     return check_where(model, tick)
 
 
 def _check_psets(model: Model, tick: Tick) -> Iterator[Finding]:
+    """The `psets` check: standard property and quantity sets against their templates."""
     from mvd.validation.property_sets.sets import check_psets
 
     return check_psets(model, tick)
@@ -50,35 +54,48 @@ def run_check(name: Check, model: Model, tick: Callable[[], None]) -> Iterator[F
 
 
 class XsdJob:
-    """XSD validation beside the other work: libxml2 does without the GIL, so a thread makes it nearly free."""
+    """XSD validation beside the other work: libxml2 does without the GIL, so a thread makes it nearly free.
+
+    Call `begin` when the document is parsed, `proceed` when its model is read, and `result` at the end. Leaving the
+    ``with`` block waits for the thread.
+    """
 
     def __init__(self, xsd_dir: str | None, *, enabled: bool) -> None:
         self._xsd_dir = xsd_dir
         self._enabled = enabled
-        self._trial: Task[Trial] | None = None
+        self._first_pass: Task[FirstPass] | None = None
         self._verdict: Task[tuple[XsdResult, tuple[Finding, ...]]] | None = None
 
     def begin(self, document: XmlDocument) -> None:
-        """Start on a document whose model is not ready yet."""
+        """Start to validate a document whose model is not ready yet."""
         if self._enabled:
-            from mvd.validation.xsd.validator import try_xsd
+            from mvd.validation.xsd.validator import run_first_pass
 
-            self._trial = Task("mvd-xsd", partial(try_xsd, document, self._xsd_dir))
+            self._first_pass = Task("mvd-xsd", partial(run_first_pass, document, self._xsd_dir))
 
     def proceed(self, model: Model) -> None:
-        """Do the rest, or all of it if there was no call of `begin`."""
+        """Start the rest of the validation, or all of it if `begin` was not called. Only ifcXML has an XSD."""
         if self._enabled and isinstance(model, IfcXmlModel):
-            from mvd.validation.xsd.validator import conclude, try_xsd
+            self._verdict = Task("mvd-xsd", partial(self._finish, model))
 
-            trial = self._trial.result if self._trial else partial(try_xsd, model.document, self._xsd_dir)
-            self._verdict = Task("mvd-xsd", lambda: conclude(trial(), model))
+    def _finish(self, model: IfcXmlModel) -> tuple[XsdResult, tuple[Finding, ...]]:
+        """The verdict on `model` and its findings, from the pass that `begin` started if there is one."""
+        from mvd.validation.xsd.validator import conclude, validate_xsd
+
+        if self._first_pass is None:
+            return validate_xsd(model, self._xsd_dir)
+        return conclude(self._first_pass.result(), model)
 
     def __enter__(self) -> XsdJob:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if last := self._verdict or self._trial:
-            last.wait()
+        last_task = self._verdict or self._first_pass
+        if last_task is not None:
+            last_task.wait()
 
     def result(self) -> tuple[XsdResult, tuple[Finding, ...]]:
-        return self._verdict.result() if self._verdict else (XsdResult(), ())
+        """Wait for the verdict and its findings. They are empty if nothing was validated."""
+        if self._verdict is None:
+            return XsdResult(), ()
+        return self._verdict.result()

@@ -1,4 +1,4 @@
-"""Attribute values as the validators take them apart and put them into words."""
+"""Attribute values as the validators compare them and put them into words."""
 
 from __future__ import annotations
 
@@ -8,30 +8,34 @@ from mvd._base.text import listing, shorten
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
 
 _LONGEST = 60
+_MOST_SHOWN = 4
 
 
 def hashable(value: Value) -> Hashable:
-    """A key that is equal for equal values."""
+    """A key for a set or a dict that is equal for equal values."""
     if isinstance(value, list):
         return tuple(map(hashable, value))
-    return (value.type, hashable(value.value)) if isinstance(value, Typed) else value
+    if isinstance(value, Typed):
+        return value.type, hashable(value.value)
+    return value
 
 
 def describe(value: Value) -> str:
-    """`value` in a few words, for a message."""
+    """`value` in a few words, for a message: ``IfcWall #12``, ``IfcLabel('a')``, ``(1, 2, 3, 4 and 6 more)``."""
     if value is None:
         return "unset"
     if isinstance(value, Instance):
-        place = value.id or (f"on line {value.line}" if value.line else "")
-        return f"{value.entity.name} {place}".rstrip()
+        return _describe_instance(value)
     if isinstance(value, Typed):
         return f"{value.type}({describe(value.value)})"
     if isinstance(value, Unreadable):
         is_quoted = value.text.startswith("'")
-        return f"the unreadable text {shorten(value.text, _LONGEST) if is_quoted else describe(value.text)}"
+        text = shorten(value.text, _LONGEST) if is_quoted else describe(value.text)
+        return f"the unreadable text {text}"
     if isinstance(value, list):
-        more = f" and {len(value) - 4:,} more" if len(value) > 4 else ""
-        return f"({', '.join(map(describe, value[:4]))}{more})"
+        shown = ", ".join(map(describe, value[:_MOST_SHOWN]))
+        hidden = len(value) - _MOST_SHOWN
+        return f"({shown} and {hidden:,} more)" if hidden > 0 else f"({shown})"
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, str):
@@ -39,6 +43,15 @@ def describe(value: Value) -> str:
     return repr(value)
 
 
+def _describe_instance(instance: Instance) -> str:
+    """The entity of `instance`, with its name in the file or else its line."""
+    if instance.id:
+        return f"{instance.entity.name} {instance.id}".rstrip()
+    if instance.line:
+        return f"{instance.entity.name} on line {instance.line}"
+    return instance.entity.name
+
+
 def describe_all(instances: list[Instance]) -> str:
     """The first few of `instances`, for a message."""
-    return listing(map(describe, instances), 4)
+    return listing(map(describe, instances), _MOST_SHOWN)

@@ -19,7 +19,10 @@ _SHIPPED = {"IFC2X3": "IFC2X3_TC1", "IFC4": "IFC4_ADD2_TC1", "IFC4X3_ADD2": "IFC
 
 
 def adapt_file(file: Any, name: str, release: Release | None = None) -> FileModel:
-    """A view of `file` as it is now. Adapt it again after changing it."""
+    """An `ifcopenshell.file` as a model, as it is now. Adapt it again after changing it.
+
+    If it is to be read as a release that IfcOpenShell does not have it in, it is written as STEP and read again.
+    """
     if not file.good():
         raise ModelError("is a file that IfcOpenShell could not parse", name)
     identifier = file.schema_identifier
@@ -33,7 +36,7 @@ def adapt_file(file: Any, name: str, release: Release | None = None) -> FileMode
 
 
 class AdaptedModel(FileModel):
-    """Reads through the compiled methods of IfcOpenShell's instances, because their attribute access is slow."""
+    """An `ifcopenshell.file` as a model. It reads arguments by index, as access by name is slow there."""
 
     def __init__(self, file: Any, name: str, release: Release, release_source: str) -> None:
         records = (each.to_string(True) for each in (file.header.file_description, file.header.file_name))
@@ -43,13 +46,14 @@ class AdaptedModel(FileModel):
         self._binary = release.subtypes("IfcBinary") | {"BINARY"}
 
     def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
+        """The instances of `entity` and its subtypes, or all instances, in the order of their numbers."""
         names = self._present if entity is None else self._present & self.release.subtypes(entity)
-        found = [
-            FileInstance(self, kind, native.id(), native)
-            for name in names
-            if (kind := self.release.entity(name)) is not None
-            for native in self._file.by_type(name, include_subtypes=False)
-        ]
+        found = []
+        for name in names:
+            declaration = self.release.entity(name)
+            if declaration is not None:
+                natives = self._file.by_type(name, include_subtypes=False)
+                found += [FileInstance(self, declaration, native.id(), native) for native in natives]
         return iter(sorted(found, key=lambda instance: instance.key))
 
     def id_of(self, instance: FileInstance) -> str:
@@ -69,12 +73,14 @@ class AdaptedModel(FileModel):
         if not hasattr(value, "is_a"):  # the mark of a derived value
             return None
         name = value.is_a()
-        if (entity := self.release.entity(name)) is not None:
+        entity = self.release.entity(name)
+        if entity is not None:
             return FileInstance(self, entity, value.id(), value)
         content = self.convert(value.get_argument(0), name)
         return None if content is None else Typed(name, content)
 
     def _reader(self, entity: Entity, attribute: Attribute) -> Reader:
+        """A function that reads an explicit attribute, and reports a value that IfcOpenShell cannot parse."""
         index, type_name = attribute.index, attribute.type.name
 
         def read(instance: FileInstance) -> Value:
@@ -93,4 +99,8 @@ def _binary(bits: str) -> str | Unreadable:
     """IfcOpenShell's ones and zeros in the form of STEP."""
     if bits.strip("01"):
         return Unreadable(bits)
-    return f"{-len(bits) % 4}{int(bits, 2):0{(len(bits) + 3) // 4}X}" if bits else "0"
+    if not bits:
+        return "0"
+    unused_bits = -len(bits) % 4
+    digit_count = (len(bits) + unused_bits) // 4
+    return f"{unused_bits}{int(bits, 2):0{digit_count}X}"

@@ -1,4 +1,4 @@
-"""The order of a list's items, and the rows of a nested list that is written flat."""
+"""Lists in ifcXML: the order of their items, and the rows of a nested list that is written flat."""
 
 from __future__ import annotations
 

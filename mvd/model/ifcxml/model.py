@@ -11,8 +11,8 @@ from typing import cast
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element, XmlDocument
-from mvd.model.ifcxml.places import NO_INSTANCE, Place, is_structural, target_of
-from mvd.model.ifcxml.scan import Nested, Scan
+from mvd.model.ifcxml.places import NO_INSTANCE, ElementRole, is_structural, target_of
+from mvd.model.ifcxml.scan import NestedInverse, Scan
 from mvd.model.ifcxml.values import attribute_reader, read_member
 from mvd.model.protocol import Value
 from mvd.model.store import FileInstance, FileModel, InstanceRow, Reader, referenced_keys
@@ -93,8 +93,8 @@ class IfcXmlModel(FileModel):
         place = self._grammar.by_mark.get(self._marks[position])
         return None if place is None else (cast(Entity, place.entity), self.document.element_at(position), place)
 
-    def _written(self, entity: Entity, name: str) -> tuple[Place, Reader]:
-        slot = cast(Place, self._grammar.member(self._grammar.instance(entity), name))
+    def _written(self, entity: Entity, name: str) -> tuple[ElementRole, Reader]:
+        slot = cast(ElementRole, self._grammar.member(self._grammar.instance(entity), name))
         return slot, attribute_reader(slot)
 
     def _reader(self, entity: Entity, attribute: Attribute) -> Reader:
@@ -132,7 +132,7 @@ class IfcXmlModel(FileModel):
         if ends:
             self._ids = {name: ends.get(position, position) for name, position in self._ids.items()}
 
-    def _restore(self, nested: Nested) -> None:
+    def _restore(self, nested: NestedInverse) -> None:
         """Note the pointers back to the owner that the members of a nested inverse leave out."""
         inverse = nested.inverse
         owner = FileInstance(self, cast(Entity, nested.owner.entity), nested.element.getparent(), nested.owner)

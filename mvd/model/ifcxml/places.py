@@ -32,8 +32,8 @@ _IDENTITY = frozenset({"id", "ref", "href"})
 _MANY = (Aggregate("SET", 0, None),)
 
 
-class Place(dict[str, "Place"]):
-    """A role that elements have. It maps the tag of each child to the child's place, on first use."""
+class ElementRole(dict[str, "ElementRole"]):
+    """The role of an element in ifcXML, such as an instance or an attribute. It maps each child's tag to its role."""
 
     __slots__ = (
         "careful",
@@ -67,13 +67,13 @@ class Place(dict[str, "Place"]):
         """The XML attributes that the scan has met here and need not look at again."""
         self.settled: set[str] = set()
         """The XML attributes met here that change neither what the element is nor its order in a list."""
-        self.routine: dict[tuple[str | None, ...], Place] = {}
+        self.routine: dict[tuple[str | None, ...], ElementRole] = {}
         """What an element here turned out to be, by its form, where the scan found no fault in it."""
         self.mark = NO_INSTANCE
         """For an instance, the character that stands for its entity."""
         self.entity: Entity | None = None
         self.rooted = False
-        self.members: dict[str, Place] = {}
+        self.members: dict[str, ElementRole] = {}
         """For an instance, the places of its attributes and inverses."""
         self.member: Attribute | Inverse | None = None
         """For an attribute's element, that attribute."""
@@ -86,40 +86,40 @@ class Place(dict[str, "Place"]):
         self.parse: Parser | None = None
         """For a holder of simple values, what reads one."""
 
-    def __missing__(self, tag: str) -> Place:
+    def __missing__(self, tag: str) -> ElementRole:
         return self.setdefault(tag, self.grammar.child(self, local_name(tag)))
 
     def __repr__(self) -> str:
-        return f"<Place {self.kind} {self.name}>"
+        return f"<ElementRole {self.kind} {self.name}>"
 
 
 class Grammar:
-    """The places of one document, read as one release."""
+    """The roles that the elements of one ifcXML document can have, when it is read as one release."""
 
     def __init__(self, release: Release, wraps: bool) -> None:
         self.release = release
         self.wraps = wraps
         """Whether the layout is ``iso_10303_28``, in which an attribute's element wraps its instance."""
-        self.population = Place(self, "population")
-        self.header = Place(self, "header")
-        self.reference = Place(self, "reference")
-        self.nil = Place(self, "nil")
-        self.unread = Place(self, "unread")
-        self.by_mark: dict[str, Place] = {}
-        self._instances: dict[str, Place] = {}
+        self.population = ElementRole(self, "population")
+        self.header = ElementRole(self, "header")
+        self.reference = ElementRole(self, "reference")
+        self.nil = ElementRole(self, "nil")
+        self.unread = ElementRole(self, "unread")
+        self.by_mark: dict[str, ElementRole] = {}
+        self._instances: dict[str, ElementRole] = {}
 
-    def instance(self, entity: Entity) -> Place:
+    def instance(self, entity: Entity) -> ElementRole:
         """The place of the instances of exactly `entity`."""
         place = self._instances.get(entity.name)
         if place is None:
-            place = self._instances[entity.name] = Place(self, "instance", entity.name)
+            place = self._instances[entity.name] = ElementRole(self, "instance", entity.name)
             place.entity = entity
             place.rooted = "GlobalId" in entity.attributes
             place.mark = chr(len(self._instances))
             self.by_mark[place.mark] = place
         return place
 
-    def member(self, owner: Place, name: str) -> Place | None:
+    def member(self, owner: ElementRole, name: str) -> ElementRole | None:
         """The place of the element for an attribute or inverse of `owner`."""
         if name in owner.members or owner.entity is None:
             return owner.members.get(name)
@@ -132,15 +132,15 @@ class Grammar:
         place.careful = place.declared is not None or (isinstance(member, Attribute) and member.derived)
         return owner.members.setdefault(name, place)
 
-    def child(self, parent: Place, name: str) -> Place:
+    def child(self, parent: ElementRole, name: str) -> ElementRole:
         """The place of an element called `name` in `parent`, as far as its name tells."""
         if parent.kind == "reference" or (parent.kind == "header" and not _is_declaration(name)):
             return parent
         if parent.kind == "header":
-            return Place(self, "unknown", name)
+            return ElementRole(self, "unknown", name)
         if parent.kind == "instance":
             member = self.member(parent, name)
-            return Place(self, "unknown", name) if member is None else member
+            return ElementRole(self, "unknown", name) if member is None else member
         if parent.kind == "population" and (name == "uos" or name in _SECTIONS):
             return parent if name == "uos" else self.header
         entity = self.release.entity(name)
@@ -149,9 +149,9 @@ class Grammar:
         if parent.kind == "holder" and (value := self._value(parent, name)) is not None:
             return value
         inside_unknown = parent.kind in ("unknown", "unread") and not _is_declaration(name)
-        return self.unread if inside_unknown else Place(self, "unknown", name)
+        return self.unread if inside_unknown else ElementRole(self, "unknown", name)
 
-    def identify(self, element: Element, place: Place, keys: Sequence[str]) -> Place:
+    def identify(self, element: Element, place: ElementRole, keys: Sequence[str]) -> ElementRole:
         """What `element`, with the XML attributes `keys`, is in the place that its tag gives it."""
         if not keys and place.declared is not None and len(element) and place[element[0].tag].entity is not None:
             return place
@@ -169,7 +169,7 @@ class Grammar:
             return self.instance(entity)
         return place
 
-    def _is_instance(self, element: Element, place: Place, keys: Sequence[str]) -> bool:
+    def _is_instance(self, element: Element, place: ElementRole, keys: Sequence[str]) -> bool:
         """Whether an attribute's element is the instance itself, rather than a wrapper of instances."""
         if keys and not all(key == "id" or is_bookkeeping(key) for key in keys):
             return True
@@ -177,29 +177,29 @@ class Grammar:
             return not _is_declaration(local_name(element[0].tag))
         return "id" in keys or not (self.wraps or place.type.aggregates)
 
-    def _named(self, name: str, place: Place) -> Place:
+    def _named(self, name: str, place: ElementRole) -> ElementRole:
         """The place that ``xsi:type`` gives."""
         found = self.release.find(name.removesuffix("-wrapper"))
         if isinstance(found, Entity):
             return self.instance(found)
         if found is not None and place.kind == "holder" and place.declared is None:
             return place if isinstance(found, Select) or found.name == place.typed else place[name]
-        return Place(self, "unknown", name)
+        return ElementRole(self, "unknown", name)
 
-    def _misspelt(self, name: str) -> Place:
+    def _misspelt(self, name: str) -> ElementRole:
         """The place of an entity's name in the wrong case, which `identify` corrects and the scan reports."""
-        place = Place(self, "instance", name)
+        place = ElementRole(self, "instance", name)
         place.careful = True
         return place
 
-    def _holder(self, name: str, type: TypeRef) -> Place:
-        place = Place(self, "holder", name)
+    def _holder(self, name: str, type: TypeRef) -> ElementRole:
+        place = ElementRole(self, "holder", name)
         place.type = self.release.resolve(type)
         place.parse = parser_for(self.release, place.type.name)
         place.textual = place.parse is not None
         return place
 
-    def _value(self, parent: Place, name: str) -> Place | None:
+    def _value(self, parent: ElementRole, name: str) -> ElementRole | None:
         """The place of a wrapper: an item of a list, a row of a nested list, or a value of a select."""
         found = self.release.find(name.removesuffix("-wrapper"))
         base, aggregates = parent.type.name, parent.type.aggregates

@@ -14,8 +14,8 @@ from mvd.model.ifcxml.places import (
     OPAQUE,
     XSI_NIL,
     XSI_TYPE,
+    ElementRole,
     Grammar,
-    Place,
     is_bookkeeping,
     is_structural,
     target_of,
@@ -28,17 +28,20 @@ _UNJUDGED = frozenset({"header", "reference", "unknown", "unread"})
 _DECISIVE = frozenset({"ref", "href", XSI_TYPE, XSI_NIL})
 
 
-class Nested(NamedTuple):
+class NestedInverse(NamedTuple):
     """The element of an inverse attribute, whose members leave out their pointer back to `owner`."""
 
     element: Element
-    place: Place
-    owner: Place
+    place: ElementRole
+    owner: ElementRole
     inverse: Inverse
 
 
 class Scan:
-    """What the pass found. Elements are known by position, so that nothing is kept for most of them."""
+    """The instances, ids and faults that one pass over an ifcXML document finds.
+
+    Elements are known by position, so that nothing is kept for most of them.
+    """
 
     def __init__(self, document: XmlDocument, grammar: Grammar) -> None:
         self.grammar = grammar
@@ -50,7 +53,7 @@ class Scan:
         self.duplicates: list[tuple[int, str]] = []
         self.filled: list[int] = []
         """The references that carry content."""
-        self.nested: list[Nested] = []
+        self.nested: list[NestedInverse] = []
         self.rooted: dict[int, Element] = {}
         """The elements of the instances that have a GlobalId, where nearly every check starts."""
         self.faults: list[ReadFault] = []
@@ -90,7 +93,7 @@ class Scan:
             if element.text and place.kind not in _UNJUDGED:
                 self._stray(element.text)
 
-    def _attend(self, element: Element, parent: Place, expected: Place, keys: list[str]) -> Place:
+    def _attend(self, element: Element, parent: ElementRole, expected: ElementRole, keys: list[str]) -> ElementRole:
         """Take note of an element that its tag alone does not settle, and return what it is."""
         first = element[0].tag if expected.declared is not None and len(element) else None
         form = (first, element.get(XSI_TYPE), *keys) if keys else (first,)
@@ -109,10 +112,10 @@ class Scan:
         if place.kind == "reference":
             self._refer(element, keys)
         if type(expected.member) is Inverse:
-            self.nested.append(Nested(element, expected, parent, expected.member))
+            self.nested.append(NestedInverse(element, expected, parent, expected.member))
         return place
 
-    def _examine(self, element: Element, parent: Place, expected: Place, keys: list[str]) -> Place:
+    def _examine(self, element: Element, parent: ElementRole, expected: ElementRole, keys: list[str]) -> ElementRole:
         place = self.grammar.identify(element, expected, keys)
         if expected.member is not None:
             self._check_member(element, parent, expected, place)
@@ -129,7 +132,7 @@ class Scan:
                     self._check_key(key, place)
         return place
 
-    def _register(self, element: Element, place: Place) -> None:
+    def _register(self, element: Element, place: ElementRole) -> None:
         name, position = element.get("id", "").strip(), len(self._marks)
         if self.ids.setdefault(name, position) != position:
             self.duplicates.append((position, name))
@@ -147,7 +150,7 @@ class Scan:
         if len(element) or element.text or not plain.issuperset(keys):
             self.filled.append(position)
 
-    def _check_member(self, element: Element, owner: Place, expected: Place, place: Place) -> None:
+    def _check_member(self, element: Element, owner: ElementRole, expected: ElementRole, place: ElementRole) -> None:
         member, name = expected.member, expected.name
         if isinstance(member, Attribute) and member.derived:
             if place.kind != "nil":
@@ -157,7 +160,7 @@ class Scan:
         if place.entity is not None and place.entity.abstract and element.get(XSI_TYPE) is None:
             self._fault("missing-type", f"{name} needs an xsi:type, because {place.name} is abstract")
 
-    def _check_key(self, key: str, place: Place) -> None:
+    def _check_key(self, key: str, place: ElementRole) -> None:
         member = self.grammar.member(place, key)
         if member is None and (is_bookkeeping(key) or key.startswith("{http://www.w3.org/XML/")):
             place.plain.add(key)
@@ -175,7 +178,7 @@ class Scan:
             member.careful = True  # from now on, an element could repeat it
             member.routine.clear()
 
-    def _unknown(self, name: str, parent: Place) -> None:
+    def _unknown(self, name: str, parent: ElementRole) -> None:
         release = self.grammar.release
         bare = name.removesuffix("-wrapper")
         if parent.entity is not None:
@@ -188,7 +191,7 @@ class Scan:
             where = f"in {parent.name}" if parent.name else "here"
             self._fault("unknown-element", f"the element {excerpt(name)} means nothing {where}")
 
-    def _no_such_attribute(self, name: str, place: Place) -> None:
+    def _no_such_attribute(self, name: str, place: ElementRole) -> None:
         hint = ""
         if place.entity is not None:
             self.strangers[place.name, name] += 1
@@ -204,7 +207,7 @@ class Scan:
             self._hints[key] = did_you_mean(local_name(name)[:100], names)
         return self._hints.get(key, "")
 
-    def _derived(self, name: str, owner: Place) -> None:
+    def _derived(self, name: str, owner: ElementRole) -> None:
         self._fault("derived-attribute", f"{owner.name}.{name} is derived, so the value given is not read", "warning")
 
     def _stray(self, text: str | None) -> None:

@@ -1,4 +1,4 @@
-"""Decode one attribute of one instance."""
+"""Decode one attribute of an instance in an ifcXML document."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element
 from mvd.model.ifcxml import lists
 from mvd.model.ifcxml.literals import binary
-from mvd.model.ifcxml.places import Place, bookkeeping, target_of
+from mvd.model.ifcxml.places import ElementRole, bookkeeping, target_of
 from mvd.model.protocol import Typed, Unreadable, Value
 from mvd.model.store import FileInstance, Reader
 from mvd.results import Severity
@@ -18,7 +18,7 @@ from mvd.schema import Attribute
 _new_tuple = tuple.__new__
 
 
-def attribute_reader(slot: Place) -> Reader:
+def attribute_reader(slot: ElementRole) -> Reader:
     """A function that reads what the document writes for the attribute whose element has the place `slot`."""
     name, parse = slot.name, slot.parse
     may_be_unset = bool(slot.type.aggregates) and isinstance(slot.member, Attribute) and slot.member.optional
@@ -49,7 +49,7 @@ def attribute_reader(slot: Place) -> Reader:
     return string if parse is str and not slot.type.aggregates else simple
 
 
-def read_member(owner: FileInstance, element: Element, slot: Place) -> Value:
+def read_member(owner: FileInstance, element: Element, slot: ElementRole) -> Value:
     """The value in one element of an attribute or inverse."""
     keys: Any = element.keys()
     if not keys and len(element) == 1 and not slot.type.aggregates:
@@ -67,7 +67,7 @@ def read_member(owner: FileInstance, element: Element, slot: Place) -> Value:
     return [value] if slot.type.aggregates and value is not None else value
 
 
-def _item(owner: FileInstance, name: str, element: Element, place: Place) -> Value:
+def _item(owner: FileInstance, name: str, element: Element, place: ElementRole) -> Value:
     if place.entity is not None:
         return FileInstance(owner.model, place.entity, element, place)
     if place.kind == "holder":
@@ -79,7 +79,7 @@ def _item(owner: FileInstance, name: str, element: Element, place: Place) -> Val
     return None
 
 
-def _content(owner: FileInstance, name: str, element: Element, holder: Place) -> Value:
+def _content(owner: FileInstance, name: str, element: Element, holder: ElementRole) -> Value:
     """What a holder's text or children say."""
     if not len(element):
         if holder.parse is not None:
@@ -110,7 +110,7 @@ def _content(owner: FileInstance, name: str, element: Element, holder: Place) ->
     return [item for item in items if item is not None]
 
 
-def _arranged(owner: FileInstance, name: str, element: Element, holder: Place, items: list[Value]) -> Value:
+def _arranged(owner: FileInstance, name: str, element: Element, holder: ElementRole, items: list[Value]) -> Value:
     """The items of a list that has ``pos`` or is nested, in order and in rows."""
     positions = lists.positions(element)
     if positions is None and holder.type.aggregates[0].kind in ("LIST", "ARRAY"):
@@ -126,7 +126,7 @@ def _arranged(owner: FileInstance, name: str, element: Element, holder: Place, i
     return _rows(owner, name, element, holder, flat)
 
 
-def _text(owner: FileInstance, name: str, element: Element, holder: Place, text: str) -> Value:
+def _text(owner: FileInstance, name: str, element: Element, holder: ElementRole, text: str) -> Value:
     parse: Any = holder.parse
     aggregates = holder.type.aggregates
     if not aggregates:
@@ -145,7 +145,7 @@ def _text(owner: FileInstance, name: str, element: Element, holder: Place, text:
     return _rows(owner, name, element, holder, items) if len(aggregates) > 1 and items else items
 
 
-def _rows(owner: FileInstance, name: str, element: Element, holder: Place, items: list[Value]) -> Value:
+def _rows(owner: FileInstance, name: str, element: Element, holder: ElementRole, items: list[Value]) -> Value:
     width = lists.row_width(owner, name, element, holder.type.aggregates[1], len(items))
     if width is not None and len(items) % width == 0:
         return [items[at : at + width] for at in range(0, len(items), width)]
@@ -154,7 +154,7 @@ def _rows(owner: FileInstance, name: str, element: Element, holder: Place, items
     return Unreadable(element.get(name) or " ".join(map(str, element.itertext())))
 
 
-def _repeated(owner: FileInstance, slot: Place, elements: list[Element]) -> Value:
+def _repeated(owner: FileInstance, slot: ElementRole, elements: list[Element]) -> Value:
     """The value of an attribute that has several elements, as the members of a set may."""
     values = [read_member(owner, element, slot) for element in elements]
     if slot.type.aggregates:

@@ -20,7 +20,7 @@ _DATA = re.compile(r"DATA *(?:\(.*\))? *;")
 
 
 class Header(NamedTuple):
-    """What comes before the first instance."""
+    """What a STEP file says before its first instance: its schemas and its header's fields."""
 
     schemas: list[str]
     fields: dict[str, str]

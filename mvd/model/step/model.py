@@ -1,4 +1,4 @@
-"""A screened STEP text as a `Model`. Values stay in the text until they are asked for."""
+"""A STEP file as a `Model`. Values stay in the checked text until they are asked for."""
 
 from __future__ import annotations
 

@@ -57,7 +57,7 @@ def well_formed() -> Any:
 
 
 class Patterns:
-    """The patterns for one file, in which only `keywords` name entities and types."""
+    """The regular expressions for the sound records of one STEP file, whose entities and types are in `keywords`."""
 
     def __init__(self, release: Release, keywords: Iterable[str]) -> None:
         self.release = release

@@ -1,4 +1,4 @@
-"""The index of a screened text: where each record is, its entity and line, duplicates and dangling references."""
+"""The index of a STEP file's records: where each is, its entity and line, duplicates and dangling references."""
 
 from __future__ import annotations
 

@@ -38,7 +38,7 @@ def keywords_in(data: bytes) -> set[str]:
 
 
 class Screen:
-    """The data sections of one file, screened for one release."""
+    """The data sections of a STEP file, checked against one release: the sound records, and the others' faults."""
 
     def __init__(self, data: bytes, start: int, name: str, release: Release, keywords: set[str]) -> None:
         self.release = release

@@ -1,4 +1,4 @@
-"""Decode one argument of a screened record, which is known to fit its attribute."""
+"""Decode one argument of a STEP record, which is already known to fit its attribute."""
 
 from __future__ import annotations
 

@@ -51,10 +51,17 @@ def convert(
     release: str | Release | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Conversion:
-    """Write `source` to a path or a binary stream, as ``step`` or ``ifcxml``; by default the extension decides.
+    """Write a model as STEP or ifcXML, and say what the format could not hold.
 
-    `release` overrules what the source declares; nothing is migrated between releases. Raises `MvdError`, and leaves
-    a path as it was, if the source cannot be read, is the target, or is IFC2X3 and the format is ``ifcxml``.
+    Raises `MvdError`, and leaves a path as it was, if the source cannot be read, is the target, or is IFC2X3 and the
+    format is ``ifcxml``.
+
+    :param source: A path, ``"-"`` for standard input, bytes, a binary stream, a `Model` or an `ifcopenshell.file`.
+    :param target: A path or a binary stream. A path that ends in ``.ifczip`` or ``.zip`` gets a zip archive.
+    :param format: ``step`` or ``ifcxml``. By default the target's extension decides.
+    :param release: The IFC release to read the source as, which overrules what it declares. Nothing is migrated between
+        releases.
+    :param limits: The most that may be read or unpacked.
     """
     format = format_for(target, format)
     check_target(target, source)

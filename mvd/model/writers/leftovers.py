@@ -29,21 +29,26 @@ _CARRIED = ("ISO-10303-21", "HEADER", "FILE_DESCRIPTION", "FILE_NAME", "FILE_SCH
 def open_with_leftovers(
     source: ModelSource, name: str, release: str | Release | None, limits: Limits
 ) -> tuple[Model, list[Finding]]:
-    """The model, and a finding for each part of its file that no `Model` holds."""
-    found: list[Finding] = []
-    if isinstance(source, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(source, "read"):
-        source = plain = read_source(cast("Source", source), name, ModelError, limits.model_bytes)
+    """The model, and a finding for each part of its file that no `Model` holds, and a conversion would lose."""
+    findings: list[Finding] = []
+    is_file = isinstance(source, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(source, "read")
+    if is_file:
+        source = read_source(cast("Source", source), name, ModelError, limits.model_bytes)
         if sniff(source) == "zip":
-            plain = unzip(source, name, limits)
-            found += _other_files(source)
-            source = plain if sniff(plain) in ("xml", "step") else source
-        if sniff(plain) == "step":
-            found += _step_header(plain, name)
+            unpacked = unzip(source, name, limits)
+            findings += _other_files(source)
+            if sniff(unpacked) in ("xml", "step"):  # Otherwise open_model gets the archive, and says what is wrong.
+                source = unpacked
+        if sniff(source) == "step":
+            findings += _step_header(source, name)
     model = open_model(source, name=name, release=release, limits=limits)
-    return model, [*found, *(_xml_header(model) if isinstance(model, IfcXmlModel) else ())]
+    if isinstance(model, IfcXmlModel):
+        findings += _xml_header(model)
+    return model, findings
 
 
 def _other_files(data: bytes) -> Iterator[Finding]:
+    """Yield a finding if the zip archive in `data` holds other files besides the model."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = [name for name in archive.namelist() if not name.endswith("/") and "/._" not in f"/{name}"]
     if len(names) > 1:
@@ -52,20 +57,26 @@ def _other_files(data: bytes) -> Iterator[Finding]:
 
 
 def _step_header(data: bytes, name: str) -> Iterator[Finding]:
+    """Yield a finding for each statement in a STEP file's header that the writers do not carry over."""
     from mvd.model.step.header import read_header
     from mvd.model.step.statements import STATEMENT, canonical
 
     data = to_utf8(data, name, ModelError).data
-    for statement in STATEMENT.finditer(data, 0, read_header(data, name).end):
+    header_end = read_header(data, name).end
+    for statement in STATEMENT.finditer(data, 0, header_end):
         text = canonical(statement[0].decode()).text.strip()
-        if text.partition("(")[0].strip(" ;") not in _CARRIED:
-            yield _dropped(excerpt(text, 200), data.count(b"\n", 0, statement.end()) + 1)
+        keyword = text.partition("(")[0].strip(" ;")
+        if keyword not in _CARRIED:
+            line = data.count(b"\n", 0, statement.end()) + 1
+            yield _dropped(excerpt(text, 200), line)
 
 
 def _xml_header(model: IfcXmlModel) -> Iterator[Finding]:
+    """Yield a finding for each element with text in an ifcXML header that the writers do not carry over."""
     for section in model.document.root.iterchildren("{*}header", "{*}iso_10303_28_header"):
         for child in section:
-            name, text = local_name(child.tag), " ".join(map(str, child.itertext())).strip()
+            name = local_name(child.tag)
+            text = " ".join(map(str, child.itertext())).strip()
             if name not in HEADER_FIELDS and text:
                 yield _dropped(f"{excerpt(name)} '{excerpt(text, 200)}'", model.document.line(child))
 

@@ -9,7 +9,6 @@ import sys
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from stat import S_ISREG
@@ -74,11 +73,17 @@ def write(target: Target, lines: Iterator[str], format: str) -> None:
         return
     with replacing(target) as scratch, scratch.open("wb") as file:
         if _is_zip(target):
-            stem = Path(Path(target).stem)
-            stem = Path(stem.stem) if stem.suffix.lower() in _SUFFIXES else stem
-            _write_zip(file, lines, f"{stem}.ifc" if format == "step" else f"{stem}.ifcxml", scratch.parent)
+            _write_zip(file, lines, _entry_name(Path(target), format), scratch.parent)
         else:
             _write_lines(file, lines)
+
+
+def _entry_name(archive: Path, format: str) -> str:
+    """The name of the model inside `archive`: ``house.ifc`` for STEP in ``house.ifczip`` or in ``house.ifc.zip``."""
+    stem = Path(archive.stem)
+    if stem.suffix.lower() in _SUFFIXES:
+        stem = Path(stem.stem)
+    return f"{stem}.ifc" if format == "step" else f"{stem}.ifcxml"
 
 
 def _is_zip(target: Target) -> bool:
@@ -86,28 +91,46 @@ def _is_zip(target: Target) -> bool:
 
 
 def _is_same_file(one: Any, other: Any) -> bool:
-    with suppress(OSError, ValueError, AttributeError):
-        first, second = (
-            os.stat(each if isinstance(each, str | os.PathLike) else each.fileno()) for each in (one, other)
-        )
-        if first.st_ino:
-            return S_ISREG(first.st_mode) and os.path.samestat(first, second)
-        # Some network drives have no file numbers.
-        return len({os.path.normcase(os.path.realpath(name_of(each))) for each in (one, other)}) == 1
-    return False
+    """Whether two paths or streams are the same regular file, under whatever names."""
+    first, second = _status(one), _status(other)
+    if first is None or second is None:
+        return False
+    if first.st_ino:
+        return S_ISREG(first.st_mode) and os.path.samestat(first, second)
+    # Some network drives have no file numbers.
+    return _real_path(one) == _real_path(other)
+
+
+def _status(file: Any) -> os.stat_result | None:
+    """The status of the file at a path or behind a stream; None if there is no such file."""
+    is_path = isinstance(file, str | os.PathLike)
+    if not is_path and not hasattr(file, "fileno"):
+        return None
+    try:
+        return os.stat(file if is_path else file.fileno())
+    except (OSError, ValueError, AttributeError):  # A stream may be closed, or wrap something that is no file.
+        return None
+
+
+def _real_path(file: Any) -> str:
+    return os.path.normcase(os.path.realpath(name_of(file)))
 
 
 def _write_lines(file: IO[bytes], lines: Iterator[str]) -> None:
+    """Write `lines` as UTF-8, many at a time."""
     while batch := list(islice(lines, _BATCH)):
         file.write("".join(batch).encode())
 
 
 def _write_zip(file: IO[bytes], lines: Iterator[str], name: str, folder: Path) -> None:
+    """Write `lines` to `file` as the one entry, called `name`, of a zip archive. `folder` takes a scratch file."""
     # The size must be known first, so that only a model that needs ZIP64 gets it.
     with tempfile.TemporaryFile(dir=folder) as plain, zipfile.ZipFile(file, "w") as archive:
         _write_lines(plain, lines)
         entry = zipfile.ZipInfo(name)
-        entry.compress_type, entry.file_size, entry.external_attr = zipfile.ZIP_DEFLATED, plain.tell(), 0o644 << 16
+        entry.compress_type = zipfile.ZIP_DEFLATED
+        entry.file_size = plain.tell()
+        entry.external_attr = 0o644 << 16  # The Unix permissions.
         plain.seek(0)
         with archive.open(entry, "w") as packed:
             shutil.copyfileobj(plain, packed)

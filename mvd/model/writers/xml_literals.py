@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from mvd.model.writers import base
-from mvd.model.writers.base import Speller, Unwritable, Writer
+from mvd.model.values import bit_length
+from mvd.model.writers.spelling import Speller, Unwritable, binary_of, item_text, number_text, text_of, truth_of
+from mvd.model.writers.writer import ModelWriter
 from mvd.schema import Enumeration, TypeRef
-from mvd.schema.binding import Binding, Member
+from mvd.schema.binding import XmlBinding, XmlMember
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SPECIAL = re.compile('[\0-\x1f&<>"\ud800-\udfff\ufffe\uffff]')
@@ -19,96 +22,112 @@ _ESCAPES = str.maketrans(
 _LONG = range(-(2**63), 2**63)
 
 
-class Literals:
-    """The simple values of one writer. Their text is escaped, for an element and an XML attribute alike."""
+class XmlLiterals:
+    """Spells strings, numbers and other simple values for one writer, escaped for an element or an XML attribute."""
 
-    def __init__(self, writer: Writer, binding: Binding) -> None:
+    def __init__(self, writer: ModelWriter, binding: XmlBinding) -> None:
         self._writer = writer
         self._binding = binding
 
-    def speller(self, simple: str, item: str) -> Speller:
-        """What spells a value of the simple type or enumeration `simple`, whose type in the XSD is `item`."""
-        chain = self._chain(item)
-        found = self._writer.release.find(simple)
-        if isinstance(found, Enumeration):
-            return self._enumeration(found)
-        if simple == "STRING":
-            uppers = (each.upper for each in chain if each.upper is not None)
-            return self._string(max((each.lower for each in chain), default=0), min(uppers, default=None))
-        if simple == "BINARY":
-            return lambda value: hex_binary(value)[0]
-        if simple in ("BOOLEAN", "LOGICAL"):
-            return self._boolean if simple == "BOOLEAN" else base.truth_of
-        return self._integer if simple == "INTEGER" else base.number_text
+    def speller(self, express_type: str, xsd_type: str) -> Speller:
+        """The function that spells a value of a simple type or an enumeration, and checks it against `xsd_type`."""
+        declaration = self._writer.release.find(express_type)
+        if isinstance(declaration, Enumeration):
+            return self._enumeration_speller(declaration)
+        if express_type == "STRING":
+            shortest, longest = self._length_bounds(xsd_type)
+            return partial(self._string, shortest, longest)
+        spellers: dict[str, Speller] = {
+            "BINARY": _hex_digits,
+            "BOOLEAN": self._boolean,
+            "INTEGER": self._integer,
+            "LOGICAL": truth_of,
+        }
+        return spellers.get(express_type, number_text)
 
     def escape(self, text: str) -> str:
-        """`text` as XML holds it."""
+        """`text` as XML holds it. A character that XML cannot hold is replaced, and reported."""
         if _SPECIAL.search(text) is None:
             return text
         return self._writer.replace_characters(text, _NOT_XML, "XML").translate(_ESCAPES)
 
-    def beyond(self, code: str, fault: str) -> None:
+    def report_invalid(self, code: str, fault: str) -> None:
         """Report that the attribute being written is kept, although it makes the document invalid."""
         self._writer.report(code, "warning", f"{self._writer.attribute} {fault}")
 
     def check_size(self, size: int, lower: int, upper: int | None, noun: str = "members") -> None:
         """Report a list or a string that is outside the XSD's bounds."""
         if size < lower:
-            self.beyond("xsd-bounds", f"has fewer {noun} than the {lower:,} that the XSD requires")
+            self.report_invalid("xsd-bounds", f"has fewer {noun} than the {lower:,} that the XSD requires")
         elif upper is not None and size > upper:
-            self.beyond("xsd-bounds", f"has more {noun} than the {upper:,} that the XSD allows")
+            self.report_invalid("xsd-bounds", f"has more {noun} than the {upper:,} that the XSD allows")
 
-    def _chain(self, item: str) -> list[Member]:
-        """The defined type `item` and those that it is based on."""
-        chain = []
-        while isinstance(found := self._binding.find(item), Member):
-            chain.append(found)
-            item = found.item
-        return chain
+    def _length_bounds(self, xsd_type: str) -> tuple[int, int | None]:
+        """The fewest and the most characters that a string type allows, with the types that it is based on."""
+        lowers, uppers = [], []
+        declaration = self._binding.find(xsd_type)
+        while isinstance(declaration, XmlMember):
+            lowers.append(declaration.lower)
+            if declaration.upper is not None:
+                uppers.append(declaration.upper)
+            declaration = self._binding.find(declaration.item)
+        return max(lowers, default=0), min(uppers, default=None)
 
-    def _string(self, lower: int, upper: int | None) -> Speller:
-        def string(value: Any) -> str:
-            self.check_size(len(base.text_of(value)), lower, upper, "characters")
-            return self.escape(value)
+    def _string(self, shortest: int, longest: int | None, value: Any) -> str:
+        """A STRING, escaped. It is reported if its length is out of bounds."""
+        text = text_of(value)
+        self.check_size(len(text), shortest, longest, "characters")
+        return self.escape(text)
 
-        return string
+    def _enumeration_speller(self, enumeration: Enumeration) -> Speller:
+        """The function that spells an item of `enumeration` in lower case, and reports one that the XSD lacks."""
+        spellings = {item: item.lower() for item in enumeration.items}
+        in_xsd = self._binding.find(enumeration.name)
+        absent = set(enumeration.items)
+        if isinstance(in_xsd, Enumeration):
+            absent -= set(in_xsd.items)
+        return partial(self._item, enumeration.name, spellings, absent)
 
-    def _enumeration(self, enumeration: Enumeration) -> Speller:
-        spell = base.item_speller(enumeration, str.lower)
-        known = self._binding.find(enumeration.name)
-        absent = set(enumeration.items) - set(known.items if isinstance(known, Enumeration) else ())
-
-        def item(value: Any) -> str:
-            text = spell(value)
-            if value in absent:
-                self.beyond("xsd-type", f"is {value}, which the XSD's {enumeration.name} lacks")
-            return text
-
-        return item if absent else spell
+    def _item(self, enumeration: str, spellings: Mapping[str, str], absent: set[str], value: Any) -> str:
+        """The text of an enumeration's item. It is reported if it is one of those `absent` from the XSD."""
+        text = item_text(spellings, value)
+        if value in absent:
+            self.report_invalid("xsd-type", f"is {value}, which the XSD's {enumeration} lacks")
+        return text
 
     def _integer(self, value: Any) -> str:
-        text = base.number_text(value)
+        """An INTEGER. Any number is written, but one that is no ``xs:long`` is reported."""
+        text = number_text(value)
         if type(value) is not int or value not in _LONG:
-            self.beyond("xsd-type", "holds a number that is not a 64-bit integer")
+            self.report_invalid("xsd-type", "holds a number that is not a 64-bit integer")
         return text
 
     def _boolean(self, value: Any) -> str:
-        text = base.truth_of(value)
+        """A BOOLEAN. UNKNOWN is written too, but reported."""
+        text = truth_of(value)
         if text == "unknown":
-            self.beyond("xsd-type", "is UNKNOWN, but the XSD allows only true or false")
+            self.report_invalid("xsd-type", "is UNKNOWN, but the XSD allows only true or false")
         return text
 
 
 def hex_binary(value: Any) -> tuple[str, int]:
-    """A binary as whole bytes, and how many bits at their end are padding. STEP pads at the front."""
-    text = base.binary_of(value)
-    bits = 4 * (len(text) - 1) - int(text[0])
-    number, extra = int(text[1:] or "0", 16), -bits % 8
-    if number >> bits:
+    """A binary as whole bytes in hexadecimal, and how many bits at their end are padding. STEP pads at the front."""
+    text = binary_of(value)
+    bits = bit_length(text)
+    number = int(text[1:] or "0", 16)
+    if number >> bits:  # One of the bits that are said to be unused is set.
         raise Unwritable(value)
-    return (number << extra).to_bytes((bits + extra) // 8).hex().upper(), extra
+    padding = -bits % 8
+    padded = (number << padding).to_bytes((bits + padding) // 8)
+    return padded.hex().upper(), padding
+
+
+def _hex_digits(value: Any) -> str:
+    digits, _padding = hex_binary(value)
+    return digits
 
 
 def wrapper_name(type: TypeRef) -> str:
     """The element for one simple value of a list that the XSD would have in an XML attribute."""
-    return f"{type.name if type.name.startswith('Ifc') else type.name.lower()}-wrapper"
+    name = type.name if type.name.startswith("Ifc") else type.name.lower()
+    return f"{name}-wrapper"

@@ -1,61 +1,77 @@
-"""Find the owners under which an instance is listed, because the XSD leaves out its pointer to them."""
+"""Find the owners under which an instance is listed in ifcXML, because the XSD leaves out its pointer to them.
+
+IfcRelAggregates, for one, has no RelatingObject in the XSD. It is listed in that object's IsDecomposedBy instead.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable
 
 from mvd.model.protocol import Instance, Value
-from mvd.model.writers.base import Writer, key_of
+from mvd.model.writers.writer import ModelWriter, key_of
 from mvd.schema import Entity
-from mvd.schema.binding import Binding
+from mvd.schema.binding import XmlBinding
 
 
 class Nesting:
-    """The inverse attributes to write. Only those are written that say what no explicit attribute can."""
+    """The inverse attributes to write in ifcXML. Only those are written that say what no explicit attribute can."""
 
-    def __init__(self, writer: Writer, binding: Binding) -> None:
-        self.members: dict[tuple[object, str], list[Value]] = {}
+    def __init__(self, writer: ModelWriter, binding: XmlBinding) -> None:
+        self._members: dict[tuple[Hashable, str], list[Value]] = {}
         """By the owner's key and the name of its inverse."""
-        self.implied: set[tuple[object, str]] = set()
-        """By key and name, the attributes whose whole value follows from `members`."""
+        self._implied: set[tuple[Hashable, str]] = set()
+        """The key of an instance, and the name of an attribute whose whole value follows from where it is listed."""
         self._writer = writer
         self._binding = binding
         self._inverses: dict[tuple[Entity, Entity, str], str | None] = {}
-        for instance, name in self._left_out():
-            self._nest(instance, name, instance.get(name))
-
-    def _left_out(self) -> Iterator[tuple[Instance, str]]:
-        names: dict[Entity, list[str]] = {}
-        for instance in self._writer.model.instances():
+        left_out: dict[Entity, list[str]] = {}
+        for instance in writer.model.instances():
             entity = instance.entity
-            if entity not in names:
-                bound = self._binding.members(entity.name)
-                names[entity] = [
-                    name for name, each in entity.attributes.items() if not (each.derived or name in bound)
-                ]
-            for name in names[entity]:
-                yield instance, name
+            if entity not in left_out:
+                left_out[entity] = self._left_out(entity)
+            for attribute in left_out[entity]:
+                self._nest(instance, attribute)
 
-    def _nest(self, instance: Instance, name: str, value: Value) -> None:
-        owners = [each for each in (value if isinstance(value, list) else [value]) if each is not None]
-        nested = set()
+    def members(self, inverse: str, owner: Instance) -> Value:
+        """The instances to list in the `inverse` of `owner`; None if there are none."""
+        return self._members.get((key_of(owner), inverse))
+
+    def is_implied(self, instance: Instance, attribute: str) -> bool:
+        """Whether `instance` is listed under all that its `attribute` refers to, so that it need not be written."""
+        return (key_of(instance), attribute) in self._implied
+
+    def _left_out(self, entity: Entity) -> list[str]:
+        """The names of the explicit attributes of `entity` that the XSD has no place for."""
+        in_xsd = self._binding.members(entity.name)
+        return [name for name, attribute in entity.attributes.items() if not attribute.derived and name not in in_xsd]
+
+    def _nest(self, instance: Instance, attribute: str) -> None:
+        """List `instance` under each owner that its `attribute` refers to, if the XSD has an inverse for that."""
+        value = instance.get(attribute)
+        members = value if isinstance(value, list) else [value]
+        owners = [member for member in members if member is not None]
+        nested_under = set()
         for owner in owners:
-            if not isinstance(owner, Instance) or (key := key_of(owner)) in nested or key not in self._writer.numbers:
+            if not isinstance(owner, Instance):
                 continue
-            if (inverse := self._inverse(owner.entity, instance.entity, name)) is not None:
-                self.members.setdefault((key, inverse), []).append(instance)
-                nested.add(key)
-        if owners and len(nested) == len(owners):
-            self.implied.add((key_of(instance), name))
+            key = key_of(owner)
+            if key in nested_under or key not in self._writer.numbers:
+                continue
+            inverse = self._inverse(owner.entity, instance.entity, attribute)
+            if inverse is not None:
+                self._members.setdefault((key, inverse), []).append(instance)
+                nested_under.add(key)
+        if owners and len(nested_under) == len(owners):
+            self._implied.add((key_of(instance), attribute))
 
-    def _inverse(self, owner: Entity, source: Entity, name: str) -> str | None:
-        """The inverse of `owner` that the XSD has for the attribute `name` of `source`."""
-        if (owner, source, name) not in self._inverses:
-            bound = self._binding.members(owner.name)
-            fitting = (
-                each.name
-                for each in owner.inverses.values()
-                if each.name in bound and each.attribute == name and each.entity in source.lineage
-            )
-            self._inverses[owner, source, name] = next(fitting, None)
-        return self._inverses[owner, source, name]
+    def _inverse(self, owner: Entity, source: Entity, attribute: str) -> str | None:
+        """The name of the inverse of `owner` that the XSD has for the `attribute` of `source`, if it has one."""
+        key = (owner, source, attribute)
+        if key not in self._inverses:
+            self._inverses[key] = None
+            in_xsd = self._binding.members(owner.name)
+            for inverse in owner.inverses.values():
+                if inverse.name in in_xsd and inverse.attribute == attribute and inverse.entity in source.lineage:
+                    self._inverses[key] = inverse.name
+                    break
+        return self._inverses[key]

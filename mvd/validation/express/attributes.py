@@ -15,7 +15,8 @@ from mvd.validation.values import describe
 # 22 digits of base 64 hold 132 bits, so the first digit of a 128-bit number is at most 3.
 _GLOBAL_ID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
 
-_Plan = list[tuple[Attribute, Getter, TypeCheck]]
+_AttributeChecks = list[tuple[Attribute, Getter, TypeCheck]]
+"""Each explicit attribute of one entity, with the function that reads it and the one that checks its value."""
 
 
 def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
@@ -24,35 +25,38 @@ def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Itera
     `tick` is called for each instance, and may raise to stop the work.
     """
     types = TypeChecks(model.release)
-    plans: dict[Entity, _Plan] = {}
+    checks_by_entity: dict[Entity, _AttributeChecks] = {}
     for instance in model.instances():
         tick()
         entity = instance.entity
-        plan = plans.get(entity)
-        if plan is None:
-            plan = plans[entity] = _plan(model, entity, types)
+        if entity not in checks_by_entity:
+            checks_by_entity[entity] = _attribute_checks(model, entity, types)
         if entity.abstract:
             yield _error(instance, "abstract-instance", f"{entity.name} is abstract; use one of its subtypes")
-        for attribute, get, check in plan:
+        for attribute, get, check in checks_by_entity[entity]:
             value = get(instance)
-            if value is None:
-                if not attribute.optional:
-                    yield _error(instance, "missing-attribute", f"{attribute.name} is mandatory, but it is unset")
-            elif (fault := check(value)) is not None:
-                yield _error(instance, fault.code, f"{attribute.name}{fault.place} {fault.text}")
+            if value is not None:
+                mismatch = check(value)
+                if mismatch is not None:
+                    yield _error(instance, mismatch.code, f"{attribute.name}{mismatch.place} {mismatch.text}")
+            elif not attribute.optional:
+                yield _error(instance, "missing-attribute", f"{attribute.name} is mandatory, but it is unset")
     yield from _repeated_global_ids(model)
-    yield from check_inverses(model, plans)
+    yield from check_inverses(model, checks_by_entity)
 
 
-def _plan(model: Model, entity: Entity, types: TypeChecks) -> _Plan:
-    return [
-        (each, model.getter(entity, each.name), _global_id if each.name == "GlobalId" else types.of(each.type))
-        for each in entity.attributes.values()
-        if not each.derived
-    ]
+def _attribute_checks(model: Model, entity: Entity, types: TypeChecks) -> _AttributeChecks:
+    """How to read and to check each attribute of `entity` that is not derived."""
+    checks: _AttributeChecks = []
+    for attribute in entity.attributes.values():
+        if not attribute.derived:
+            check = _check_global_id if attribute.name == "GlobalId" else types.of(attribute.type)
+            checks.append((attribute, model.getter(entity, attribute.name), check))
+    return checks
 
 
-def _global_id(value: Value) -> TypeMismatch | None:
+def _check_global_id(value: Value) -> TypeMismatch | None:
+    """Why `value` is not a GlobalId, which is a 128-bit number in IFC's base 64; None if it is one."""
     if isinstance(value, str) and _GLOBAL_ID.fullmatch(value):
         return None
     wanted = "must be 22 characters out of 0-9, A-Z, a-z, _ and $, starting with 0, 1, 2 or 3"
@@ -61,10 +65,14 @@ def _global_id(value: Value) -> TypeMismatch | None:
 
 
 def _repeated_global_ids(model: Model) -> Iterator[Finding]:
+    """Yield a finding on each instance that has the GlobalId of an earlier one."""
     owners: dict[str, Instance] = {}
     for instance in model.instances("IfcRoot"):
         global_id = instance.get("GlobalId")
-        if isinstance(global_id, str) and (first := owners.setdefault(global_id, instance)) is not instance:
+        if not isinstance(global_id, str):
+            continue
+        first = owners.setdefault(global_id, instance)
+        if first is not instance:
             yield _error(instance, "duplicate-global-id", f"GlobalId must be unique, but {describe(first)} has it too")
 
 

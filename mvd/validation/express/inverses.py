@@ -1,4 +1,4 @@
-"""The cardinalities of inverse attributes."""
+"""Check that each inverse attribute has as many members as the schema allows."""
 
 from __future__ import annotations
 
@@ -8,29 +8,44 @@ from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, finding_on
 from mvd.results import Finding
 from mvd.schema import Aggregate, Entity, Inverse
-from mvd.validation.express.type_checks import bounds_in_words, within
+from mvd.schema.declarations import size_bounds
+from mvd.validation.express.type_checks import size_in_words
 from mvd.validation.values import describe_all
 
 _EXACTLY_ONE = Aggregate("SET", 1, 1)
 
 
 def check_inverses(model: Model, entities: Iterable[Entity]) -> Iterator[Finding]:
-    """Yield a finding for each inverse, of an instance of exactly one of `entities`, with too few or many members.
+    """Yield a finding wherever an inverse of one of `entities` has too few or too many members."""
+    checked: set[Inverse] = set()
+    for entity in entities:
+        for inverse in entity.inverses.values():
+            if inverse not in checked:
+                checked.add(inverse)
+                yield from _check_inverse(model, inverse)
+
+
+def _check_inverse(model: Model, inverse: Inverse) -> Iterator[Finding]:
+    """Yield a finding on each instance whose `inverse` has too few or too many members.
 
     They are counted from the side that refers: every point has bounded inverses, and nearly all are empty.
     """
-    for inverse in dict.fromkeys(each for entity in entities for each in entity.inverses.values()):
-        bounds = inverse.aggregate or _EXACTLY_ONE
-        if bounds.lower == 0 and bounds.upper is None:
-            continue
-        found = referrers(model, inverse.entity, inverse.attribute)
-        for instance in model.instances(inverse.owner) if bounds.lower else found:
-            sources = found.get(instance, [])
-            if not within(len(sources), bounds) and instance.entity.inverses.get(inverse.name) == inverse:
-                yield finding_on(instance, "schema", "inverse-cardinality", "error", _message(inverse, bounds, sources))
+    aggregate = inverse.aggregate or _EXACTLY_ONE
+    lower, upper = size_bounds(aggregate)
+    if lower == 0 and upper is None:
+        return
+    members_by_owner = referrers(model, inverse.entity, inverse.attribute)
+    # If it may be empty, only the instances that something refers to can break it.
+    owners = model.instances(inverse.owner) if lower else members_by_owner
+    for owner in owners:
+        members = members_by_owner.get(owner, [])
+        fits = lower <= len(members) and (upper is None or len(members) <= upper)
+        if not fits and owner.entity.inverses.get(inverse.name) == inverse:
+            yield finding_on(owner, "schema", "inverse-cardinality", "error", _message(inverse, aggregate, members))
 
 
-def _message(inverse: Inverse, bounds: Aggregate, sources: list[Instance]) -> str:
-    found = f"{len(sources):,}: {describe_all(sources)}" if sources else "none"
-    wanted = f"{bounds_in_words(bounds, 'instance')} of {inverse.entity} with it in {inverse.attribute}"
+def _message(inverse: Inverse, aggregate: Aggregate, members: list[Instance]) -> str:
+    """How many members `inverse` must have, and which it has."""
+    found = f"{len(members):,}: {describe_all(members)}" if members else "none"
+    wanted = f"{size_in_words(aggregate, 'instance')} of {inverse.entity} with it in {inverse.attribute}"
     return f"{inverse.name} must have {wanted}; found {found}"

@@ -1,16 +1,17 @@
-"""Each EXPRESS type compiled into a function that says why a value is not of it."""
+"""Check a value against an EXPRESS type. Each type is compiled once into a function that says why a value misfits."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from typing import NamedTuple
 
 from mvd._base.text import did_you_mean, listing, plural
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
+from mvd.model.values import bit_length
 from mvd.schema import Aggregate, Entity, Enumeration, Release, Select, TypeRef
+from mvd.schema.declarations import size_bounds
 from mvd.validation.values import describe, hashable
 
 
@@ -19,183 +20,226 @@ class TypeMismatch(NamedTuple):
 
     code: str
     text: str
+    """The rest of a sentence that starts with the attribute's name: ``must be a number; found 'a'``."""
     place: str = ""
     """Where in an aggregate, counted from one: ``[2][1]``."""
 
 
 TypeCheck = Callable[[Value], TypeMismatch | None]
+"""A function that gives the first mismatch between a value and one type, or None if the value is of that type."""
 
 _BINARY = re.compile("[0-3][0-9A-F]*")
+
+
+def _is_binary(value: Value) -> bool:
+    return isinstance(value, str) and _BINARY.fullmatch(value) is not None
+
+
+def _is_boolean(value: Value) -> bool:
+    return isinstance(value, bool)
 
 
 def _is_integer(value: Value) -> bool:
     return isinstance(value, int) and not isinstance(value, bool)
 
 
+def _is_logical(value: Value) -> bool:
+    return isinstance(value, bool) or value == "UNKNOWN"
+
+
 def _is_real(value: Value) -> bool:
     return math.isfinite(value) if isinstance(value, float) else _is_integer(value)
 
 
+def _is_string(value: Value) -> bool:
+    return isinstance(value, str)
+
+
+# For each simple type: what a message calls its values, and the test for one.
 _SIMPLE: dict[str, tuple[str, Callable[[Value], bool]]] = {
-    "BINARY": ("a binary", lambda value: isinstance(value, str) and _BINARY.fullmatch(value) is not None),
-    "BOOLEAN": ("TRUE or FALSE", lambda value: isinstance(value, bool)),
+    "BINARY": ("a binary", _is_binary),
+    "BOOLEAN": ("TRUE or FALSE", _is_boolean),
     "INTEGER": ("an integer", _is_integer),
-    "LOGICAL": ("TRUE, FALSE or UNKNOWN", lambda value: isinstance(value, bool) or value == "UNKNOWN"),
+    "LOGICAL": ("TRUE, FALSE or UNKNOWN", _is_logical),
     "NUMBER": ("a number", _is_real),
     "REAL": ("a number", _is_real),
-    "STRING": ("a string", lambda value: isinstance(value, str)),
+    "STRING": ("a string", _is_string),
 }
 
 
-def within(count: int, aggregate: Aggregate) -> bool:
-    """Whether `aggregate` may have so many members."""
-    lower, upper = _sizes(aggregate)
-    return lower <= count and (upper is None or count <= upper)
-
-
-def bounds_in_words(aggregate: Aggregate, noun: str) -> str:
-    """``at least 1 member``, ``2 to 3 members``."""
-    lower, upper = _sizes(aggregate)
+def size_in_words(aggregate: Aggregate, noun: str) -> str:
+    """How many members `aggregate` may have: ``at least 1 member``, ``2 to 3 members``."""
+    lower, upper = size_bounds(aggregate)
     if upper is None:
         return f"at least {plural(lower, noun)}"
     if lower == upper:
         return f"exactly {plural(lower, noun)}"
-    return f"{lower} to {plural(upper, noun)}" if lower else f"at most {plural(upper, noun)}"
-
-
-def _sizes(aggregate: Aggregate) -> tuple[int, int | None]:
-    if aggregate.kind == "ARRAY" and aggregate.upper is not None:  # An array's bounds are its first and last index.
-        size = aggregate.upper - aggregate.lower + 1
-        return size, size
-    return aggregate.lower, aggregate.upper
+    if lower == 0:
+        return f"at most {plural(upper, noun)}"
+    return f"{lower} to {plural(upper, noun)}"
 
 
 class TypeChecks:
     """The checks for the types of one release, each compiled when first needed."""
 
     def __init__(self, release: Release) -> None:
-        self._release = release
+        self.release = release
         self._checks: dict[TypeRef, TypeCheck] = {}
 
     def of(self, type: TypeRef) -> TypeCheck:
-        """The check for values of `type`. It gives the first fault of a value, or None."""
+        """The check for values of `type`. It gives the first mismatch of a value, or None."""
         if type not in self._checks:
-            resolved = self._release.resolve(type)
-            check = self._item(resolved, type.name)
+            resolved = self.release.resolve(type)
+            check = self._innermost_check(resolved, type.name)
             for aggregate in reversed(resolved.aggregates):
-                check = _aggregate(aggregate, check)
+                check = _AggregateCheck(aggregate, check).check
             self._checks[type] = check
         return self._checks[type]
 
-    def _item(self, type: TypeRef, label: str) -> TypeCheck:
-        declaration = self._release.find(type.name)
+    def _innermost_check(self, resolved: TypeRef, declared_name: str) -> TypeCheck:
+        """The check for a value inside all the aggregates of `resolved`, which the schema calls `declared_name`."""
+        declaration = self.release.find(resolved.name)
         if isinstance(declaration, Entity):
-            return _entity(declaration.name, self._release.subtypes(declaration.name))
+            return _EntityCheck(declaration, self.release).check
         if isinstance(declaration, Enumeration):
-            return _enumeration(declaration)
+            return _EnumerationCheck(declaration).check
         if isinstance(declaration, Select):
-            return self._select(declaration)
-        return _simple(replace(type, aggregates=()), label)
-
-    def _select(self, select: Select) -> TypeCheck:
-        names = self._release.subtypes(select.name)
-        members: dict[str, TypeCheck | None] = {}
-
-        def member(name: str) -> TypeCheck | None:
-            allowed = name in names and not isinstance(self._release.find(name), Entity | Select)
-            members[name] = self.of(TypeRef(name)) if allowed else None
-            return members[name]
-
-        def check(value: Value) -> TypeMismatch | None:
-            if isinstance(value, Typed):
-                if inner := members.get(value.type) or member(value.type):
-                    return inner(value.value)
-            elif isinstance(value, Instance) and value.entity.name in names:
-                return None
-            wanted = f"an {select.name} ({listing(select.members, 4)})"
-            return TypeMismatch("invalid-select", f"must be {wanted}; found {describe(value)}")
-
-        return check
+            return _SelectCheck(declaration, self).check
+        return _SimpleCheck(resolved, declared_name).check
 
 
-def _wrong_type(wanted: str, value: Value) -> TypeMismatch:
-    return TypeMismatch("wrong-type", f"must be {wanted}; found {describe(value)}")
+class _EntityCheck:
+    """Checks that a value is an instance of an entity or of one of its subtypes."""
 
+    def __init__(self, entity: Entity, release: Release) -> None:
+        self._name = entity.name
+        self._allowed = release.subtypes(entity.name)
 
-def _entity(name: str, names: frozenset[str]) -> TypeCheck:
-    def check(value: Value) -> TypeMismatch | None:
-        return None if isinstance(value, Instance) and value.entity.name in names else _wrong_type(f"an {name}", value)
-
-    return check
-
-
-def _enumeration(enumeration: Enumeration) -> TypeCheck:
-    items = frozenset(enumeration.items)
-
-    def check(value: Value) -> TypeMismatch | None:
-        if isinstance(value, str) and value in items:
+    def check(self, value: Value) -> TypeMismatch | None:
+        if isinstance(value, Instance) and value.entity.name in self._allowed:
             return None
+        return _wrong_type(f"an {self._name}", value)
+
+
+class _EnumerationCheck:
+    """Checks that a value is an item of an enumeration, and suggests one if it is not."""
+
+    def __init__(self, enumeration: Enumeration) -> None:
+        self._enumeration = enumeration
+        self._items = frozenset(enumeration.items)
+
+    def check(self, value: Value) -> TypeMismatch | None:
+        if isinstance(value, str) and value in self._items:
+            return None
+        wanted = f"an item of {self._enumeration.name}"
         text = value.text if isinstance(value, Unreadable) else value
         if not isinstance(text, str):
-            return _wrong_type(f"an item of {enumeration.name}", value)
-        hint = did_you_mean(text, items) or f"; it has {listing(enumeration.items, 8)}"
-        return TypeMismatch(
-            "invalid-enumeration", f"must be an item of {enumeration.name}; found {describe(text)}{hint}"
-        )
-
-    return check
-
-
-def _simple(type: TypeRef, label: str) -> TypeCheck:
-    words, accepts = _SIMPLE[type.name]
-    wanted = words if label == type.name else f"{words} ({label})"
-    width = type.width
-
-    def check(value: Value) -> TypeMismatch | None:
-        return None if accepts(value) else _wrong_type(wanted, value)
-
-    def check_with_width(value: Value) -> TypeMismatch | None:
-        if not isinstance(value, str) or not accepts(value):
             return _wrong_type(wanted, value)
-        length, unit = (len(value), "character") if type.name == "STRING" else (bit_length(value), "bit")
-        if width is None or length == width or (length < width and not type.fixed):
+        hint = did_you_mean(text, self._items) or f"; it has {listing(self._enumeration.items, 8)}"
+        return TypeMismatch("invalid-enumeration", f"must be {wanted}; found {describe(text)}{hint}")
+
+
+class _SelectCheck:
+    """Checks that a value is an instance that a select allows, or a sound value of one of the select's types."""
+
+    def __init__(self, select: Select, types: TypeChecks) -> None:
+        self._select = select
+        self._types = types
+        self._allowed = types.release.subtypes(select.name)
+        self._checks_by_type: dict[str, TypeCheck | None] = {}
+
+    def check(self, value: Value) -> TypeMismatch | None:
+        if isinstance(value, Typed):
+            check_content = self._check_for(value.type)
+            if check_content is not None:
+                return check_content(value.value)
+        elif isinstance(value, Instance) and value.entity.name in self._allowed:
             return None
-        limit = f"{'exactly' if type.fixed else 'at most'} {plural(width, unit)}"
-        return TypeMismatch("wrong-length", f"must have {limit} ({label}); found {length:,}")
+        wanted = f"an {self._select.name} ({listing(self._select.members, 4)})"
+        return TypeMismatch("invalid-select", f"must be {wanted}; found {describe(value)}")
 
-    return check if width is None else check_with_width
+    def _check_for(self, type_name: str) -> TypeCheck | None:
+        """The check for a defined type or an enumeration that the select allows; None for any other name."""
+        if type_name not in self._checks_by_type:
+            declaration = self._types.release.find(type_name)
+            is_allowed = type_name in self._allowed and not isinstance(declaration, Entity | Select)
+            self._checks_by_type[type_name] = self._types.of(TypeRef(type_name)) if is_allowed else None
+        return self._checks_by_type[type_name]
 
 
-def bit_length(binary: str) -> int:
-    """The number of bits in a BINARY, whose first hexadecimal digit counts the unused ones."""
-    return 4 * (len(binary) - 1) - int(binary[0])
+class _SimpleCheck:
+    """Checks that a value is of a simple type, such as REAL, and that a string or a binary keeps to its width."""
+
+    def __init__(self, type: TypeRef, declared_name: str) -> None:
+        words, self._accepts = _SIMPLE[type.name]
+        self._type = type
+        self._width = type.width
+        self._declared_name = declared_name
+        self._wanted = words if declared_name == type.name else f"{words} ({declared_name})"
+
+    def check(self, value: Value) -> TypeMismatch | None:
+        if not self._accepts(value):
+            return _wrong_type(self._wanted, value)
+        if self._width is not None and isinstance(value, str):
+            return self._check_length(value, self._width)
+        return None
+
+    def _check_length(self, text: str, width: int) -> TypeMismatch | None:
+        """The mismatch of a string or a binary that is longer than `width`, or shorter than a FIXED one."""
+        if self._type.name == "STRING":
+            length, unit = len(text), "character"
+        else:
+            length, unit = bit_length(text), "bit"
+        if length == width or (length < width and not self._type.fixed):
+            return None
+        bound = "exactly" if self._type.fixed else "at most"
+        message = f"must have {bound} {plural(width, unit)} ({self._declared_name}); found {length:,}"
+        return TypeMismatch("wrong-length", message)
 
 
-def _aggregate(aggregate: Aggregate, item: TypeCheck) -> TypeCheck:
-    lower, upper = _sizes(aggregate)
-    distinct = aggregate.unique or aggregate.kind == "SET"
+class _AggregateCheck:
+    """Checks a LIST, SET, ARRAY or BAG: its size, each of its members, and that they differ where they must."""
 
-    def check(value: Value) -> TypeMismatch | None:
+    def __init__(self, aggregate: Aggregate, check_member: TypeCheck) -> None:
+        self._aggregate = aggregate
+        self._check_member = check_member
+        self._lower, self._upper = size_bounds(aggregate)
+        self._must_differ = aggregate.unique or aggregate.kind == "SET"
+
+    def check(self, value: Value) -> TypeMismatch | None:
         if not isinstance(value, list):
-            return _wrong_type(f"{'an' if aggregate.kind == 'ARRAY' else 'a'} {aggregate.kind.lower()}", value)
+            kind = self._aggregate.kind.lower()
+            return _wrong_type("an array" if kind == "array" else f"a {kind}", value)
         count = len(value)
-        if count < lower or (upper is not None and count > upper):
-            return TypeMismatch("aggregate-size", f"must have {bounds_in_words(aggregate, 'member')}; found {count:,}")
-        if any(map(item, value)):
-            index, fault = next((index, fault) for index, fault in enumerate(map(item, value), 1) if fault)
-            return fault._replace(place=f"[{index}]{fault.place}")
-        return _repeated(value) if distinct and count > 1 else None
+        if count < self._lower or (self._upper is not None and count > self._upper):
+            wanted = size_in_words(self._aggregate, "member")
+            return TypeMismatch("aggregate-size", f"must have {wanted}; found {count:,}")
+        if any(map(self._check_member, value)):  # Nearly all are sound, and this finds that out without counting.
+            return self._first_mismatch(value)
+        if self._must_differ and count > 1:
+            return _repeated_member(value)
+        return None
 
-    return check
+    def _first_mismatch(self, members: list[Value]) -> TypeMismatch | None:
+        """The mismatch of the first member that has one, with that member's index put before its place."""
+        for index, member in enumerate(members, 1):
+            mismatch = self._check_member(member)
+            if mismatch is not None:
+                return mismatch._replace(place=f"[{index}]{mismatch.place}")
+        return None
 
 
-def _repeated(members: list[Value]) -> TypeMismatch | None:
+def _repeated_member(members: list[Value]) -> TypeMismatch | None:
+    """A mismatch that names the first member that equals an earlier one; None if all differ."""
     seen: set[Hashable] = set()
     for member in members:
         key = hashable(member)
         if key in seen:
-            return TypeMismatch(
-                "duplicate-member", f"must not repeat a member; found {describe(member)} more than once"
-            )
+            message = f"must not repeat a member; found {describe(member)} more than once"
+            return TypeMismatch("duplicate-member", message)
         seen.add(key)
     return None
+
+
+def _wrong_type(wanted: str, value: Value) -> TypeMismatch:
+    return TypeMismatch("wrong-type", f"must be {wanted}; found {describe(value)}")

@@ -1,4 +1,4 @@
-"""The members of one standard set against their templates: names, kinds, value types and enumerated values."""
+"""Check the properties or quantities of one standard set: their names, kinds, value types and enumerated values."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from mvd.schema.standard_sets import PropertyTemplate
 from mvd.validation.values import describe
 
 # For each kind of property, the attributes whose values have the template's value type.
-_VALUES = {
+_VALUE_ATTRIBUTES = {
     "IfcPropertySingleValue": ("NominalValue",),
     "IfcPropertyEnumeratedValue": ("EnumerationValues",),
     "IfcPropertyBoundedValue": ("LowerBoundValue", "UpperBoundValue", "SetPointValue"),
@@ -26,7 +26,7 @@ _VALUES = {
 
 
 class Problem(NamedTuple):
-    """A finding that is not yet tied to an instance."""
+    """What is wrong with a set. It becomes a finding on each object that has the set."""
 
     code: str
     severity: Severity
@@ -43,50 +43,69 @@ def check_members(
             continue
         template = templates.get(name)
         if template is None:
-            hint = _hint(name, tuple(templates))
+            hint = _did_you_mean(name, tuple(templates))
             yield Problem("unknown-property", "warning", f"{path} defines no {describe(name)}{hint}")
         elif template.kind not in member.entity.lineage:
             message = f"{path}.{name} must be an {template.kind}; found {describe(member)}"
             yield Problem("wrong-property-kind", "error", message)
         elif template.parts:
-            parts = {each.name: each for each in template.parts}
-            inner = member.get("HasProperties") or member.get("HasQuantities")
-            yield from check_members(inner, parts, f"{path}.{name}", release)
+            part_templates = {part.name: part for part in template.parts}
+            parts = member.get("HasProperties") or member.get("HasQuantities")
+            yield from check_members(parts, part_templates, f"{path}.{name}", release)
         else:
-            yield from _values(member, template, f"{path}.{name}", release)
+            yield from _check_values(member, template, f"{path}.{name}", release)
 
 
 @lru_cache(maxsize=1024)
-def _hint(word: str, candidates: tuple[str, ...]) -> str:
-    """An exporter repeats its misspelling on every element, and the search for a near name is slow."""
+def _did_you_mean(word: str, candidates: tuple[str, ...]) -> str:
+    """A hint at the candidate nearest to `word`. It is cached, as an exporter repeats a misspelling many times."""
     return did_you_mean(word, candidates)
 
 
-def _values(member: Instance, template: PropertyTemplate, path: str, release: Release) -> Iterator[Problem]:
-    values = [each for attribute in _VALUES.get(template.kind, ()) for each in _listed(member.get(attribute))]
-    yield from _value_type(values, template.value_type, path, release)
+def _check_values(member: Instance, template: PropertyTemplate, path: str, release: Release) -> Iterator[Problem]:
+    """Yield what is wrong with the values of the property called `path`: their type, or that they are not listed."""
+    values: list[Value] = []
+    for attribute in _VALUE_ATTRIBUTES.get(template.kind, ()):
+        values += _as_list(member.get(attribute))
+    yield from _check_value_type(values, template.value_type, path, release)
     if template.defined_type:
-        defined = _listed(member.get("DefinedValues"))
-        yield from _value_type(defined, template.defined_type, f"the defined values of {path}", release)
-    for value in map(untyped, values if template.values else ()):
-        if isinstance(value, str) and value not in template.values:
-            hint = _hint(value, template.values)
-            message = f"{path} must be one of {listing(template.values, 10)}; found {describe(value)}{hint}"
+        defined = _as_list(member.get("DefinedValues"))
+        yield from _check_value_type(defined, template.defined_type, f"the defined values of {path}", release)
+    if template.values:
+        yield from _check_enumerated(values, template.values, path)
+
+
+def _check_enumerated(values: list[Value], allowed: tuple[str, ...], path: str) -> Iterator[Problem]:
+    """Yield a problem for each text among `values` that is not one of those `allowed`."""
+    for value in map(untyped, values):
+        if isinstance(value, str) and value not in allowed:
+            hint = _did_you_mean(value, allowed)
+            message = f"{path} must be one of {listing(allowed, 10)}; found {describe(value)}{hint}"
             yield Problem("value-not-in-enumeration", "error", message)
 
 
-def _listed(value: Value) -> list[Value]:
+def _as_list(value: Value) -> list[Value]:
+    """The members of an aggregate, a single value by itself, or nothing for an unset one."""
     if value is None:
         return []
     return value if isinstance(value, list) else [value]
 
 
-def _value_type(values: list[Value], wanted: str | None, path: str, release: Release) -> Iterator[Problem]:
+def _check_value_type(values: list[Value], wanted: str | None, path: str, release: Release) -> Iterator[Problem]:
+    """Yield a problem for the first of `values` that is not of the type `wanted`, or of one that can stand for it."""
     allowed = release.subtypes(wanted) if wanted else None
     if not allowed:  # The template gives no type, or one that this release lacks.
         return
     for value in values:
-        name = value.type if isinstance(value, Typed) else value.entity.name if isinstance(value, Instance) else None
-        if name not in allowed:
+        if _type_name(value) not in allowed:
             yield Problem("wrong-value-type", "error", f"{path} must be an {wanted}; found {describe(value)}")
             return
+
+
+def _type_name(value: Value) -> str | None:
+    """The type that the file gives a value in a select, or the entity of an instance; None for anything else."""
+    if isinstance(value, Typed):
+        return value.type
+    if isinstance(value, Instance):
+        return value.entity.name
+    return None

@@ -10,19 +10,20 @@ from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, Value, finding_on
 from mvd.model.values import instances_in, untyped
 from mvd.results import Finding
-from mvd.schema import Release
+from mvd.schema import Entity, Release
+from mvd.schema.relationships import (
+    DEFINED_BY_PROPERTIES,
+    DEFINED_BY_TYPE,
+    EXTENDED_PROPERTIES_OWNERS,
+    SET_MEMBERS,
+    TYPE_OBJECT,
+    TYPE_OBJECT_SETS,
+)
 from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets, template_release
 from mvd.validation.property_sets.properties import Problem, check_members
 
-_RESERVED = ("Pset_", "Qto_")
+_RESERVED_PREFIXES = ("Pset_", "Qto_")
 _BOILERPLATE = re.compile("^(Pset|Qto)_?|((Type)?Common|(Base)?Quantities)$", re.IGNORECASE)
-
-# Each entity that holds a set, and its attribute for the members.
-_HOLDERS = {
-    "IfcPropertySet": "HasProperties",
-    "IfcElementQuantity": "Quantities",
-    "IfcExtendedProperties": "Properties",
-}
 
 
 def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
@@ -33,97 +34,150 @@ def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
     release = model.release
     source = template_release(release)
     note = "" if source == release.name else f" (by the templates of {source})"
-    owners, names = _Owners(model), SetNames(release)
-    for holder, attribute in _HOLDERS.items():
-        for each in model.instances(holder) if release.entity(holder) else ():
+    owners = _SetOwners(model)
+    names = SetNames(release)
+    for entity, members_attribute in SET_MEMBERS.items():
+        if release.entity(entity) is None:
+            continue
+        for property_set in model.instances(entity):
             tick()
-            name = each.get("Name")
-            if not isinstance(name, str):
-                continue
-            template = names.templates.get(name)
-            problems = list(_contents(each, attribute, template, release) if template else names.unknown(name))
-            if template is None and not problems:
-                continue
-            for owner in owners.of(each) or [each]:
-                misplaced = _applicability(owner, template, owners, release) if template and owner is not each else ()
-                for code, severity, message in (*misplaced, *problems):
-                    yield finding_on(owner, "psets", code, severity, message + note)
+            for instance, problem in _check_set(property_set, members_attribute, names, owners, release):
+                yield finding_on(instance, "psets", problem.code, problem.severity, problem.message + note)
+
+
+def _check_set(
+    property_set: Instance, members_attribute: str, names: SetNames, owners: _SetOwners, release: Release
+) -> Iterator[tuple[Instance, Problem]]:
+    """Yield each problem of one set, once for every object that has the set; with the set itself if none does."""
+    name = property_set.get("Name")
+    if not isinstance(name, str):
+        return
+    template = names.templates.get(name)
+    if template is None:
+        problems = names.unknown(name)
+        if not problems:
+            return
+    else:
+        problems = tuple(_check_contents(property_set, members_attribute, template, release))
+    for owner in owners.of(property_set) or [property_set]:
+        if template is not None and owner is not property_set:
+            for problem in _check_applicability(owner, owners.type_objects(owner), template, release):
+                yield owner, problem
+        for problem in problems:
+            yield owner, problem
 
 
 class SetNames:
-    """The standard sets' names, with the verdict on each other name worked out once."""
+    """The names of a release's standard sets, and what is wrong with a name that is not one of them."""
 
     def __init__(self, release: Release) -> None:
         self.templates = standard_sets(release)
         self._folded = {_fold(name) for name in self.templates}
         # IFC2X3 defines no quantity sets, so it does not reserve their prefix.
-        self._reserved = tuple(each for each in _RESERVED if any(name.startswith(each) for name in self.templates))
+        self._reserved = tuple(filter(self._is_standard_prefix, _RESERVED_PREFIXES))
         self._problems: dict[str, tuple[Problem, ...]] = {}
 
     def unknown(self, name: str) -> tuple[Problem, ...]:
         """What is wrong with a name that no template has: nothing, if it is clearly the project's own."""
         if name not in self._problems:
-            self._problems[name] = ()
-            if name.startswith(self._reserved) or _fold(name) in self._folded:
-                near = self._nearest(name)
-                hint = f"; did you mean {near}?" if near else "; a set of your own needs another prefix"
-                self._problems[name] = (Problem("unknown-set", "warning", f"'{name}' is not a standard set{hint}"),)
+            looks_standard = name.startswith(self._reserved) or _fold(name) in self._folded
+            self._problems[name] = (self._not_standard(name),) if looks_standard else ()
         return self._problems[name]
 
+    def _is_standard_prefix(self, prefix: str) -> bool:
+        return any(name.startswith(prefix) for name in self.templates)
+
+    def _not_standard(self, name: str) -> Problem:
+        """The warning for a name that looks like a standard set's, with the one that may have been meant."""
+        meant = self._nearest(name)
+        hint = f"did you mean {meant}?" if meant else "a set of your own needs another prefix"
+        return Problem("unknown-set", "warning", f"'{name}' is not a standard set; {hint}")
+
     def _nearest(self, name: str) -> str | None:
-        """A name a slip away, else one with a like subject: all share so much that any two look alike as wholes."""
-        subjects = {_BOILERPLATE.sub("", each): each for each in self.templates if each[0] == name[0].upper()}
-        return nearest(name, self.templates, 0.92) or subjects.get(nearest(_BOILERPLATE.sub("", name), subjects) or "")
+        """The standard name that `name` is a slight misspelling of, or else one with a like subject.
+
+        The subject of ``Pset_WallCommon`` is ``Wall``. Whole names share so much that any two look alike.
+        """
+        misspelt = nearest(name, self.templates, 0.92)
+        if misspelt:
+            return misspelt
+        initial = name[0].upper()  # It tells a property set from a quantity set.
+        names_by_subject = {_BOILERPLATE.sub("", each): each for each in self.templates if each[0] == initial}
+        subject = nearest(_BOILERPLATE.sub("", name), names_by_subject)
+        return names_by_subject.get(subject or "")
 
 
 def _fold(name: str) -> str:
+    """`name` without case, spaces or punctuation."""
     return "".join(filter(str.isalnum, name)).casefold()
 
 
-class _Owners:
-    """Which objects have a set, and which type object an occurrence has. IFC2X3 and IFC4 name the inverses apart."""
+class _SetOwners:
+    """Which objects have a set, and which type object an occurrence has.
+
+    It indexes the relationships themselves, because IFC2X3 and IFC4 name the inverses differently.
+    """
 
     def __init__(self, model: Model) -> None:
-        self._links = referrers(model, "IfcRelDefinesByProperties", "RelatingPropertyDefinition")
-        self._holders = referrers(model, "IfcTypeObject", "HasPropertySets")
-        self._typings = referrers(model, "IfcRelDefinesByType", "RelatedObjects")
+        self._relationships_by_set = referrers(model, DEFINED_BY_PROPERTIES.entity, DEFINED_BY_PROPERTIES.relating)
+        self._type_objects_by_set = referrers(model, TYPE_OBJECT, TYPE_OBJECT_SETS)
+        self._relationships_by_occurrence = referrers(model, DEFINED_BY_TYPE.entity, DEFINED_BY_TYPE.related)
 
-    def of(self, definition: Instance) -> list[Instance]:
-        """The objects, type objects, material or profile that `definition` describes."""
-        values: list[Value] = [link.get("RelatedObjects") for link in self._links.get(definition, ())]
-        values += [*self._holders.get(definition, ()), definition.get("Material"), definition.get("ProfileDefinition")]
+    def of(self, property_set: Instance) -> list[Instance]:
+        """The objects, type objects, material or profile that `property_set` describes, each once."""
+        relationships = self._relationships_by_set.get(property_set, ())
+        values: list[Value] = [each.get(DEFINED_BY_PROPERTIES.related) for each in relationships]
+        values += self._type_objects_by_set.get(property_set, ())
+        values += [property_set.get(attribute) for attribute in EXTENDED_PROPERTIES_OWNERS]
         return list(dict.fromkeys(instances_in(values)))
 
-    def types(self, occurrence: Instance) -> list[Instance]:
+    def type_objects(self, occurrence: Instance) -> list[Instance]:
         """The type objects of `occurrence`: at most one, in a sound model."""
-        return list(instances_in([link.get("RelatingType") for link in self._typings.get(occurrence, ())]))
+        relationships = self._relationships_by_occurrence.get(occurrence, ())
+        return instances_in([each.get(DEFINED_BY_TYPE.relating) for each in relationships])
 
 
-def _contents(holder: Instance, attribute: str, template: SetTemplate, release: Release) -> Iterator[Problem]:
-    if (template.kind == "IfcElementQuantity") != ("IfcElementQuantity" in holder.entity.lineage):
-        message = f"{template.name} must be an {template.kind}; found an {holder.entity.name}"
+def _check_contents(
+    property_set: Instance, members_attribute: str, template: SetTemplate, release: Release
+) -> Iterator[Problem]:
+    """Yield what is wrong inside a standard set: that it is the wrong kind of set, or else its members' problems."""
+    wants_quantities = template.kind == "IfcElementQuantity"
+    has_quantities = "IfcElementQuantity" in property_set.entity.lineage
+    if wants_quantities != has_quantities:
+        message = f"{template.name} must be an {template.kind}; found an {property_set.entity.name}"
         yield Problem("wrong-set-kind", "error", message)
     elif template.properties:
-        yield from check_members(holder.get(attribute), template.properties, template.name, release)
+        yield from check_members(property_set.get(members_attribute), template.properties, template.name, release)
 
 
-def _applicability(owner: Instance, template: SetTemplate, owners: _Owners, release: Release) -> Iterator[Problem]:
-    types = owners.types(owner)
-    # In IFC2X3 only the type object says that an IfcFlowMovingDevice is a fan, and the occurrence may override a set.
-    entities = [owner.entity, *(each.entity for each in types if release.family == "IFC2X3")]
-    # A template that names no item (IfcMaterial/Steel, or one of a later release) asks for free text, as a guide only.
-    wanted = [
-        each.predefined_type if each.predefined_type in predefined_types(entity, release) else None
-        for each in template.applicable
-        for entity in entities
-        if each.entity in entity.lineage
-    ]
+def _check_applicability(
+    owner: Instance, type_objects: list[Instance], template: SetTemplate, release: Release
+) -> Iterator[Problem]:
+    """Yield a problem if the standard set `template` is not meant for the entity or the predefined type of `owner`."""
+    entities = [owner.entity]
+    if release.family == "IFC2X3":
+        # There only the type object says that an IfcFlowMovingDevice is a fan, and the occurrence may override a set.
+        entities += [each.entity for each in type_objects]
+    wanted = _wanted_predefined_types(template, entities, release)
     if not wanted:
         allowed = listing(map(str, template.applicable)) or f"no entity of {release.name}"
         yield Problem("set-not-for-entity", "error", f"{template.name} is for {allowed}, not for {owner.entity.name}")
     elif None not in wanted:
-        found = [value for each in (owner, *types) if isinstance(value := untyped(each.get("PredefinedType")), str)]
-        if not set(found).intersection(wanted):
+        values = [untyped(each.get("PredefinedType")) for each in (owner, *type_objects)]
+        found = [value for value in values if isinstance(value, str)]
+        if set(found).isdisjoint(wanted):
             names = " or ".join(dict.fromkeys(map(str, wanted)))
             message = f"{template.name} is for the predefined type {names}; found {listing(found) or 'none'}"
             yield Problem("set-not-for-predefined-type", "error", message)
+
+
+def _wanted_predefined_types(template: SetTemplate, entities: list[Entity], release: Release) -> list[str | None]:
+    """The predefined types with which one of `entities` may have the set. None means any; an empty list, never."""
+    wanted: list[str | None] = []
+    for applicable in template.applicable:
+        for entity in entities:
+            if applicable.entity in entity.lineage:
+                # A name that is no item (IfcMaterial/Steel, or one of a later release) is free text, and only a guide.
+                is_item = applicable.predefined_type in predefined_types(entity, release)
+                wanted.append(applicable.predefined_type if is_item else None)
+    return wanted

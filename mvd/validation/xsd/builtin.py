@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import Literal
 
 from mvd.schema import Enumeration, Select, catalogue
-from mvd.schema.binding import WRAPPER, Binding, Member, XmlEntity, load_binding
+from mvd.schema.binding import WRAPPER, XmlBinding, XmlEntity, XmlMember, load_binding
 from mvd.validation.xsd.repairs import XS
 
 _TEMP = "-temp"
@@ -17,35 +17,43 @@ _CONTAINERS = "array list set bag array-unique array-optional array-optional-uni
 
 
 class BuiltInXsd:
-    """An `Xsd` for one of the namespaces in the catalogue."""
+    """The XSD of a release in one of its namespaces, as text that is written from the release's tables."""
 
     source: Literal["published", "built-in"] = "built-in"
 
-    def __init__(self, binding: Binding, namespace: str) -> None:
+    def __init__(self, binding: XmlBinding, namespace: str) -> None:
         self.name = f"the built-in XSD of {binding.release.name}"
         self._binding = binding
         self._namespace = namespace
 
     @cached_property
     def heads(self) -> Mapping[str, str]:
-        hierarchy = self._binding.hierarchy
+        """The qualified name of each entity that has a concrete subtype, by its local name."""
         heads = {"Entity"}
-        for parent, abstract in hierarchy.values():
-            while not abstract and parent and parent not in heads:
+        for parent, abstract in self._binding.hierarchy.values():
+            if abstract:
+                continue
+            while parent and parent not in heads:
                 heads.add(parent)
-                parent = hierarchy[parent][0]
+                parent = self._binding.parent_of(parent)
         return {name: _qualified(name) for name in heads}
 
     def element_names(self) -> list[str]:
+        """The names of the global elements: the entities, and the wrappers of types."""
         return [*self._binding.hierarchy, *sorted(self._binding.wrappers())]
 
     def component_names(self) -> list[str]:
-        names = self._binding.names()
+        """Every name that a type or a group may have: the declarations, and the helper types that each could need."""
+        declared = self._binding.names()
         entities = self._binding.hierarchy
-        lists = (prefix + name for name in names if name not in entities for prefix in ("List-", "Seq-"))
-        return [*names, *(name + _TEMP for name in entities), *lists]
+        names = declared + [name + _TEMP for name in entities]
+        for name in declared:
+            if name not in entities:
+                names += [f"List-{name}", f"Seq-{name}"]
+        return names
 
     def element(self, name: str) -> str:
+        """The declaration of the global element for an entity or a type's wrapper; empty if there is none."""
         if name.endswith(WRAPPER):
             return self._wrapper(name.removesuffix(WRAPPER))
         if name not in self._binding.hierarchy:
@@ -57,6 +65,7 @@ class BuiltInXsd:
         )
 
     def component(self, name: str) -> str:
+        """The declaration of the type, or of the group for a select, of that name; empty if there is none."""
         found = self._binding.find(name)
         if isinstance(found, XmlEntity):
             return self._restriction(found, name, found.abstract) if found.restricts else _entity(found)
@@ -68,31 +77,38 @@ class BuiltInXsd:
         return _defined_type(found) if found else self._helper(name)
 
     def opening(self) -> AbstractContextManager[str]:
+        """The XSD's start tag, and the declarations that every release has."""
         namespaces = f'xmlns:xs="{XS}" xmlns:ifc="{self._namespace}" targetNamespace="{self._namespace}"'
-        return nullcontext(f'<xs:schema {namespaces} elementFormDefault="qualified">{_frame()}')
+        return nullcontext(f'<xs:schema {namespaces} elementFormDefault="qualified">{_common_declarations()}')
 
     def _wrapper(self, name: str) -> str:
+        """The element that holds one value of the type `name`, such as ``IfcLabel-wrapper``; empty if none does."""
         found = self._binding.find(name)
-        if name != "double" and not isinstance(found, Member | Enumeration):
+        if name != "double" and not isinstance(found, XmlMember | Enumeration):
             return ""
-        content = "complexContent" if isinstance(found, Member) and found.form == "items" else "simpleContent"
+        content = "complexContent" if isinstance(found, XmlMember) and found.form == "items" else "simpleContent"
         base = _qualified(name) if found else "xs:double"
         extension = _xs("extension", _xs("attributeGroup", ref="ifc:instanceAttributes"), base=base)
         return _xs("element", _xs("complexType", _xs(content, extension)), name=name + WRAPPER, nillable=True)
 
     def _restriction(self, entity: XmlEntity, name: str, abstract: bool) -> str:
+        """A type called `name` that restricts the parent of `entity` to the inherited elements that it keeps."""
         inherited = self._binding.members(entity.parent or "")
         sequence = _xs("sequence", *(_local_element(inherited[each]) for each in entity.keeps or ()))
         restriction = _xs("restriction", sequence, base=_qualified(entity.parent or "Entity"))
         return _xs("complexType", _xs("complexContent", restriction), name=name, abstract=abstract)
 
     def _helper(self, name: str) -> str:
-        """The types that stand for no declaration of the schema, but serve one."""
+        """A type that stands for no declaration of the schema, but serves one; empty if `name` is none.
+
+        ``X-temp`` is what the entity X extends if it drops inherited elements, ``List-X`` the words of the list type X,
+        and ``Seq-X`` one row of a list of lists of X.
+        """
         entity = self._binding.find(name.removesuffix(_TEMP))
         if isinstance(entity, XmlEntity) and entity.keeps is not None and not entity.restricts:
             return self._restriction(entity, name, abstract=True)
         listed = self._binding.find(name.removeprefix("List-"))
-        if isinstance(listed, Member) and listed.form == "list":
+        if isinstance(listed, XmlMember) and listed.form == "list":
             return _list_type(listed.item, listed.lower, listed.upper, name)
         rows = self._binding.rows_of(name.removeprefix("Seq-")) if name.startswith("Seq-") else None
         return _list_type(rows.item, rows.lower, rows.upper, name) if rows else ""
@@ -111,9 +127,13 @@ def _builtin(entry: catalogue.Entry, namespace: str) -> BuiltInXsd:
 
 def _xs(tag: str, /, *children: str, **attributes: str | int | None) -> str:
     """An element of XML Schema, without the attributes that are None or False. Names in the tables need no escapes."""
-    given = ((key, value) for key, value in attributes.items() if value is not None and value is not False)
-    text = "".join([f' {key}="{"true" if value is True else value}"' for key, value in given])
-    return f"<xs:{tag}{text}>{''.join(children)}</xs:{tag}>"
+    start = f"xs:{tag}"
+    for name, value in attributes.items():
+        if value is True:
+            start += f' {name}="true"'
+        elif value is not None and value is not False:
+            start += f' {name}="{value}"'
+    return f"<{start}>{''.join(children)}</xs:{tag}>"
 
 
 def _qualified(name: str) -> str:
@@ -121,31 +141,43 @@ def _qualified(name: str) -> str:
 
 
 def _occurs(lower: int, upper: int | None) -> dict[str, str | int | None]:
-    return {"minOccurs": None if lower == 1 else lower, "maxOccurs": None if upper == 1 else upper or "unbounded"}
+    """The ``minOccurs`` and ``maxOccurs`` for those bounds, without the ones that are 1, which is the default."""
+    occurs: dict[str, str | int | None] = {}
+    if lower != 1:
+        occurs["minOccurs"] = lower
+    if upper != 1:
+        occurs["maxOccurs"] = upper or "unbounded"
+    return occurs
 
 
 def _lengths(lower: int, upper: int | None) -> str:
-    return "".join(_xs(facet, value=value) for facet, value in (("minLength", lower), ("maxLength", upper)) if value)
+    """The ``minLength`` and ``maxLength`` facets for those bounds, where they limit anything."""
+    shortest = _xs("minLength", value=lower) if lower else ""
+    longest = _xs("maxLength", value=upper) if upper else ""
+    return shortest + longest
 
 
 def _list_type(item: str, lower: int, upper: int | None, name: str | None = None) -> str:
+    """A simple type for `lower` to `upper` words of the type `item`, with spaces between."""
     words = _xs("simpleType", _xs("list", itemType=_qualified(item)))
     return _xs("simpleType", _xs("restriction", words, _lengths(lower, upper)), name=name)
 
 
 def _enumeration(name: str, base: str, items: str) -> str:
+    """A simple type that allows only the words in `items`."""
     values = [f'<xs:enumeration value="{item}"/>' for item in items.split()]
     return _xs("simpleType", _xs("restriction", *values, base=base), name=name)
 
 
-def _aggregate_attributes(member: Member) -> str:
+def _aggregate_attributes(member: XmlMember) -> str:
+    """The XML attributes that describe an aggregate (``itemType``, ``cType``, ``arraySize``), if `member` is one."""
     if not member.container:
         return ""
     item = _xs("attribute", ref="ifc:itemType", fixed=_qualified(member.item))
     return item + _xs("attribute", ref="ifc:cType", fixed=member.container) + _xs("attribute", ref="ifc:arraySize")
 
 
-def _wrapped(member: Member) -> str:
+def _wrapped(member: XmlMember) -> str:
     """The content of the type of an element that wraps others."""
     item, occurs = _qualified(member.item), _occurs(member.lower, member.upper)
     if member.form == "select":
@@ -156,7 +188,8 @@ def _wrapped(member: Member) -> str:
     return _xs("sequence", _xs("element", ref=item, **occurs)) + _aggregate_attributes(member)
 
 
-def _local_element(member: Member) -> str:
+def _local_element(member: XmlMember) -> str:
+    """The declaration of the child element in which an attribute or an inverse is written."""
     lower = 0 if member.optional else 1
     if member.form == "element":
         occurs = _occurs(lower, member.upper)
@@ -165,21 +198,26 @@ def _local_element(member: Member) -> str:
     return _xs("element", content, name=member.name, nillable=member.nillable, **_occurs(lower, 1))
 
 
-def _attribute(member: Member) -> str:
+def _attribute(member: XmlMember) -> str:
+    """The declaration of the XML attribute in which an attribute is written."""
     if member.form == "list":
         return _xs("attribute", _list_type(member.item, member.lower, member.upper), name=member.name)
     return _xs("attribute", name=member.name, type=_qualified(member.item))
 
 
 def _entity(entity: XmlEntity) -> str:
+    """The complex type of an entity, which extends its parent's with the entity's own members."""
     elements = [_local_element(member) for member in entity.members if member.is_element]
     attributes = [_attribute(member) for member in entity.members if not member.is_element]
-    base = (entity.parent or "Entity") if entity.keeps is None else entity.name + _TEMP
-    extension = _xs("extension", _xs("sequence", *elements) if elements else "", *attributes, base=_qualified(base))
+    parent = entity.parent or "Entity"
+    base = parent if entity.keeps is None else entity.name + _TEMP
+    sequence = _xs("sequence", *elements) if elements else ""
+    extension = _xs("extension", sequence, *attributes, base=_qualified(base))
     return _xs("complexType", _xs("complexContent", extension), name=entity.name, abstract=entity.abstract)
 
 
-def _defined_type(type: Member) -> str:
+def _defined_type(type: XmlMember) -> str:
+    """The XSD type of a defined type: simple for a single value, and complex for an aggregate or a binary."""
     if type.form == "attribute":
         restriction = _xs("restriction", _lengths(type.lower, type.upper), base=_qualified(type.item))
         return _xs("simpleType", restriction, name=type.name)
@@ -191,16 +229,18 @@ def _defined_type(type: Member) -> str:
 
 
 def _attributes(**types: str) -> str:
+    """The declaration of an XML attribute for each name, with its type."""
     return "".join(_xs("attribute", name=name, type=type) for name, type in types.items())
 
 
 @cache
-def _frame() -> str:
+def _common_declarations() -> str:
     """What every release has: the root, its header, and what instances and aggregates have in common."""
-    return _root() + _instances() + _aggregates()
+    return _root_declarations() + _instance_declarations() + _aggregate_declarations()
 
 
-def _root() -> str:
+def _root_declarations() -> str:
+    """The declarations of the root element ``ifcXML``, its abstract base ``uos``, and the header."""
     types = {name: "xs:dateTime" if name == "time_stamp" else "xs:string" for name in _HEADER.split()}
     fields = (_xs("element", name=name, type=type, minOccurs=0) for name, type in types.items())
     header = _xs("element", _xs("complexType", _xs("sequence", *fields)), name="header", minOccurs=0)
@@ -215,7 +255,8 @@ def _root() -> str:
     )
 
 
-def _instances() -> str:
+def _instance_declarations() -> str:
+    """The declarations of ``Entity``, the base of every instance, and of the types for BINARY and LOGICAL."""
     references = _attributes(href="xs:anyURI", ref="xs:IDREF") + _xs("attributeGroup", ref="ifc:instanceAttributes")
     position = _xs("attribute", _list_type("xs:integer", 1, None), name="pos")
     bits = _xs("extension", _attributes(extraBits="xs:integer"), base="xs:hexBinary")
@@ -228,7 +269,8 @@ def _instances() -> str:
     )
 
 
-def _aggregates() -> str:
+def _aggregate_declarations() -> str:
+    """The declarations of the global XML attributes that describe an aggregate."""
     return (
         _xs("attribute", _list_type("xs:integer", 1, None), name="arraySize")
         + _xs("attribute", _xs("simpleType", _xs("list", itemType="xs:QName")), name="itemType")

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from functools import lru_cache
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from lxml import etree
 
@@ -54,37 +54,57 @@ class Xsd(Hashable, Protocol):
         """The start tag and what every cut holds. The files that it imports exist while the context lasts."""
 
 
+class _DeclarationName(NamedTuple):
+    """The name of a top-level declaration of an XSD. An element may have the same name as a type."""
+
+    is_element: bool
+    name: str
+
+
 def cut(xsd: Xsd, elements: Collection[str], components: Iterable[str]) -> str:
-    """The declarations of those names and of all that they refer to."""
-    texts: dict[tuple[bool, str], str] = {}
-    particles = {"Entity", "uos"}
-    pending = [*((True, name) for name in {*elements, *particles}), *((False, name) for name in components)]
+    """The text of the global `elements` and `components` (types and groups) of `xsd`, and of all that they refer to."""
+    texts: dict[_DeclarationName, str] = {}
+    referred_elements = {"Entity", "uos"}
+    pending = [_DeclarationName(True, name) for name in {*elements, *referred_elements}]
+    pending += [_DeclarationName(False, name) for name in components]
     while pending:
-        is_element, name = key = pending.pop()
-        if key in texts:
+        declaration = pending.pop()
+        if declaration in texts:
             continue
+        is_element, name = declaration
         if is_element and name not in elements and name.endswith("-wrapper"):
             # IfcValue alone lists over a hundred. One that is not used needs its name, but not its type.
-            texts[key] = f'<xs:element name="{name}"><xs:complexType/></xs:element>'
+            texts[declaration] = f'<xs:element name="{name}"><xs:complexType/></xs:element>'
             continue
-        text = texts[key] = xsd.element(name) if is_element else xsd.component(name)
+        text = xsd.element(name) if is_element else xsd.component(name)
+        texts[declaration] = text
         referred = _ELEMENT_REFERENCE.findall(text)
-        particles.update(referred)
-        pending += ((True, each) for each in (*referred, *_HEAD.findall(text)))
-        names = " ".join(_COMPONENT_REFERENCE.findall(text)).split()
-        pending += ((False, each.rpartition(":")[2]) for each in names)
-    # libxml2 compiles a reference to an abstract element that has no member as if it were not there, and would accept
-    # an empty list. So each group keeps a member: one that needs no further declarations.
-    stand_ins = (
-        f'<xs:element name="{STAND_IN}{name}" substitutionGroup="{xsd.heads[name]}"/>'
-        for name in sorted(particles & xsd.heads.keys())
-    )
-    return "".join((*(texts[key] for key in sorted(texts)), *stand_ins))
+        referred_elements.update(referred)
+        pending += [_DeclarationName(True, each) for each in referred + _HEAD.findall(text)]
+        pending += [_DeclarationName(False, each) for each in _referred_components(text)]
+    declarations = "".join(texts[declaration] for declaration in sorted(texts))
+    return declarations + _stand_ins(xsd, referred_elements)
+
+
+def _referred_components(text: str) -> list[str]:
+    """The local names of the types, groups and attributes that the text of a declaration refers to."""
+    references = " ".join(_COMPONENT_REFERENCE.findall(text)).split()
+    return [reference.rpartition(":")[2] for reference in references]
+
+
+def _stand_ins(xsd: Xsd, referred_elements: set[str]) -> str:
+    """Declarations that give each of the elements that heads a substitution group one member, which needs no type.
+
+    libxml2 compiles a reference to an abstract element that has no member as if it were not there, and would accept
+    an empty list.
+    """
+    heads = sorted(referred_elements & xsd.heads.keys())
+    return "".join(f'<xs:element name="{STAND_IN}{name}" substitutionGroup="{xsd.heads[name]}"/>' for name in heads)
 
 
 @lru_cache(maxsize=8)
 def compile_cut(xsd: Xsd, elements: frozenset[str], components: frozenset[str]) -> etree.XMLSchema:
-    """The cut for those names, compiled. Raises `SchemaError` if the XSD is faulty."""
+    """The part of `xsd` that `elements` and `components` need, compiled. Raises `SchemaError` if it is faulty."""
     return compile_declarations(xsd, cut(xsd, elements, components))
 
 

@@ -19,6 +19,7 @@ from mvd._base.errors import LimitError, SchemaError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._base.text import did_you_mean
 from mvd._io.files import replacing
+from mvd._io.xmlfile import Element
 from mvd.schema import catalogue, release_names
 from mvd.validation.xsd import store
 from mvd.validation.xsd.cut import compile_declarations, cut
@@ -31,7 +32,7 @@ _MOST_FILES = 100
 
 
 class Installed(NamedTuple):
-    """One XSD that was installed."""
+    """One XSD that was installed: where it came from, and where it is now."""
 
     origin: str
     path: Path
@@ -51,15 +52,19 @@ class Listed(NamedTuple):
 
 
 def list_xsds(xsd_dir: store.Folder = None) -> list[Listed]:
-    """The catalogue's namespaces, then those of any other published XSD that is there."""
-    paths = dict(reversed(list(store.published_files(store.folders(xsd_dir)))))
+    """The XSD for each namespace of the catalogue, then any other published XSD that is there."""
+    paths: dict[str, Path] = {}
+    for namespace, path in store.published_files(store.folders(xsd_dir)):
+        paths.setdefault(namespace, path)
     listed = []
     for entry in catalogue.all_entries():
         for namespace in entry.namespaces:
-            path = paths.pop(namespace, None)
-            source = "published" if path else "built-in" if entry.has_binding else "none"
-            listed.append(Listed(entry.name, namespace, source, path))
-    return listed + [Listed(None, namespace, "published", paths[namespace]) for namespace in sorted(paths)]
+            if namespace in paths:
+                listed.append(Listed(entry.name, namespace, "published", paths.pop(namespace)))
+            else:
+                listed.append(Listed(entry.name, namespace, "built-in" if entry.has_binding else "none", None))
+    others = [Listed(None, namespace, "published", paths[namespace]) for namespace in sorted(paths)]
+    return listed + others
 
 
 def install_xsds(sources: Iterable[str], mirror: str = OFFICIAL, limits: Limits = DEFAULT_LIMITS) -> list[Installed]:
@@ -68,9 +73,12 @@ def install_xsds(sources: Iterable[str], mirror: str = OFFICIAL, limits: Limits 
     Nothing is installed unless all of them can be read and compiled. Releases are fetched from below `mirror`.
     """
     folder = store.user_folder()
+    origins = []
+    for source in sources:
+        origins += _origins(source, mirror)
     with tempfile.TemporaryDirectory() as scratch:
-        stage = _Stage(Path(scratch), folder, limits)
-        for origin in [origin for source in sources for origin in _origins(source, mirror)]:
+        stage = _StagingFolder(Path(scratch), folder, limits)
+        for origin in origins:
             stage.add(origin)
         installed = stage.verified()
         # What an XSD needs goes in before it does, in case the process dies in between.
@@ -80,22 +88,27 @@ def install_xsds(sources: Iterable[str], mirror: str = OFFICIAL, limits: Limits 
     return installed
 
 
-class _Stage:
+class _StagingFolder:
     """A scratch folder, laid out like the user's, in which XSDs are gathered and tried."""
 
     def __init__(self, folder: Path, target: Path, limits: Limits) -> None:
         self.folder = folder
         self.order: list[str] = []
+        """The names of the files in `folder`, in the order in which they were added."""
         self._target = target
         self._limits = limits
         self._origins: dict[str, str] = {}
-        """By namespace."""
+        """The URL or path that each XSD came from, by its namespace."""
         self._imports: list[tuple[str, str, str]] = []
         """The importer's origin, and the namespace and origin of what it imports."""
         self._parts: set[str] = set()
+        """The names of the included files that have been added."""
 
     def add(self, origin: str, part: str | None = None) -> None:
-        """Stage an XSD, or with `part` an included file of that name, and all that it includes."""
+        """Copy the XSD at a URL or path here, with all that it includes.
+
+        With `part`, it is itself an included file, and is kept under that name.
+        """
         if len(self.order) >= _MOST_FILES:
             raise LimitError(f"more than {_MOST_FILES} XSD files at once", origin)
         data = _read(origin, self._limits)
@@ -108,16 +121,22 @@ class _Stage:
             self._origins[namespace] = origin
         else:
             raise SchemaError("has no targetNamespace, so no document would use it", origin)
-        for link in () if namespace and _is_for_views(namespace) else dependencies(root):
+        if not (namespace and _is_for_views(namespace)):
+            self._follow_links(root, origin)
+
+    def _follow_links(self, root: Element, origin: str) -> None:
+        """Add the files that the XSD from `origin` includes, and note those that it imports for later."""
+        for link in dependencies(root):
             name = linked_name(link)
-            if imported := link.get("namespace"):
+            imported = link.get("namespace")
+            if imported:
                 self._imports.append((origin, imported, _beside(origin, name)))
             elif name not in self._parts:
                 self._parts.add(name)
                 self.add(_beside(origin, name), part=name)
 
     def verified(self) -> list[Installed]:
-        """Stage what is imported, and compile every type of each XSD."""
+        """Fetch what the XSDs import, and compile every type of each. Raises `SchemaError` if either fails."""
         installed = dict(store.published_files([self._target]))
         while self._imports:
             importer, namespace, origin = self._imports.pop()
@@ -132,6 +151,7 @@ class _Stage:
         return [self._verify(namespace, origin) for namespace, origin in self._origins.items()]
 
     def _verify(self, namespace: str, origin: str) -> Installed:
+        """Compile the gathered XSD of `namespace`, and describe it as it will be once it is installed."""
         name = _file_name(namespace)
         try:
             xsd = PublishedXsd(self.folder / name, (self._target,))
@@ -148,16 +168,18 @@ class _Stage:
 
 
 def _file_name(namespace: str) -> str:
-    """One name for each namespace, so that installing again replaces the file."""
+    """The file name for the XSD of `namespace`. It is always the same, so that installing again replaces the file."""
     entry = catalogue.publisher_of(namespace)
     if entry and entry.namespace == namespace:
         return f"{entry.name}.xsd"
-    words = re.findall("[A-Za-z0-9]+", namespace)[-3:]
-    return "-".join([*(word[:20] for word in words), f"{zlib.crc32(namespace.encode()):08x}.xsd"])
+    last_words = re.findall("[A-Za-z0-9]+", namespace)[-3:]
+    parts = [word[:20] for word in last_words]
+    checksum = zlib.crc32(namespace.encode())
+    return "-".join([*parts, f"{checksum:08x}.xsd"])
 
 
 def _is_for_views(namespace: str) -> bool:
-    """An mvdXML XSD is stored as it is. That of 1.2 imports all of IFC4, which libxml2 is never asked to compile."""
+    """Whether `namespace` is mvdXML's. Such an XSD is stored without being compiled, as 1.2's imports all of IFC4."""
     return "/mvd/" in namespace.lower()
 
 
@@ -166,11 +188,12 @@ def _is_url(source: str) -> bool:
 
 
 def _beside(origin: str, name: str) -> str:
+    """The URL or path of the file called `name` in the same folder as `origin`."""
     return urljoin(origin, name) if _is_url(origin) else str(Path(origin).with_name(name))
 
 
 def _origins(source: str, mirror: str) -> list[str]:
-    """The URLs and files that one argument stands for."""
+    """The URLs and files that one argument of ``mvd xsd install`` stands for: a URL, file, folder or release."""
     if _is_url(source) or os.path.isfile(source):
         return [source]
     if os.path.isdir(source):
@@ -191,12 +214,16 @@ def _folder_origins(folder: str) -> list[str]:
     files = store.xsd_files(Path(folder))
     if not files:
         raise SchemaError("holds no .xsd file", folder)
-    links = (link for path in files for link in dependencies(read_xsd(path)))
-    parts = {linked_name(link) for link in links if not link.get("namespace")}
-    return [str(path) for path in files if path.name not in parts]
+    included = set()
+    for path in files:
+        for link in dependencies(read_xsd(path)):
+            if not link.get("namespace"):
+                included.add(linked_name(link))
+    return [str(path) for path in files if path.name not in included]
 
 
 def _read(origin: str, limits: Limits) -> bytes:
+    """The bytes at a URL or path. Raises `SchemaError` if they cannot be read, and `LimitError` if too many."""
     most = limits.xsd_bytes
     try:
         if _is_url(origin):
@@ -216,6 +243,7 @@ def _read(origin: str, limits: Limits) -> bytes:
 
 
 def _download(url: str, most: int) -> bytes:
+    """At most the first `most` bytes at `url`."""
     # Some hosts refuse urllib's own User-Agent.
     with urlopen(Request(url, headers={"User-Agent": "mvd"}), timeout=_TIMEOUT) as response:
         data: bytes = response.read(most)

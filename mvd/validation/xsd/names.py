@@ -17,20 +17,23 @@ _LARGE = 500_000
 def element_names(root: Element, xsd: Xsd) -> frozenset[str]:
     """The local names of the global elements of `xsd` that the document has, and possibly of others."""
     seen: set[str] = set()
-    matches = root.iter()
+    elements = root.iter()
     while True:
-        batch = [element.tag for element in islice(matches, _BATCH)]
-        seen.update(map(local_name, set(batch)))
-        if len(batch) < _BATCH:
+        tags = [element.tag for element in islice(elements, _BATCH)]
+        seen.update(map(local_name, set(tags)))
+        if len(tags) < _BATCH:
             return frozenset(seen)
-        # lxml skips the names that are known by now in C. Each round adds a name, and most have many elements.
+        # Start again, asking only for names not seen yet: lxml skips the others in C. Each round adds a name.
         unseen = [f"{{*}}{name}" for name in xsd.element_names() if name not in seen]
-        matches = root.iter(*unseen) if unseen else iter(())
+        if not unseen:
+            return frozenset(seen)
+        elements = root.iter(*unseen)
 
 
 def type_names(root: Element, xsd: Xsd) -> frozenset[str]:
     """The local names in the document's ``xsi:type`` attributes, and possibly others."""
-    if next(islice(root.iter(), _LARGE, None), None) is not None:
+    elements_past_limit = islice(root.iter(), _LARGE, None)
+    if next(elements_past_limit, None) is not None:
         return frozenset(xsd.component_names())
     found = root.xpath("descendant-or-self::*/@xsi:type", namespaces={"xsi": XSI}, smart_strings=False)
     return frozenset(unprefixed(each.strip()) for each in set(cast(list[str], found)))

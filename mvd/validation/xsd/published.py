@@ -20,7 +20,7 @@ from mvd.validation.xsd.store import INCLUDED, published_files, target_namespace
 
 
 class PublishedXsd:
-    """An `Xsd` from a file. What it imports is looked for beside it, and then by namespace in `search`."""
+    """An XSD that is read from a file. What it imports is looked for beside it, then by namespace in `search`."""
 
     source: Literal["published", "built-in"] = "published"
 
@@ -40,12 +40,16 @@ class PublishedXsd:
 
     @cached_property
     def heads(self) -> Mapping[str, str]:
+        """The qualified name of each element that a concrete element can be substituted for, by its local name."""
         heads: dict[str, str] = {}
         for element in self._elements.values():
-            member = None if element.get("abstract") in ("true", "1") else element
-            while member is not None and (head := member.get("substitutionGroup")) and unprefixed(head) not in heads:
+            if element.get("abstract") in ("true", "1"):
+                continue
+            head = element.get("substitutionGroup")
+            while head and unprefixed(head) not in heads:
                 heads[unprefixed(head)] = head
-                member = self._elements.get(unprefixed(head))
+                head_element = self._elements.get(unprefixed(head))
+                head = None if head_element is None else head_element.get("substitutionGroup")
         return heads
 
     def element_names(self) -> list[str]:
@@ -55,13 +59,16 @@ class PublishedXsd:
         return list(self._components)
 
     def element(self, name: str) -> str:
+        """The text of the global element of that name; empty if there is none."""
         return _text(self._elements[name]) if name in self._elements else ""
 
     def component(self, name: str) -> str:
+        """The text of the types, groups and global attributes of that name; empty if there is none."""
         return "".join(map(_text, self._components.get(name, ())))
 
     @contextmanager
     def opening(self) -> Iterator[str]:
+        """The XSD's start tag and its imports, which point at local copies that exist while the context lasts."""
         if not dependencies(self._root):
             yield self._start_tag()
             return
@@ -69,30 +76,37 @@ class PublishedXsd:
 
         # Copies on disk, because lxml's resolvers hang on a process-wide setting that other threads reset.
         with tempfile.TemporaryDirectory() as scratch:
-            links = (self._link(each, self._path, Path(scratch), {}) for each in dependencies(self._root))
+            links = (self._local_link(each, self._path, Path(scratch), {}) for each in dependencies(self._root))
             yield self._start_tag() + "".join(map(_text, links))
 
     def _start_tag(self) -> str:
+        """The start tag of the XSD's root, with its attributes and namespaces, and with ``xs`` as its prefix."""
         nsmap = {**self._root.nsmap, "xs": XS}
-        tag = _text(etree.Element(self._root.tag, dict(self._root.items()), nsmap=nsmap))  # type: ignore[arg-type]
-        return "<xs:schema" + tag[tag.index(" ") : -2] + ">"
+        empty_root = etree.Element(self._root.tag, dict(self._root.items()), nsmap=nsmap)  # type: ignore[arg-type]
+        _, _, attributes = _text(empty_root).removesuffix("/>").partition(" ")
+        return f"<xs:schema {attributes}>"
 
-    def _link(self, link: Element, origin: Path, scratch: Path, copies: dict[Path, Path]) -> Element:
-        """An import or include like `link`, which points at a copy whose own links are local too."""
+    def _local_link(self, link: Element, origin: Path, scratch: Path, copies: dict[Path, Path]) -> Element:
+        """A copy of an import or include in the file `origin`, which points at a copy of its file in `scratch`.
+
+        That file's own imports are treated likewise. `copies` has the copy of each file that was met so far.
+        """
         path = self._locate(link, origin)
         if path not in copies:
             copies[path] = scratch / f"{len(list(scratch.iterdir()))}.xsd"
             copies[path].touch()
             root = read_xsd(path)
             for inner in dependencies(root):
-                root.replace(inner, self._link(inner, path, scratch, copies))
+                root.replace(inner, self._local_link(inner, path, scratch, copies))
             copies[path].write_bytes(etree.tostring(root))
         local = copy(link)
         local.set("schemaLocation", copies[path].as_uri())
         return local
 
     def _locate(self, link: Element, origin: Path) -> Path:
-        namespace, beside = link.get("namespace"), origin.with_name(linked_name(link))
+        """The local file that an import or include in the file `origin` means. Raises `SchemaError` if none."""
+        namespace = link.get("namespace")
+        beside = origin.with_name(linked_name(link))
         for path in (beside, origin.parent / INCLUDED / beside.name):
             if path.is_file() and namespace in (None, target_namespace(path)):
                 return path
@@ -113,6 +127,7 @@ def published_xsd(path: Path, search: list[Path]) -> PublishedXsd:
 
 @lru_cache(maxsize=4)
 def _published(path: Path, search: tuple[Path, ...], version: tuple[int, ...]) -> PublishedXsd:
+    """The XSD at `path`. `version` is only a part of the cache's key, so that a changed file is read again."""
     return PublishedXsd(path, search)
 
 
@@ -131,8 +146,10 @@ def dependencies(schema: Element) -> list[Element]:
 
 def linked_name(link: Element) -> str:
     """The bare file name in an import or include. Its folder or host is never followed."""
-    last = re.split(r"[/\\]", link.get("schemaLocation", "").partition("?")[0])[-1]
-    return re.sub(r"[^\w.-]", "_", last).strip(".") or "unnamed.xsd"
+    location, _, _query = link.get("schemaLocation", "").partition("?")
+    file_name = re.split(r"[/\\]", location)[-1]
+    safe_name = re.sub(r"[^\w.-]", "_", file_name).strip(".")
+    return safe_name or "unnamed.xsd"
 
 
 def read_xsd(path: Path) -> Element:

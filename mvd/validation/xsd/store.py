@@ -22,7 +22,8 @@ INCLUDED = "included"
 
 def user_folder() -> Path:
     """Where `mvd xsd install` puts XSDs: ``xsd`` in MVD_DATA_DIR, or else in the user's data folder."""
-    if given := os.environ.get("MVD_DATA_DIR"):
+    given = os.environ.get("MVD_DATA_DIR")
+    if given:
         return Path(given) / "xsd"
     import platformdirs
 
@@ -30,12 +31,16 @@ def user_folder() -> Path:
 
 
 def folders(xsd_dir: Folder = None) -> list[Path]:
-    """The folders to search, in order. Raises `UsageError` if one that the user named does not exist."""
+    """The folders to search for XSDs, in order. Raises `UsageError` if one that the user named does not exist."""
     named = {"--xsd-dir": xsd_dir, "MVD_XSD_DIR": os.environ.get("MVD_XSD_DIR")}
+    found = []
     for option, folder in named.items():
-        if folder and not os.path.isdir(folder):
+        if not folder:
+            continue
+        if not os.path.isdir(folder):
             raise UsageError(f"is not a folder (given as {option})", os.fspath(folder))
-    return [*(Path(folder) for folder in named.values() if folder), user_folder()]
+        found.append(Path(folder))
+    return [*found, user_folder()]
 
 
 def xsd_files(folder: Path) -> list[Path]:
@@ -50,13 +55,17 @@ def published_files(search: list[Path]) -> Iterator[tuple[str, Path]]:
     """The target namespace and path of every XSD in the folders, in order of preference."""
     for folder in search:
         for path in xsd_files(folder):
-            if namespace := target_namespace(path):
+            namespace = target_namespace(path)
+            if namespace:
                 yield namespace, path
 
 
 def find_published(namespace: str, xsd_dir: Folder = None) -> Path | None:
     """The published XSD for a namespace, whether it is IFC's or mvdXML's."""
-    return next((path for found, path in published_files(folders(xsd_dir)) if found == namespace), None)
+    for found, path in published_files(folders(xsd_dir)):
+        if found == namespace:
+            return path
+    return None
 
 
 def target_namespace(path: Path) -> str | None:

@@ -20,11 +20,15 @@ from mvd.validation.xsd.store import Folder, folders, published_files
 from mvd.validation.xsd.stream import accepts, violations
 
 
-class Trial(NamedTuple):
-    """As much of a validation as needs no model, only its document."""
+class FirstPass(NamedTuple):
+    """What is known after choosing a document's XSD and running it once. That needs no model, so it can start early."""
 
-    chosen: tuple[Xsd, etree.XMLSchema] | None
+    xsd: Xsd | None
+    """None if there is no XSD for the document."""
+    schema: etree.XMLSchema | None
+    """The part of `xsd` that the document uses, compiled."""
     warnings: list[Finding]
+    """One for each published XSD that was passed over."""
     is_accepted: bool
     """Whether the document is valid, provided that its ids are distinct."""
 
@@ -34,25 +38,28 @@ def validate_xsd(model: IfcXmlModel, xsd_dir: Folder = None) -> tuple[XsdResult,
 
     The tree is only read, so other threads may read it meanwhile. Raises `UsageError` if `xsd_dir` is not a folder.
     """
-    return conclude(try_xsd(model.document, xsd_dir), model)
+    return conclude(run_first_pass(model.document, xsd_dir), model)
 
 
-def try_xsd(document: XmlDocument, xsd_dir: Folder) -> Trial:
-    """The first half of `validate_xsd`."""
+def run_first_pass(document: XmlDocument, xsd_dir: Folder) -> FirstPass:
+    """Choose the XSD for `document`, and find out quickly whether it has any error, though not where."""
     warnings: list[Finding] = []
     chosen = _choose(document.root, xsd_dir, warnings)
-    return Trial(chosen, warnings, chosen is not None and accepts(chosen[1], document.text))
+    if chosen is None:
+        return FirstPass(None, None, warnings, is_accepted=False)
+    xsd, schema = chosen
+    return FirstPass(xsd, schema, warnings, is_accepted=accepts(schema, document.text))
 
 
-def conclude(trial: Trial, model: IfcXmlModel) -> tuple[XsdResult, tuple[Finding, ...]]:
-    """The second half of `validate_xsd`."""
-    root, warnings = model.document.root, trial.warnings
-    if trial.chosen is None:
+def conclude(first_pass: FirstPass, model: IfcXmlModel) -> tuple[XsdResult, tuple[Finding, ...]]:
+    """The verdict on a model's document, with a finding for each error. A sound `first_pass` spares the search."""
+    xsd, schema, warnings, is_accepted = first_pass
+    root = model.document.root
+    if xsd is None or schema is None:
         message = f"not validated against an XSD: {_advice(model, _namespace(root))}"
         line = model.document.line(_holder(root))
         return XsdResult("unavailable"), (*warnings, Finding("xsd", "xsd-unavailable", "warning", message, line=line))
-    xsd, schema = trial.chosen
-    found = [] if trial.is_accepted and model.has_distinct_ids() else violations(schema, root)
+    found = [] if is_accepted and model.has_distinct_ids() else violations(schema, root)
     if not found:
         return XsdResult("valid", xsd.source), tuple(warnings)
     from mvd.validation.xsd.messages import Wording
@@ -66,20 +73,27 @@ def _holder(root: Element) -> Element:
 
 
 def _namespace(root: Element) -> str:
+    """The namespace of a document's instances; empty if they have none."""
     return etree.QName(_holder(root)).namespace or ""
 
 
 def _is_part_28(root: Element) -> bool:
+    """Whether the document has the ``iso_10303_28`` layout, in which IFC2X3 is written."""
     return local_name(root.tag) == "iso_10303_28"
 
 
 def _choose(root: Element, xsd_dir: Folder, warnings: list[Finding]) -> tuple[Xsd, etree.XMLSchema] | None:
-    """The first XSD that compiles. Each published one that does not adds a warning."""
+    """The first XSD for the document's namespace that compiles: a published one, else the built-in one.
+
+    Each published one that does not compile adds to `warnings`.
+    """
     search, namespace = folders(xsd_dir), _namespace(root)
     entry = catalogue.publisher_of(namespace)
     if entry and entry.has_binding and _is_part_28(root):
         return None
-    for path in (path for found, path in published_files(search) if found == namespace):
+    for target_namespace, path in published_files(search):
+        if target_namespace != namespace:
+            continue
         try:
             return _compiled(published_xsd(path, search), root)
         except SchemaError as error:
@@ -89,10 +103,12 @@ def _choose(root: Element, xsd_dir: Folder, warnings: list[Finding]) -> tuple[Xs
 
 
 def _compiled(xsd: Xsd, root: Element) -> tuple[Xsd, etree.XMLSchema]:
+    """`xsd`, and the part of it that the document uses, compiled. Raises `SchemaError` if it is faulty."""
     return xsd, compile_cut(xsd, element_names(root, xsd), type_names(root, xsd))
 
 
 def _advice(model: IfcXmlModel, namespace: str) -> str:
+    """Why there is no XSD for a model in `namespace`, and what the user can do about it."""
     entry, release = catalogue.publisher_of(namespace), model.release
     if entry and not entry.has_binding:
         return f"the XSD of {entry.family} is not installed; run: mvd xsd install {entry.family}"

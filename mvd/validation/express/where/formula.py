@@ -15,7 +15,7 @@ _TOKEN = re.compile(r"'[^']*'|==|!=|[%^]|\b(?:and|or|not|in|True|False|self)\b")
 
 
 class Formula(NamedTuple):
-    """What a rule says."""
+    """A WHERE rule as EXPRESS-like text, with the attributes that it reads."""
 
     text: str
     attributes: tuple[str, ...]
@@ -25,7 +25,7 @@ class Formula(NamedTuple):
 def formula(rule: ast.FunctionDef, release: Release) -> Formula:
     """The proposition that `rule` ends with."""
     *statements, last = copy.deepcopy(rule.body)
-    writer = _Writer(statements, release)
+    writer = _FormulaWriter(statements, release)
     match last:
         case ast.Return(ast.Compare(proposition, [ast.IsNot()])):
             text = ast.unparse(writer.visit(proposition))
@@ -43,7 +43,9 @@ def _call(name: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(ast.Name(name), list(arguments), [])
 
 
-class _Writer(ast.NodeTransformer):
+class _FormulaWriter(ast.NodeTransformer):
+    """Rewrites a rule's Python expression so that it reads like EXPRESS, and notes the attributes that it reads."""
+
     def __init__(self, statements: list[ast.stmt], release: Release) -> None:
         self.read: dict[str, None] = {}
         self._release = release

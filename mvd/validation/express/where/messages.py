@@ -1,4 +1,4 @@
-"""What a broken rule wanted, and what was found."""
+"""The message for a broken WHERE rule: what it wanted, and what was found."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from mvd.model.protocol import Instance, Model, Value
 from mvd.model.values import instances_in, untyped
 from mvd.schema import Release
 from mvd.validation.express.where.formula import Formula, formula
-from mvd.validation.express.where.rulebook import Rule
+from mvd.validation.express.where.rulebook import WhereRule
 from mvd.validation.express.where.wording import BY_CODE, BY_FORMULA
 from mvd.validation.values import describe, describe_all
 
@@ -22,12 +22,12 @@ _USER_DEFINED = re.compile(r".*?(\w+) (?:<>|=) 'USERDEFINED'.*EXISTS\((\w+)\)\)*
 
 
 @cache
-def _formula(rule: Rule, release: Release) -> Formula:
+def _formula(rule: WhereRule, release: Release) -> Formula:
     return formula(rule.tree, release)
 
 
 @cache
-def requirement(rule: Rule, release: Release) -> str:
+def requirement(rule: WhereRule, release: Release) -> str:
     """What `rule` wants: in plain words if there are any, else as a formula."""
     if rule.code in BY_CODE:
         return BY_CODE[rule.code]
@@ -38,7 +38,7 @@ def requirement(rule: Rule, release: Release) -> str:
     return f"{'it ' if release.entity(rule.owner) else ''}must satisfy {text}"
 
 
-def entity_message(rule: Rule, instance: Instance, release: Release) -> str:
+def entity_message(rule: WhereRule, instance: Instance, release: Release) -> str:
     """Why `instance` breaks a rule of its entity."""
     text, attributes = _formula(rule, release)
     if match := _TYPE_ASSIGNED.fullmatch(text):
@@ -53,7 +53,7 @@ def entity_message(rule: Rule, instance: Instance, release: Release) -> str:
     return f"{wanted}; {found}" if found else wanted
 
 
-def global_message(rule: Rule, model: Model) -> str:
+def global_message(rule: WhereRule, model: Model) -> str:
     """Why `model` breaks a global rule."""
     entities = re.findall(r"by_type\('(\w+)'\)", ast.unparse(rule.tree))
     instances = [instance for entity in entities for instance in model.instances(entity)]

@@ -1,4 +1,4 @@
-"""Apply a release's rules to every instance of a model."""
+"""Apply a release's WHERE rules to every instance of a model."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from mvd._base.errors import MvdError
 from mvd.model.protocol import Getter, Instance, Model, finding_on
 from mvd.results import Finding
 from mvd.schema import Entity
+from mvd.validation.express.where.instances import ExpressModel
 from mvd.validation.express.where.messages import entity_message, global_message, requirement
-from mvd.validation.express.where.nodes import Population
-from mvd.validation.express.where.rulebook import Rule, RuleBook, rule_book
+from mvd.validation.express.where.rulebook import RuleBook, WhereRule, rule_book
 from mvd.validation.express.where.runtime import UnreadableValue
 from mvd.validation.express.where.type_rules import Finder, TypeRules
 from mvd.validation.express.where.unique import check_unique
@@ -21,9 +21,20 @@ NOT_EVALUABLE = "not evaluable"
 """How the message starts when a rule raised instead of giving a verdict."""
 
 
-class _Plan(NamedTuple):
-    rules: list[Rule]
+class _EntityRules(NamedTuple):
+    """The WHERE rules to run on each instance of one entity."""
+
+    rules: list[WhereRule]
+    """Those of the entity and its supertypes."""
     attributes: list[tuple[str, Getter, Finder]]
+    """Each attribute whose type has rules: its name, what reads it, and what finds the rules in its value."""
+
+
+class _RuleFailure(NamedTuple):
+    """That a rule does not hold: it is FALSE, or it has no verdict."""
+
+    not_evaluable: str | None = None
+    """The message, if it has no verdict."""
 
 
 def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
@@ -32,59 +43,85 @@ def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
     `tick` is called for each instance, and may raise to stop the work.
     """
     book = rule_book(model.release)
-    population, types = Population(model, book.derivation), TypeRules(book)
-    for rule in book.global_rules():
-        if (problem := _evaluate(rule, population)) is not None:
-            yield Finding("where", rule.code, "error", problem or global_message(rule, model))
-    plans: dict[Entity, _Plan] = {}
+    express_model = ExpressModel(model, book.derivation)
+    types = TypeRules(book)
+    yield from _check_global_rules(book.global_rules(), express_model)
+    rules_by_entity: dict[Entity, _EntityRules] = {}
     for instance in model.instances():
         tick()
-        plan = plans.get(instance.entity)
-        if plan is None:
-            plan = plans[instance.entity] = _plan(model, instance.entity, book, types)
-        if plan.attributes:
-            yield from _check_values(instance, plan, population)
-        if plan.rules:
-            population.trim()
-            node = population.node(instance)
-            for rule in plan.rules:
-                if (problem := _evaluate(rule, node)) is not None:
-                    message = problem or entity_message(rule, instance, model.release)
-                    yield finding_on(instance, "where", rule.code, "error", message)
-    yield from check_unique(model, plans)
+        entity = instance.entity
+        if entity not in rules_by_entity:
+            rules_by_entity[entity] = _entity_rules(model, entity, book, types)
+        rules, attributes = rules_by_entity[entity]
+        if attributes:
+            yield from _check_type_rules(instance, attributes, express_model)
+        if rules:
+            yield from _check_entity_rules(instance, rules, express_model)
+    yield from check_unique(model, rules_by_entity)
 
 
-def _plan(model: Model, entity: Entity, book: RuleBook, types: TypeRules) -> _Plan:
-    attributes = [
-        (each.name, model.getter(entity, each.name), finder)
-        for each in entity.attributes.values()
-        if not each.derived and (finder := types.finder(each.type))
-    ]
-    return _Plan(book.entity_rules(entity), attributes)
+def _entity_rules(model: Model, entity: Entity, book: RuleBook, types: TypeRules) -> _EntityRules:
+    """Gather the rules of `entity`, and the attributes in which a rule of a defined type can apply."""
+    attributes = []
+    for attribute in entity.attributes.values():
+        finder = None if attribute.derived else types.finder(attribute.type)
+        if finder is not None:
+            attributes.append((attribute.name, model.getter(entity, attribute.name), finder))
+    return _EntityRules(book.entity_rules(entity), attributes)
 
 
-def _check_values(instance: Instance, plan: _Plan, population: Population) -> Iterator[Finding]:
-    for name, get, finder in plan.attributes:
-        if (value := get(instance)) is None:
+def _check_global_rules(rules: list[WhereRule], model: ExpressModel) -> Iterator[Finding]:
+    """Yield a finding for each rule about the whole model that does not hold."""
+    for rule in rules:
+        failure = _evaluate(rule, model)
+        if failure is not None:
+            yield Finding("where", rule.code, "error", failure.not_evaluable or global_message(rule, model.source))
+
+
+def _check_entity_rules(instance: Instance, rules: list[WhereRule], model: ExpressModel) -> Iterator[Finding]:
+    """Yield a finding for each rule of its entity that does not hold for `instance`."""
+    model.trim()
+    wrapped = model.wrap(instance)
+    for rule in rules:
+        failure = _evaluate(rule, wrapped)
+        if failure is not None:
+            message = failure.not_evaluable or entity_message(rule, instance, model.source.release)
+            yield finding_on(instance, "where", rule.code, "error", message)
+
+
+def _check_type_rules(
+    instance: Instance, attributes: list[tuple[str, Getter, Finder]], model: ExpressModel
+) -> Iterator[Finding]:
+    """Yield a finding for each rule of a defined type that does not hold in one of the `attributes` of `instance`."""
+    for name, get, find_rules in attributes:
+        value = get(instance)
+        if value is None:
             continue
-        reported: set[Rule] = set()  # A mesh with a million bad indices gets one finding.
-        for rule, part in finder(value):
-            if rule not in reported and (problem := _evaluate(rule, population.convert(part))) is not None:
-                reported.add(rule)
-                wanted = f"an {rule.owner} {requirement(rule, population.model.release)}"
-                message = f"{problem}, in {name}" if problem else f"{wanted}; {name} has {describe(part)}"
-                yield finding_on(instance, "where", rule.code, "error", message)
+        reported: set[WhereRule] = set()  # A mesh with a million bad indices gets one finding.
+        for rule, part in find_rules(value):
+            if rule in reported:
+                continue
+            failure = _evaluate(rule, model.convert(part))
+            if failure is None:
+                continue
+            reported.add(rule)
+            if failure.not_evaluable:
+                message = f"{failure.not_evaluable}, in {name}"
+            else:
+                message = f"an {rule.owner} {requirement(rule, model.source.release)}; {name} has {describe(part)}"
+            yield finding_on(instance, "where", rule.code, "error", message)
 
 
-def _evaluate(rule: Rule, subject: Any) -> str | None:
-    """None if the rule holds, an empty string if it is broken, or else why it has no verdict."""
+def _evaluate(rule: WhereRule, target: Any) -> _RuleFailure | None:
+    """Run `rule` on an instance, a value or the whole model. None means that it holds."""
     try:
-        return None if rule.holds(subject) else ""
+        return None if rule.holds(target) else _RuleFailure()
     except RecursionError:
-        return f"{NOT_EVALUABLE}: the instances that it reads refer to each other in a cycle, or nest too deeply"
+        reason = "the instances that it reads refer to each other in a cycle, or nest too deeply"
     except UnreadableValue as error:
-        return f"{NOT_EVALUABLE}: the rule depends on {error}"
+        reason = f"the rule depends on {error}"
     except (MvdError, MemoryError):  # A limit or a cancellation ends the whole check.
         raise
     except Exception as error:
-        return f"{NOT_EVALUABLE}: the rule stopped with {type(error).__name__}: {error}"
+        reason = f"the rule stopped with {type(error).__name__}: {error}"
+    return _RuleFailure(f"{NOT_EVALUABLE}: {reason}")

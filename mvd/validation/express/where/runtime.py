@@ -6,11 +6,11 @@ The rule files define their own, which work only on IfcOpenShell's instances and
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from types import FunctionType
 from typing import Any, NoReturn
 
-from mvd.validation.express.type_checks import bit_length
+from mvd.model.values import bit_length
 
 
 class Indeterminate:
@@ -33,7 +33,7 @@ class Indeterminate:
         return iter(())
 
     @property
-    def _types(self) -> Members:
+    def _types(self) -> ExpressSet:
         return NO_TYPES
 
 
@@ -41,7 +41,7 @@ INDETERMINATE = Indeterminate()
 
 
 class UnreadableValue(Exception):
-    """A rule used an `Opaque`."""
+    """Raised when a rule computes with a value that could not be read from the file."""
 
 
 class Opaque:
@@ -60,18 +60,20 @@ class Opaque:
     __getitem__ = __getattr__ = _refuse
 
 
-class Members(frozenset[Any]):
+class ExpressSet(frozenset[Any]):
     """An EXPRESS SET: ``+`` is union, ``*`` is intersection, and it can be indexed."""
 
     __slots__ = ()
 
     def __add__(self, other: Any) -> Any:
+        """The union with an aggregate or with a single value."""
         if other is INDETERMINATE:
             return other
-        return Members(self.union(other if isinstance(other, list | frozenset) else (other,)))
+        added = other if isinstance(other, list | frozenset) else (other,)
+        return ExpressSet(self.union(added))
 
-    def __mul__(self, other: Iterable[Any]) -> Members:
-        return Members(self.intersection(other))
+    def __mul__(self, other: Iterable[Any]) -> ExpressSet:
+        return ExpressSet(self.intersection(other))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -80,22 +82,28 @@ class Members(frozenset[Any]):
         return list(self)[index]
 
 
-NO_TYPES = Members()
+NO_TYPES = ExpressSet()
 
 
 def _exists(value: Any) -> bool:
-    return (value() if type(value) is FunctionType else value) is not INDETERMINATE
+    """EXISTS. The compiled rules pass some expressions as functions, which are evaluated here."""
+    if type(value) is FunctionType:
+        value = value()
+    return value is not INDETERMINATE
 
 
 def _nvl(value: Any, default: Any) -> Any:
+    """NVL: `value`, or `default` if it is indeterminate."""
     return default if value is INDETERMINATE else value
 
 
 def _sizeof(value: Any) -> Any:
+    """SIZEOF and HIINDEX: the number of members of an aggregate."""
     return value if value is INDETERMINATE else len(value)
 
 
 def _item(aggregate: Any, index: Any, default: Any) -> Any:
+    """``aggregate[index]``, or `default` if the index is indeterminate or out of range."""
     try:
         return default if index is INDETERMINATE else aggregate[index]
     except IndexError:
@@ -103,33 +111,51 @@ def _item(aggregate: Any, index: Any, default: Any) -> Any:
 
 
 def _range(*bounds: Any) -> Iterable[int]:
+    """The values of a REPEAT loop's counter; none if a bound is indeterminate."""
     return () if any(bound is INDETERMINATE for bound in bounds) else range(*bounds)
 
 
-def _typeof(value: Any) -> Members:
+def _typeof(value: Any) -> ExpressSet:
+    """TYPEOF. An instance and a value of a select carry the names of their types; any other value has none."""
     return getattr(value, "_types", NO_TYPES)
 
 
-def _determinate(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda value: value if value is INDETERMINATE else function(value)
+def _blength(value: Any) -> Any:
+    """BLENGTH: the number of bits in a binary."""
+    return value if value is INDETERMINATE else bit_length(value)
 
 
+def _sqrt(value: Any) -> Any:
+    return value if value is INDETERMINATE else math.sqrt(value)
+
+
+def _loindex(aggregate: Any) -> int:
+    """LOINDEX. The compiled rules index every aggregate from 1."""
+    return 1
+
+
+def _usedin(instance: Any, role: str) -> Any:
+    """USEDIN: the instances that refer to `instance` through `role`, which is ``schema.entity.attribute``."""
+    return instance._used_in(role)
+
+
+# The names that the compiled rules use without defining them.
 BUILT_INS: dict[str, Any] = {
     "EXPRESS_ONE_BASED_INDEXING": 1,
     "INDETERMINATE": INDETERMINATE,
     "abs": abs,
-    "blength": _determinate(bit_length),
+    "blength": _blength,
     "exists": _exists,
     "express_getitem": _item,
-    "express_set": Members,
+    "express_set": ExpressSet,
     "hiindex": _sizeof,
     "list": list,
-    "loindex": lambda aggregate: 1,
+    "loindex": _loindex,
     "nvl": _nvl,
     "range": _range,
     "sizeof": _sizeof,
-    "sqrt": _determinate(math.sqrt),
+    "sqrt": _sqrt,
     "typeof": _typeof,
     "unknown": "UNKNOWN",
-    "usedin": lambda node, role: node._used_in(role),
+    "usedin": _usedin,
 }

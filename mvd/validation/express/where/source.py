@@ -17,7 +17,7 @@ from mvd.schema import Release
 _DEFINITION = re.compile(r"^(?:class|def) (\w+).*\n(?:(?: .*)?\n)*", re.MULTILINE)
 _ITEM = re.compile(r"^([a-z]\w*) = Ifc\w+\.\w+$", re.MULTILINE)
 
-# Slips of IfcOpenShell's rule compiler that make a function raise on sound data: a pattern and its replacement.
+# Mistakes of IfcOpenShell's rule compiler that make a function raise on sound data: a pattern and its replacement.
 _REPAIRS = {
     "IfcMakeArrayOfArray": (r"\* u1 - low1 \+ 1", "* (u1 - low1 + 1)"),  # The brackets were lost.
     "IfcGetBasisSurface": (r"surfs = (\[.*\])", r"surfs = express_set(\1)"),  # A SET became a list.
@@ -25,7 +25,7 @@ _REPAIRS = {
 
 
 class RuleSource:
-    """The rule file for one release."""
+    """The text of IfcOpenShell's rule file for one release, cut into its definitions."""
 
     def __init__(self, release: Release) -> None:
         text = _path(release).read_text("utf-8") + "\n"
@@ -38,14 +38,17 @@ class RuleSource:
         """The definition of `name` as a plain function. A rule returns whether it holds."""
         text = self.definitions[name]
         if name in _REPAIRS:
-            text = re.sub(*_REPAIRS[name], text)
+            pattern, replacement = _REPAIRS[name]
+            text = re.sub(pattern, replacement, text)
+        # A rule is a class with one static method, and anything else is a function.
         function = next(node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef))
         function.name, function.decorator_list = name, []
-        _Rewriter().visit(function)
+        _RuleRewriter().visit(function)
         return ast.fix_missing_locations(function)
 
 
 def _path(release: Release) -> Path:
+    """Where the installed IfcOpenShell keeps the rules of `release`. Raises `SchemaError` if it has none."""
     package = importlib.util.find_spec("ifcopenshell")
     if package is None or package.origin is None:
         raise SchemaError("the WHERE rules come with IfcOpenShell, which is not installed; pip install ifcopenshell")
@@ -55,8 +58,11 @@ def _path(release: Release) -> Path:
     return path
 
 
-class _Rewriter(ast.NodeTransformer):
+class _RuleRewriter(ast.NodeTransformer):
+    """Rewrites one of IfcOpenShell's definitions so that it runs on our instances, and returns its verdict."""
+
     def visit_Assert(self, node: ast.Assert) -> ast.AST:
+        """``assert verdict`` becomes ``return verdict``."""
         return ast.Return(self.visit(node.test))
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
@@ -64,6 +70,7 @@ class _Rewriter(ast.NodeTransformer):
         return ast.Name("INDETERMINATE", ast.Load()) if node.value is None else node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        """``express_getattr(owner, 'Name', ...)`` becomes ``owner.Name``, or the item's text for an enumeration."""
         self.generic_visit(node)
         match node:
             case ast.Call(ast.Name("express_getattr"), [owner, ast.Constant(str(name)), _]):

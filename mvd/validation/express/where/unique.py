@@ -6,21 +6,29 @@ from collections.abc import Hashable, Iterable, Iterator
 
 from mvd.model.protocol import Instance, Model, finding_on
 from mvd.results import Finding
-from mvd.schema import Entity
+from mvd.schema import Entity, UniqueRule
 from mvd.validation.values import describe, hashable
 
 
 def check_unique(model: Model, entities: Iterable[Entity]) -> Iterator[Finding]:
     """Yield a finding on each instance that repeats an earlier one's values, by the UNIQUE rules of `entities`."""
-    for rule in dict.fromkeys(each for entity in entities for each in entity.unique):
-        if rule.attributes == ("GlobalId",):  # The schema check reports it.
+    rules: list[UniqueRule] = []
+    for entity in entities:
+        rules += entity.unique
+    for rule in dict.fromkeys(rules):
+        if rule.attributes != ("GlobalId",):  # The schema check reports that one.
+            yield from _check_rule(model, rule)
+
+
+def _check_rule(model: Model, rule: UniqueRule) -> Iterator[Finding]:
+    """Yield a finding on each instance whose values for a UNIQUE rule are all set, and are an earlier instance's."""
+    owners: dict[Hashable, Instance] = {}
+    for instance in model.instances(rule.owner):
+        values = [instance.get(name) for name in rule.attributes]
+        if None in values:
             continue
-        owners: dict[Hashable, Instance] = {}
-        for instance in model.instances(rule.owner):
-            values = [instance.get(name) for name in rule.attributes]
-            if None not in values and (first := owners.setdefault(hashable(values), instance)) is not instance:
-                message = (
-                    f"no two instances of {rule.owner} may have the same {' and '.join(rule.attributes)}; "
-                    f"{describe(first)} also has {' and '.join(map(describe, values))}"
-                )
-                yield finding_on(instance, "where", f"{rule.owner}.{rule.name}", "error", message)
+        first = owners.setdefault(hashable(values), instance)
+        if first is not instance:
+            wanted = f"no two instances of {rule.owner} may have the same {' and '.join(rule.attributes)}"
+            found = f"{describe(first)} also has {' and '.join(map(describe, values))}"
+            yield finding_on(instance, "where", f"{rule.owner}.{rule.name}", "error", f"{wanted}; {found}")

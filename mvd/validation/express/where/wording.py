@@ -1,4 +1,4 @@
-"""What the rules that real models break most often want, in plain words."""
+"""Plain words for the WHERE rules that real models break most often."""
 
 _ONE_MATERIAL = "it may have only one material association"
 _DISTINCT_PROPERTIES = "its properties must have different names"
