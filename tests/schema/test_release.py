@@ -6,7 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from mvd._base.errors import SchemaError
-from mvd.schema import Aggregate, Enumeration, Release, Select, TypeRef, catalogue, load_release, release_names
+from mvd.schema import (
+    SIMPLE_TYPES,
+    Aggregate,
+    Enumeration,
+    Release,
+    Select,
+    TypeRef,
+    catalogue,
+    load_release,
+    release_names,
+)
 
 
 @pytest.mark.parametrize(
@@ -21,6 +31,7 @@ from mvd.schema import Aggregate, Enumeration, Release, Select, TypeRef, catalog
     ],
 )
 def test_names_and_aliases(asked, name):
+    assert load_release(asked).name == name
     assert load_release(asked) is load_release(name)
     assert pickle.loads(pickle.dumps(load_release(asked))) is load_release(name)
 
@@ -49,10 +60,9 @@ def test_catalogue_lookups():
 def test_every_name_that_a_release_refers_to_is_declared(name):
     release = load_release(name)
     for entity in release.entities():
-        assert all(
-            release.resolve(each.type).name.isupper() or release.find(each.type.name)
-            for each in entity.attributes.values()
-        )
+        for attribute in entity.attributes.values():
+            innermost = release.resolve(attribute.type).name
+            assert innermost in SIMPLE_TYPES or innermost in release.rows, (entity, attribute.name)
         assert all(each.attribute in release.entity(each.entity).attributes for each in entity.inverses.values())
 
 
@@ -126,4 +136,5 @@ def test_threads_get_the_same_entities():
     release = Release(catalogue.require("IFC4"))
     with ThreadPoolExecutor(4) as pool:
         first, *others = pool.map(lambda _: release.entities(), range(4))
+    assert len(first) == 776  # The ENTITY declarations of IFC4 ADD2 TC1.
     assert all(each == first for each in others)

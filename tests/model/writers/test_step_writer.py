@@ -98,7 +98,8 @@ def test_a_release_that_step_cannot_name_is_reported():
 )
 def test_what_is_no_value_is_left_unset_and_reported(value, format):
     text, conversion = written(properties(value), format)
-    assert "=IFCPROPERTYSINGLEVALUE($,$,$,$);" in text or '<IfcPropertySingleValue id="i1"/>' in text
+    unset = {"step": "=IFCPROPERTYSINGLEVALUE($,$,$,$);", "ifcxml": '<IfcPropertySingleValue id="i1"/>'}
+    assert unset[format] in text
     assert ("value-dropped" in codes(conversion), conversion.ok) == (True, False)
 
 
