@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from mvd._base.progress import Progress
     from mvd.api import check, explain, extract, load_view, validate
     from mvd.authoring.lint import lint
-    from mvd.checking.checker import Checker, Validator
+    from mvd.checking.checker import Checker
+    from mvd.checking.validator import Validator
     from mvd.engine.explanation.extract import BoundRow
     from mvd.engine.explanation.trace import ConceptTrace, Explanation, RuleTrace
     from mvd.model import Instance, Model, Typed, Unreadable, Value, open_model
@@ -29,7 +30,8 @@ _HOMES = {
     "mvd.api": "check explain extract load_view validate",
     "mvd.authoring.lint": "lint",
     "mvd.requirements.yaml": "build_view",
-    "mvd.checking.checker": "Checker Validator",
+    "mvd.checking.checker": "Checker",
+    "mvd.checking.validator": "Validator",
     "mvd.engine.explanation.extract": "BoundRow",
     "mvd.engine.explanation.trace": "ConceptTrace Explanation RuleTrace",
     "mvd._base.errors": "Cancelled LimitError ModelError MvdError SchemaError UsageError ViewError",

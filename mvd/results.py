@@ -152,7 +152,10 @@ class Report:
 
     @classmethod
     def merge(cls, reports: Iterable[Report]) -> Report:
-        """Join reports of one view into one, keeping their order."""
+        """Join reports of one view into one.
+
+        :param reports: The reports, whose files keep this order.
+        """
         parts = list(reports)
         return cls(
             view=parts[0].view if parts else None,

@@ -37,8 +37,8 @@ LAYERS = [
     "model",
     "schema",
     "_io",
-    "results",
     "_base",
+    "results",
 ]
 ENGINE_LAYERS = ["results", "explanation", "evaluation", "compilation", "rules", "__init__"]
 HEAVY = {"ifcopenshell", "xmlschema", "rich", "jinja2", "ruamel", "dask", "distributed", "numpy", "bcf", "xlsxwriter"}

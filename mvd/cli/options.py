@@ -12,7 +12,7 @@ import click
 from mvd._base.errors import UsageError
 from mvd._base.limits import Limits
 from mvd._io.source import STDIN
-from mvd.checking.checker import XSD_MODES
+from mvd.checking.base import XSD_MODES
 from mvd.engine.compilation.tables import READINGS
 from mvd.view import LEVELS
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from mvd.checking.checker import VALIDATIONS, Validator
+from mvd.checking.base import VALIDATIONS
+from mvd.checking.validator import Validator
 from mvd.cli.batch_options import BatchRun, batch_options
 from mvd.cli.options import model_options
 

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from mvd.report.matching import match_concepts, match_files, match_findings, unmatched
 from mvd.results import ConceptResult, FileResult, Finding, Report
 
-BaselineState = Literal["new", "remaining"]
+State = Literal["new", "remaining"]
 
 _EVALUATED = ("pass", "fail", "warning", "not-applicable")
 """The statuses of a concept that was run."""
@@ -29,7 +29,7 @@ class Comparison:
     """A report, with how each finding relates to a baseline. Every report format takes it in place of the report."""
 
     report: Report
-    states: tuple[BaselineState, ...]
+    states: tuple[State, ...]
     """One for each of ``report.iter_findings()``."""
     fixed: tuple[Gone, ...]
     unchecked: tuple[Gone, ...]
@@ -61,7 +61,7 @@ class Comparison:
         """The same as `ok`."""
         return self.ok
 
-    def _findings_in(self, wanted: BaselineState) -> tuple[Finding, ...]:
+    def _findings_in(self, wanted: State) -> tuple[Finding, ...]:
         pairs = zip(self.report.iter_findings(), self.states, strict=True)
         return tuple(finding for finding, state in pairs if state == wanted)
 
@@ -97,7 +97,7 @@ class _BaselineChanges:
     """Collects the fields of a `Comparison`, file by file."""
 
     def __init__(self) -> None:
-        self.states: list[BaselineState] = []
+        self.states: list[State] = []
         self.fixed: list[Gone] = []
         self.unchecked: list[Gone] = []
 

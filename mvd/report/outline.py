@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mvd._base.text import plural
-from mvd.report.baseline import BaselineState, Comparison
+from mvd.report.baseline import Comparison, State
 from mvd.results import Check, ConceptResult, ConceptStatus, Diagnostic, FileResult, Finding, Report
 
 CHECK_TITLES = {
@@ -42,7 +42,7 @@ FILE_WORDS = {
 }
 NOTHING_APPLIED = "nothing applied: no concept of the view was checked on any instance"
 
-FindingWithState = tuple[Finding, BaselineState | None]
+FindingWithState = tuple[Finding, State | None]
 """A finding, and whether it is new or remaining. The state is None if there is no baseline."""
 
 
@@ -245,7 +245,7 @@ def instance_label(finding: Finding) -> str:
     return join_present(" ", finding.entity, finding.global_id or finding.id, name)
 
 
-def finding_line(path: str, finding: Finding, state: BaselineState | None) -> str:
+def finding_line(path: str, finding: Finding, state: State | None) -> str:
     """A finding in full on one line, for formats that hold findings as lines of text."""
     where = path_and_line(path, finding.line)
     code = None if finding.check == "concept" else finding.code
@@ -272,14 +272,14 @@ def _changes_in_words(comparison: Comparison) -> str:
     return words
 
 
-def _outline_file(file: FileResult, states: Iterator[BaselineState | None]) -> FileOutline:
+def _outline_file(file: FileResult, states: Iterator[State | None]) -> FileOutline:
     """Arrange one file in sections. One of `states` is taken for each finding, in the order of `iter_findings`."""
     sections = [*_check_sections(file, states), *_concept_sections(file, states)]
     counts: Counter[str] = Counter(finding.severity for finding in file.iter_findings())
     return FileOutline(file, sections, counts)
 
 
-def _check_sections(file: FileResult, states: Iterator[BaselineState | None]) -> Iterator[Section]:
+def _check_sections(file: FileResult, states: Iterator[State | None]) -> Iterator[Section]:
     """Yield a section for each check that ran on `file` or has findings. Each finding takes the next of `states`."""
     by_check: dict[Check, list[FindingWithState]] = {check: [] for check in file.checks if check != "concept"}
     for finding in file.findings:
@@ -289,7 +289,7 @@ def _check_sections(file: FileResult, states: Iterator[BaselineState | None]) ->
         yield Section(key=check, check=check, concept=None, status=status, findings=findings)
 
 
-def _concept_sections(file: FileResult, states: Iterator[BaselineState | None]) -> Iterator[Section]:
+def _concept_sections(file: FileResult, states: Iterator[State | None]) -> Iterator[Section]:
     """Yield a section for each concept of `file`. Each finding takes the next of `states`."""
     occurrences: Counter[Hashable] = Counter()
     for concept in file.concepts:

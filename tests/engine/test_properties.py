@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pytest
 
 import mvd
-from mvd.checking.checker import start_run
+from mvd.checking.checker import start_evaluation
 from mvd.engine.explanation.trace import explain_instance
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, parts_on_instance
 from tests.engine import build, naive
@@ -58,7 +58,7 @@ def test_the_engine_agrees_with_the_naive_evaluator(seed):
 def test_explanations_agree_too(seed):
     """They take no masks, so here the general evaluator decides every rule."""
     checker, model, expected, _ = case(seed)
-    run = start_run(checker, model)
+    run = start_evaluation(checker, model)
     explanations = [explain_instance(run, instance) for instance in model.records[1:]]
     for explanation in (mvd.explain(checker.view, model, "#1", reading="literal"), *explanations):
         statuses = {each.name: each.status for each in explanation.concepts if each.name in expected}
@@ -90,7 +90,7 @@ def test_the_cases_reach_every_evaluator_with_both_verdicts():
     counts, concepts = Counter(), 0
     for checker, model, expected, _ in map(case, SEEDS):
         concepts += len(expected)
-        for each in start_run(checker, model).plan.checks:
+        for each in start_evaluation(checker, model).plan.checks:
             for kind in {evaluator(part) for part in parts_on_instance(each.requirement.rule)}:
                 counts.update((kind, verdict) for verdict in expected.get(each.use.concept.name, {}).values())
     assert concepts > 0.9 * 12 * len(SEEDS)

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 import mvd
-from mvd.checking.checker import start_run
+from mvd.checking.checker import start_evaluation
 from mvd.engine.explanation.trace import explain_instance
 from mvd.model import open_model
 from tests.engine import build
@@ -199,7 +199,7 @@ def test_the_wall_and_the_window_of_annex_e(reference, corpus):
     for index, global_id in enumerate((WALL, WINDOW)):
         mine = {key: "pass" if pair[index] else "fail" for key, pair in answers.items() if pair[index] is not None}
         (instance,) = (each for each in model.instances("IfcElement") if each.get("GlobalId") == global_id)
-        explained = explain_instance(start_run(checker, model), instance).concepts
+        explained = explain_instance(start_evaluation(checker, model), instance).concepts
         assert {(each.root, each.name): each.status for each in explained if each.of_entity} == mine
         failed = {(each.entity, each.name) for each in file.concepts if global_id in ids(each)}
         assert failed == {key for key, status in mine.items() if status == "fail"}

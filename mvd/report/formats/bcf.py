@@ -16,7 +16,7 @@ from bcf.v2.topic import TopicHandler
 from bcf.v2.visinfo import VisualizationInfoHandler, build_components
 
 from mvd._base.text import plural, printable
-from mvd.report.baseline import BaselineState
+from mvd.report.baseline import State
 from mvd.report.outline import (
     NotChecked,
     ReportOutline,
@@ -54,7 +54,7 @@ class _BcfFinding(NamedTuple):
 
     path: str
     finding: Finding
-    state: BaselineState | None
+    state: State | None
 
 
 def render(outline: ReportOutline) -> bytes:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from mvd._base.text import plural, printable
-from mvd.report.baseline import BaselineState, Gone
+from mvd.report.baseline import Gone, State
 from mvd.report.outline import (
     NOTHING_APPLIED,
     ReportOutline,
@@ -260,7 +260,7 @@ def _add_file_list(page: _TextPage, outline: ReportOutline) -> None:
         page.add_left_out(plural(len(left_out), "more file"))
 
 
-def _group_findings(outline: ReportOutline, wanted: BaselineState | None) -> list[_FindingGroup]:
+def _group_findings(outline: ReportOutline, wanted: State | None) -> list[_FindingGroup]:
     """The findings in one state, by severity: a group for each concept, and for each code of the other checks."""
     groups: dict[tuple[int, str, str], _FindingGroup] = {}
     for number, topic in enumerate(outline.topics):

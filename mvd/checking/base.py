@@ -1,0 +1,237 @@
+"""The steps that every check of a model takes: read it, run the checks that were asked for, and make the report."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
+
+from mvd._base.errors import Cancelled, MvdError, UsageError
+from mvd._base.limits import Limits
+from mvd._base.progress import Cancel, Monitor, Progress, logger
+from mvd.engine.compilation.requirement_levels import check_choice
+from mvd.model import Model, ModelSource, open_model, source_name
+from mvd.model.opening import open_observed
+from mvd.results import (
+    WARNING_LEVELS,
+    Check,
+    ConceptResult,
+    Diagnostic,
+    FileResult,
+    Finding,
+    Report,
+    Severity,
+    XsdResult,
+)
+from mvd.schema import Release, load_release
+from mvd.validation.checks import MODEL_CHECKS, XsdJob, run_check
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+XsdMode = Literal["auto", "require", "off"]
+XSD_MODES: tuple[XsdMode, ...] = ("auto", "require", "off")
+VALIDATIONS: tuple[Check, ...] = ("xsd", *MODEL_CHECKS)
+"""The checks that need no view."""
+
+
+@dataclass
+class CheckRecord:
+    """What the steps of one model's check find out, other than findings."""
+
+    release: str | None = None
+    release_source: str | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
+    xsd: XsdResult = field(default_factory=XsdResult)
+    checks: list[Check] = field(default_factory=lambda: ["read"])
+    """The checks that have run."""
+    unchecked: list[str] = field(default_factory=list)
+    """Each reason why the model's verdict is unknown."""
+
+
+class BaseChecker:
+    """What `Checker` and `Validator` share. Both can be pickled, and used from several threads at once."""
+
+    def __init__(
+        self,
+        checks: Iterable[str],
+        release: str | Release | None,
+        xsd: XsdMode,
+        xsd_dir: str | os.PathLike[str] | None,
+        limits: Limits,
+    ) -> None:
+        check_choice("XSD mode", xsd, XSD_MODES)
+        if xsd_dir is not None and not os.path.isdir(xsd_dir):
+            raise UsageError("no such folder of XSDs", os.fspath(xsd_dir))
+        self.limits = limits
+        self._checks = [name for name in MODEL_CHECKS if name in checks]
+        self._release = load_release(release) if isinstance(release, str) else release
+        self._xsd = xsd
+        self._xsd_dir = None if xsd_dir is None else os.path.abspath(xsd_dir)
+
+    def check(
+        self,
+        model: ModelSource,
+        *,
+        name: str | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Cancel | None = None,
+    ) -> Report:
+        """Check one model. One that cannot be read gives a report with that error.
+
+        :param model: A path, bytes, a binary stream, a `Model` or an ``ifcopenshell.file``.
+        :param name: What the report calls the model. By default it is the path.
+        :param progress: Called with a `Progress` before each step.
+        :param cancel: Anything with ``is_set()``. Once that is true, the check raises `Cancelled`.
+        """
+        path = source_name(model, name)
+        record = CheckRecord()
+        started = time.perf_counter()
+        try:
+            items = list(self._steps(model, name, Monitor(path, progress, cancel), record))
+        except (Cancelled, UsageError):
+            raise
+        except MvdError as error:
+            cause = str(error) if error.path == path else f"{path}: {error}"
+            return self._report(FileResult(path=path, error=cause))
+        file = _file_result(path, items, record)
+        logger().info("checked %s in %.2f s: %s", path, time.perf_counter() - started, file.status)
+        return self._report(file, record.diagnostics)
+
+    def iter_findings(
+        self,
+        model: ModelSource,
+        *,
+        name: str | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancel: Cancel | None = None,
+    ) -> Iterator[Finding]:
+        """Yield findings as they are made, concept by concept, so that the caller can stop early.
+
+        A model that cannot be read raises an `MvdError`. A concept that is not evaluable yields a finding with the
+        code ``not-evaluable``, so that it cannot pass unseen. Diagnostics about the view, such as a root that
+        never applies, come only with `check`.
+
+        :param model: A path, bytes, a binary stream, a `Model` or an ``ifcopenshell.file``.
+        :param name: What errors call the model. By default it is the path.
+        :param progress: Called with a `Progress` before each step.
+        :param cancel: Anything with ``is_set()``. Once that is true, the check raises `Cancelled`.
+        """
+        monitor = Monitor(source_name(model, name), progress, cancel)
+        for item in self._steps(model, name, monitor, CheckRecord()):
+            if isinstance(item, Finding):
+                yield item
+            elif item.status == "not-evaluable":
+                severity: Severity = "error" if hides_the_verdict(item) else "warning"
+                yield Finding("concept", "not-evaluable", severity, item.reason or "", concept=item.name)
+            else:
+                yield from item.findings
+
+    def check_many(self, models: Iterable[ModelSource], executor: Executor | None = None) -> Iterator[Report]:
+        """Yield one report for each model, in the order given.
+
+        :param models: Each is what `check` takes.
+        :param executor: Any ``concurrent.futures.Executor``. Without one, the models are checked one after another.
+        """
+        from mvd.checking.executors import check_on
+
+        return check_on(self, models, executor)
+
+    def failure(self, path: str, cause: str) -> Report:
+        """The report for a model that could not be checked.
+
+        :param path: What the report calls the model.
+        :param cause: Why it could not be checked.
+        """
+        return self._report(FileResult(path=path, error=f"{path}: {cause}"))
+
+    def _open(self, model: ModelSource) -> Model:
+        """Read a model as this checker's options say, without checking it."""
+        return open_model(model, release=self._release, limits=self.limits)
+
+    def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
+        """The report that holds one model's result."""
+        return Report(files=(file,), diagnostics=diagnostics)
+
+    def _steps(
+        self, source: ModelSource, name: str | None, monitor: Monitor, record: CheckRecord
+    ) -> Iterator[Finding | ConceptResult]:
+        """Read a model and run each check on it. Yield what they find, and write the rest into `record`."""
+        monitor.step("read")
+        with XsdJob(self._xsd_dir, enabled=self._xsd != "off") as xsd:
+            model = open_observed(source, name, self._release, self.limits, xsd.begin)
+            record.release = model.release.name
+            record.release_source = getattr(model, "release_source", None)  # a caller's own Model may have none
+            xsd.proceed(model)
+            yield from self._concepts(model, monitor, record)
+            for check in self._checks:
+                monitor.step(check)
+                yield from run_check(check, model, monitor.tick)
+                record.checks.append(check)
+            monitor.step("xsd")
+            record.xsd, xsd_findings = xsd.result()
+        yield from self._conclude_xsd(xsd_findings, record)
+        yield from model.findings()
+
+    def _conclude_xsd(self, findings: Sequence[Finding], record: CheckRecord) -> Sequence[Finding]:
+        """The findings of XSD validation. Having no XSD is an error if one is required, or if nothing else ran."""
+        if record.xsd.status in ("valid", "invalid"):
+            record.checks.append("xsd")
+        nothing_ran = record.checks == ["read"]
+        if record.xsd.status == "unavailable" and (self._xsd == "require" or nothing_ran):
+            record.unchecked.append("there is no XSD to validate it against")
+            return [replace(finding, severity="error") for finding in findings]
+        if nothing_ran:
+            message = "only ifcXML has an XSD, so nothing was checked"
+            record.unchecked.append(message)
+            return [Finding("xsd", "xsd-unavailable", "error", message)]
+        return findings
+
+    def _concepts(self, model: Model, monitor: Monitor, record: CheckRecord) -> Iterator[Finding | ConceptResult]:
+        """Yield the results of a view's concepts. A checker without a view has none."""
+        return iter(())
+
+
+def hides_the_verdict(result: ConceptResult) -> bool:
+    """Whether a concept could not be evaluated, and might have given an error."""
+    return result.status == "not-evaluable" and result.requirement not in WARNING_LEVELS
+
+
+def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
+    """The value of an option that takes one name or several."""
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def read_check_names(names: str | Iterable[str], known: Sequence[str]) -> tuple[str, ...]:
+    """The distinct checks in texts such as ``schema,where``. Raises `UsageError` for one that is not `known`."""
+    checks: list[str] = []
+    for written in ",".join(as_names(names)).split(","):
+        name = written.strip()
+        if name and name not in checks:
+            check_choice("check", name, known)
+            checks.append(name)
+    return tuple(checks)
+
+
+def _file_result(path: str, items: Sequence[Finding | ConceptResult], record: CheckRecord) -> FileResult:
+    """The result of one model, from all that its checks yielded and recorded."""
+    findings = [item for item in items if isinstance(item, Finding)]
+    concepts = [item for item in items if isinstance(item, ConceptResult)]
+    return FileResult(
+        path=path,
+        release=record.release,
+        release_source=record.release_source,
+        error=f"{path}: {'; '.join(record.unchecked)}" if record.unchecked else None,
+        xsd=record.xsd,
+        checks=tuple(record.checks),
+        findings=tuple(sorted(findings, key=_position_of_check)),
+        concepts=tuple(concepts),
+    )
+
+
+def _position_of_check(finding: Finding) -> int:
+    """Where a finding stands in a report: faults of reading first, then each validation's, then the others."""
+    order = ("read", *VALIDATIONS)
+    return order.index(finding.check) if finding.check in order else len(order)

@@ -1,0 +1,38 @@
+"""Checks models against the IFC specification alone."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from mvd._base.errors import UsageError
+from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd.checking.base import VALIDATIONS, BaseChecker, XsdMode, read_check_names
+from mvd.schema import Release
+
+
+class Validator(BaseChecker):
+    """Checks any number of models against the IFC specification.
+
+    :param only: The checks to run: any of ``xsd``, ``schema``, ``where`` and ``psets``.
+    :param release: The IFC release to read models as, which overrules what they declare.
+    :param xsd: ``auto`` validates ifcXML if there is an XSD for it, ``require`` insists on one, ``off`` does not.
+    :param xsd_dir: A folder in which to look first for published XSDs.
+    :param limits: The bounds on what is read.
+    """
+
+    def __init__(
+        self,
+        *,
+        only: str | Iterable[str] = VALIDATIONS,
+        release: str | Release | None = None,
+        xsd: XsdMode = "auto",
+        xsd_dir: str | os.PathLike[str] | None = None,
+        limits: Limits = DEFAULT_LIMITS,
+    ) -> None:
+        checks = read_check_names(only, VALIDATIONS)
+        if not checks or (checks == ("xsd",) and xsd == "off"):
+            raise UsageError("these options leave nothing to check")
+        super().__init__(checks, release, xsd, xsd_dir, limits)
+        if "xsd" not in checks:
+            self._xsd = "off"
