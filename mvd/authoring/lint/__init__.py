@@ -11,7 +11,7 @@ from mvd._base.limits import DEFAULT_LIMITS
 from mvd._io.source import Source, name_of, read_source
 from mvd.authoring.lint.checks import engine_diagnostics, find_defects
 from mvd.authoring.lint.codes import SEVERITIES, Defect
-from mvd.authoring.lint.subject import Subject
+from mvd.authoring.lint.linted_view import LintedView
 from mvd.authoring.lint.xsd import not_validated, xsd_errors
 from mvd.requirements.load import built_in_view, is_yaml, load_view
 from mvd.results import Diagnostic
@@ -22,12 +22,15 @@ from mvd.view import View, read_view
 __all__ = ["lint"]
 
 
-class _Reading(NamedTuple):
+class _ViewFile(NamedTuple):
+    """A view as lint read it, with the defects that reading showed."""
+
     path: str
     view: View | None
+    """None if no part of a YAML view could be compiled."""
     defects: Sequence[Defect] = ()
     releases: Sequence[str] = ()
-    """Those of a YAML view, whose applicableSchema only keeps their families."""
+    """The releases that a YAML view names. Its applicableSchema only keeps their families."""
 
 
 def lint(
@@ -39,46 +42,61 @@ def lint(
 ) -> tuple[Diagnostic, ...]:
     """The diagnostics of a view, in the order of their lines. Raises `MvdError` if it cannot be read at all.
 
-    Names are held to `release`, else to the releases that the view is for. Only a source can be checked against the
-    mvdXML XSD, which is looked for in `xsd_dir` and among the installed ones.
+    :param view: an mvdXML or YAML file, the name of a built-in view, or a `View`. Only a file can be checked against
+        the mvdXML XSD.
+    :param templates: other views, which supply the templates and base views that this one refers to.
+    :param release: the IFC release that names must exist in. By default, the releases that the view is for.
+    :param xsd_dir: a folder in which to look for the mvdXML XSD, besides the installed ones.
     """
-    folders(xsd_dir)
-    chosen = [load_release(release)] if release is not None else []
-    sources = [templates] if isinstance(templates, str | os.PathLike | View) else templates
-    others = [each if isinstance(each, View) else load_view(each) for each in sources]
-    path, read, defects, releases = _read(view, xsd_dir)
-    found = [_diagnostic(each, path) for each in defects]
-    if read is not None:
-        read = read.derive(release) if read.derive and release else read
-        subject = Subject(read, others, chosen or [load_release(each) for each in releases])
-        own = [_diagnostic(each, path) for each in find_defects(subject)]
-        places = {(each.code, each.path, each.line) for each in own}
-        own += (each for each in engine_diagnostics(subject) if (each.code, each.path, each.line) not in places)
-        found = _without_repeats(found, own)
-    return tuple(sorted(dict.fromkeys(found), key=lambda each: (each.path != path, each.path or "", each.line or 0)))
+    folders(xsd_dir)  # refuses a folder that does not exist
+    releases = [load_release(release)] if release is not None else []
+    template_sources = [templates] if isinstance(templates, str | os.PathLike | View) else templates
+    template_views = [each if isinstance(each, View) else load_view(each) for each in template_sources]
+    file = _read(view, xsd_dir)
+    diagnostics = [_diagnostic(defect, file.path) for defect in file.defects]
+    if file.view is not None:
+        for_release = file.view.derive(release) if file.view.derive and release else file.view
+        releases = releases or [load_release(name) for name in file.releases]
+        from_checks = _run_checks(LintedView(for_release, template_views, releases), file.path)
+        diagnostics = _without_repeats(diagnostics, from_checks) + from_checks
+    distinct = dict.fromkeys(diagnostics)
+    return tuple(sorted(distinct, key=lambda each: (each.path != file.path, each.path or "", each.line or 0)))
 
 
-def _read(source: View | Source, xsd_dir: Folder) -> _Reading:
-    if view := source if isinstance(source, View) else built_in_view(source):
-        reason = "it needs the file, not a View"
-        return _Reading(view.path, view, [not_validated(reason)] if view.mvdxml_version else [])
+def _read(source: View | Source, xsd_dir: Folder) -> _ViewFile:
+    """Read any kind of view. mvdXML is validated against its XSD, and YAML is read past its defects."""
+    view = source if isinstance(source, View) else built_in_view(source)
+    if view:
+        defects = [not_validated("it needs the file, not a View")] if view.mvdxml_version else []
+        return _ViewFile(view.path, view, defects)
     assert not isinstance(source, View)
     path = name_of(source)
     data = read_source(source, path, ViewError, DEFAULT_LIMITS.view_bytes)
     if not is_yaml(data, path):
         view = read_view(data, name=path)
-        return _Reading(path, view, list(xsd_errors(view, data, xsd_dir)))
-    from mvd.authoring.lint.short_form import read_past_defects
+        return _ViewFile(path, view, list(xsd_errors(view, data, xsd_dir)))
+    from mvd.authoring.lint.yaml_view import read_past_defects
 
     view, releases, defects = read_past_defects(data, path)
-    return _Reading(path, view, defects, releases)
+    return _ViewFile(path, view, defects, releases)
+
+
+def _run_checks(linted: LintedView, path: str) -> list[Diagnostic]:
+    """What lint's checks find, and then what the reader and the engine report that those did not."""
+    diagnostics = [_diagnostic(defect, path) for defect in find_defects(linted)]
+    reported = {(each.code, each.path, each.line) for each in diagnostics}
+    for diagnostic in engine_diagnostics(linted):
+        if (diagnostic.code, diagnostic.path, diagnostic.line) not in reported:
+            diagnostics.append(diagnostic)
+    return diagnostics
 
 
 def _diagnostic(defect: Defect, path: str) -> Diagnostic:
+    """A defect with its severity and the path of its file."""
     return Diagnostic(defect.code, SEVERITIES[defect.code], defect.message, path, defect.line)
 
 
-def _without_repeats(first: list[Diagnostic], own: list[Diagnostic]) -> list[Diagnostic]:
-    """A reference that leads nowhere breaks the XSD too, which need not be said."""
-    dangling = {each.line for each in own if each.code in ("unknown-template", "unknown-base-concept")}
-    return [each for each in first if not (each.line in dangling and "is not in this file" in each.message)] + own
+def _without_repeats(from_reading: list[Diagnostic], from_checks: list[Diagnostic]) -> list[Diagnostic]:
+    """`from_reading` without the XSD's complaints about references that the checks report as leading nowhere."""
+    lines = {each.line for each in from_checks if each.code in ("unknown-template", "unknown-base-concept")}
+    return [each for each in from_reading if not (each.line in lines and "is not in this file" in each.message)]

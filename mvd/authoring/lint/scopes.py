@@ -1,160 +1,296 @@
-"""Every expression of a view, with the RuleIDs that it can use and the instances that it is about."""
+"""Every concept, rule and Constraint of a view, with the RuleIDs that it can use and the types that it is about."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from mvd.authoring.lint.domains import Domain, most_general
-from mvd.authoring.lint.paths import Visit, hosts
-from mvd.authoring.lint.slots import Slot, find_slot
-from mvd.authoring.lint.subject import Subject
+from mvd.authoring.lint.bindings import RuleIdBinding, find_binding
+from mvd.authoring.lint.linted_view import LintedView
+from mvd.authoring.lint.possible_types import PossibleTypes, most_general, types_for, union
+from mvd.authoring.lint.typed_rules import TypedRule
 from mvd.engine.rules.template import ATTRIBUTE_RULE_MEMBER, TemplateTree
 from mvd.schema import Release
-from mvd.view import Applicability, AttributeRule, Concept, EntityRule, Reference, Rule, Statement, TemplateRule
-from mvd.view.parameters.expression import SELF, Parameter, terms
-from mvd.view.traversal import parts_of
+from mvd.view import (
+    Applicability,
+    AttributeRule,
+    Concept,
+    ConceptTemplate,
+    EntityRule,
+    Reference,
+    Rule,
+    Statement,
+    TemplateRule,
+)
+from mvd.view.parameters.expression import SELF, Expression, Logical, Parameter, Term, terms
+from mvd.view.traversal import parts_of, template_references
 
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """The RuleIDs of one Tree on some entities, or those of a Constraint."""
+    """The RuleIDs that an expression can use: those of a concept's templates, or those that a Constraint sees."""
 
+    linted: LintedView
     releases: tuple[Release, ...]
     names: Mapping[str | None, str]
-    """The RuleID for each name that may be used."""
-    slot: Callable[[str], Slot | None]
-    """Gives None for a RuleID of which nothing is known, or which a reported defect leaves unbound."""
+    """The RuleID for each name that may be used. A metric that stands alone has the name None."""
     tree: TemplateTree | None = None
-    roots: Domain = frozenset()
+    """The concept's templates; None for a Constraint."""
+    roots: PossibleTypes = frozenset()
+    """The types that the templates are applied to."""
     is_nested: bool = False
+    """Whether the concept is nested in a TemplateRule."""
+    bindings: dict[str, RuleIdBinding | None] = field(default_factory=dict)
+    """The bindings that have been worked out so far, by RuleID."""
 
     @cached_property
-    def entities(self) -> set[str]:
-        """The most general of the `roots`."""
+    def root_entities(self) -> set[str]:
+        """The most general of the entities that the templates are applied to."""
         return most_general(self.roots)
+
+    def binding(self, name: str | None) -> RuleIdBinding | None:
+        """What a name can be bound to. None if that is not known, or if a reported defect leaves it unbound."""
+        if name not in self.names:
+            return None
+        rule_id = self.names[name]
+        if rule_id not in self.bindings:
+            self.bindings[rule_id] = self._find_binding(rule_id)
+        return self.bindings[rule_id]
+
+    def _find_binding(self, rule_id: str) -> RuleIdBinding | None:
+        """Follow the schema to a RuleID. None if it is never bound for a reason that has been reported already."""
+        if self.tree is None or not self.roots:
+            return None
+        binding = find_binding(self.tree, self.roots, rule_id)
+        if not binding.types:
+            reported = self.linted.reported_dead_ends
+            for step in binding.dead_ends:
+                if (step.attribute, None) in reported or (step.attribute, step.entity_rule.entity) in reported:
+                    return None
+        return binding
+
+    def binding_of(self, term: Term) -> RuleIdBinding | None:
+        """What the left side of a term can be bound to; None if that is not known."""
+        return self.binding(term.left.rule_id)
+
+    def literal_of(self, term: Term) -> str | None:
+        """The text that a term compares with; None if its right side is a pattern or a RuleID."""
+        right = term.right
+        if isinstance(right, Parameter) or right.kind == "regex":
+            return None
+        if right.kind == "word" and right.text in self.names:
+            return None
+        return right.text
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
-    """A concept, a group or a statement in its Scope."""
+class ScopedPart:
+    """A Concept, a TemplateRules group, a TemplateRule or a Constraint, with its `Scope` and what stands around it."""
 
     part: Concept | Rule | Statement
     scope: Scope
     is_negated: bool = False
-    """Whether a negation, a group or a level may turn its result round."""
+    """Whether a negation, a group's operator or a requirement level may turn its result round."""
     is_for_every: bool = False
-    outer: Placed | None = None
+    """Whether it is in or under a rule with an Applicability, which is decided for every occurrence."""
+    outer: ScopedPart | None = None
     """The TemplateRule that its concept is nested in."""
-    choice: Rule | None = None
-    """The outermost group of alternatives that it stands in."""
+    alternatives: Rule | None = None
+    """The outermost ``or``, ``nor`` or ``not`` group that it stands in."""
+
+    @property
+    def line(self) -> int | None:
+        """Where it stands in the view's file."""
+        return self.part.line
+
+    @property
+    def expression(self) -> Expression | None:
+        """The expression of a TemplateRule or a Constraint, if it has one that could be parsed."""
+        return self.part.expression if isinstance(self.part, Statement) else None
+
+    def terms(self) -> list[Term]:
+        """The terms of its expression, from left to right; none if it has no expression."""
+        return [] if self.expression is None else list(terms(self.expression))
 
 
-class Scopes:
-    """Places the rules of a view."""
+def conjuncts(expression: Expression) -> list[Expression]:
+    """The parts that all have to hold: the operands of an ``AND``, or else the expression itself."""
+    if not (isinstance(expression, Logical) and expression.connective == "and"):
+        return [expression]
+    parts = []
+    for operand in expression.operands:
+        parts += conjuncts(operand)
+    return parts
 
-    def __init__(self, subject: Subject) -> None:
-        self._subject = subject
-        self._scope = cache(self._new_scope)
 
-    def rules(self) -> Iterator[Placed]:
-        """The concepts and rules of all roots. One that several roots inherit comes once, for all their entities."""
-        subject, own = self._subject, {id(each.rules) for each in self._subject.all(Concept)}
-        parts: dict[object, Concept] = {}
-        roots: defaultdict[object, set[Domain]] = defaultdict(set)
-        forbidden = set()
-        for use in subject.demands.uses:
-            for part in use.parts if use.document is subject.view else ():
-                if id(part.rules) in own and (part.rules or part.uuid == use.concept.uuid):
-                    key = (part.uuid, part.line, id(part.rules), part.templates)
-                    parts[key] = part
-                    roots[key].add(subject.domains.instances(subject.releases, use.root.applicable_root_entity))
-                    if any(each.level in ("excluded", "not-recommended") for each in use.requirements):
-                        forbidden.add(key)
-        for each, part in parts.items():
-            domain = frozenset().union(*roots[each]) if len(roots[each]) > 1 else roots[each].pop()
-            yield from self._concept(part, domain, None, is_negated=each in forbidden)
-        for root in subject.view.iter_roots():
+def equalities(expressions: Sequence[Expression]) -> list[Term]:
+    """Those of the expressions that are single terms with the comparator ``=``."""
+    return [each for each in expressions if isinstance(each, Term) and each.comparator == "="]
+
+
+def rule_ids_used(expression: Expression) -> list[str]:
+    """The distinct RuleIDs on either side of an expression's terms, from left to right."""
+    rule_ids = []
+    for term in terms(expression):
+        for side in (term.left, term.right):
+            if isinstance(side, Parameter) and side.rule_id:
+                rule_ids.append(side.rule_id)
+    return list(dict.fromkeys(rule_ids))
+
+
+class ConceptScopes:
+    """Gives the concepts and rules of a view their scopes. Equal templates on equal types share one `Scope`."""
+
+    def __init__(self, linted: LintedView) -> None:
+        self._linted = linted
+        self._scopes: dict[tuple[tuple[Reference, ...], PossibleTypes, bool], Scope | None] = {}
+
+    def parts(self) -> Iterator[ScopedPart]:
+        """Yield the concepts and the rules of all roots, each before the parts inside it."""
+        yield from self._concepts_of_roots()
+        for root in self._linted.view.iter_roots():
             if root.applicability and root.applicability.rules:
-                domain = subject.domains.instances(subject.releases, root.applicable_root_entity)
-                if scope := self._scope(root.applicability.templates, domain, False):
-                    yield from self._rule(Placed(root.applicability.rules, scope))
+                roots = types_for(self._linted.releases, root.applicable_root_entity)
+                if scope := self._scope(root.applicability.templates, roots, is_nested=False):
+                    yield from self._rule(ScopedPart(root.applicability.rules, scope))
 
-    def _concept(self, concept: Concept, roots: Domain, outer: Placed | None, *, is_negated: bool) -> Iterator[Placed]:
-        if scope := self._scope(concept.templates, roots, outer is not None):
-            placed = Placed(concept, scope, is_negated, outer=outer)
-            yield placed
-            if concept.rules:
-                yield from self._rule(replace(placed, part=concept.rules))
+    def _concepts_of_roots(self) -> Iterator[ScopedPart]:
+        """Yield the view's concepts and their rules. One that several roots inherit comes once, for all their types."""
+        linted = self._linted
+        own_rules = {id(concept.rules) for concept in linted.all(Concept)}
+        concepts: dict[object, Concept] = {}
+        root_types: defaultdict[object, set[PossibleTypes]] = defaultdict(set)
+        forbidden = set()
+        for use in linted.requirement_levels.uses:
+            if use.document is not linted.view:
+                continue
+            is_forbidden = any(each.level in ("excluded", "not-recommended") for each in use.requirements)
+            for concept in use.parts:
+                is_empty_base = not concept.rules and concept.uuid != use.concept.uuid
+                if id(concept.rules) not in own_rules or is_empty_base:
+                    continue
+                key = (concept.uuid, concept.line, id(concept.rules), concept.templates)
+                concepts[key] = concept
+                root_types[key].add(types_for(linted.releases, use.root.applicable_root_entity))
+                if is_forbidden:
+                    forbidden.add(key)
+        for identity, concept in concepts.items():
+            roots = union(root_types[identity])
+            yield from self._concept(concept, roots, None, is_negated=identity in forbidden)
 
-    def _rule(self, placed: Placed) -> Iterator[Placed]:
-        rule, scope = placed.part, placed.scope
+    def _concept(
+        self, concept: Concept, roots: PossibleTypes, outer: ScopedPart | None, *, is_negated: bool
+    ) -> Iterator[ScopedPart]:
+        """Yield a concept that is applied to `roots`, and its rules. Nothing if its templates cannot be compiled."""
+        scope = self._scope(concept.templates, roots, is_nested=outer is not None)
+        if scope is None:
+            return
+        scoped = ScopedPart(concept, scope, is_negated, outer=outer)
+        yield scoped
+        if concept.rules:
+            yield from self._rule(replace(scoped, part=concept.rules))
+
+    def _rule(self, scoped: ScopedPart) -> Iterator[ScopedPart]:
+        """Yield the rules of a rule's Applicability, the rule itself, and its members or nested concepts."""
+        rule, scope = scoped.part, scoped.scope
         assert isinstance(rule, Rule)
-        if guard := rule.applicability:
-            placed = replace(placed, is_for_every=True)
-            own = self._scope(guard.templates, scope.roots, scope.is_nested) if guard.templates else scope
-            if own and guard.rules:
-                yield from self._rule(replace(placed, part=guard.rules, scope=own))
+        if rule.applicability:
+            scoped = replace(scoped, is_for_every=True)
+            yield from self._applicability(rule.applicability, scoped)
         if isinstance(rule, TemplateRule):
-            yield replace(placed, is_negated=True) if rule.negation else placed
+            yield replace(scoped, is_negated=True) if rule.negation else scoped
             for concept in rule.concepts:
-                slot = scope.slot(concept.name) if concept.name in scope.names else None
-                yield from self._concept(concept, slot.domain if slot else frozenset(), placed, is_negated=False)
-        else:
-            yield placed
-            is_negated = placed.is_negated or rule.operator not in ("and", "or")
-            choice = placed.choice or (rule if rule.operator in ("or", "nor", "not") else None)
-            for member in rule.rules:
-                yield from self._rule(Placed(member, scope, is_negated, placed.is_for_every, placed.outer, choice))
+                binding = scope.binding(concept.name)
+                roots = binding.types if binding else frozenset()
+                yield from self._concept(concept, roots, scoped, is_negated=False)
+            return
+        yield scoped
+        if rule.operator not in ("and", "or"):
+            scoped = replace(scoped, is_negated=True)
+        if rule.operator in ("or", "nor", "not") and scoped.alternatives is None:
+            scoped = replace(scoped, alternatives=rule)
+        for member in rule.rules:
+            yield from self._rule(replace(scoped, part=member))
 
-    def _new_scope(self, references: tuple[Reference, ...], roots: Domain, is_nested: bool) -> Scope | None:
-        tree = self._subject.tree(references)
-        if tree is None:
-            return None
-        slot = cache(partial(self._slot, tree, roots))
-        return Scope(self._subject.releases, tree.names, slot, tree, roots, is_nested)
+    def _applicability(self, applicability: Applicability, owner: ScopedPart) -> Iterator[ScopedPart]:
+        """Yield the rules of the Applicability of the rule `owner`. Without templates, it has the owner's scope."""
+        scope: Scope | None = owner.scope
+        if applicability.templates:
+            scope = self._scope(applicability.templates, owner.scope.roots, is_nested=owner.scope.is_nested)
+        if scope and applicability.rules:
+            yield from self._rule(replace(owner, part=applicability.rules, scope=scope))
 
-    def _slot(self, tree: TemplateTree, roots: Domain, rule_id: str) -> Slot | None:
-        if not roots:
-            return None
-        slot, reported = find_slot(self._subject.domains, tree, roots, rule_id), self._subject.dead_ends
-        ends = {(hop.step.attribute, name) for hop in slot.dead_ends for name in (None, hop.branch.entity)}
-        return None if not slot.domain and ends & reported else slot
+    def _scope(self, references: tuple[Reference, ...], roots: PossibleTypes, *, is_nested: bool) -> Scope | None:
+        """The scope of templates that are applied to `roots`; None if they cannot be compiled."""
+        key = (references, roots, is_nested)
+        if key not in self._scopes:
+            linted = self._linted
+            tree = linted.tree(references)
+            self._scopes[key] = Scope(linted, linted.releases, tree.names, tree, roots, is_nested) if tree else None
+        return self._scopes[key]
 
-    def constraints(self, visits: Sequence[Visit]) -> Iterator[Placed]:
-        """The Constraints of all templates. Only their own member is followed through the schema."""
-        for visit in visits:
-            rule = visit.entity or visit.attribute
-            for constraint in rule.constraints:
-                if constraint.expression is not None:
-                    yield Placed(constraint, self._constraint_scope(visit, constraint))
 
-    def _constraint_scope(self, visit: Visit, constraint: Statement) -> Scope:
-        assert constraint.expression is not None
-        rule = visit.entity or visit.attribute
-        own = {None, SELF, visit.attribute.attribute_name, visit.attribute.rule_id, rule.rule_id}
-        sides = (side for term in terms(constraint.expression) for side in (term.left, term.right))
-        used = {side.rule_id for side in sides if isinstance(side, Parameter) and side.rule_id}
-        names: dict[str | None, str] = {name: name for name in self._visible(visit, used - own)}
-        below = {each.rule_id for each in list(parts_of(rule))[1:] if isinstance(each, AttributeRule | EntityRule)}
-        names |= {name: name if name and name in below else ATTRIBUTE_RULE_MEMBER for name in own}
-        named = visit.owners if visit.attribute.attribute_name == "Name" else frozenset()
-        slots = {ATTRIBUTE_RULE_MEMBER: Slot(visit.members, name_of=named)} if visit.members else {}
-        return Scope(visit.releases, names, slots.get)
+def scoped_constraints(linted: LintedView, rules: Sequence[TypedRule]) -> Iterator[ScopedPart]:
+    """Yield the Constraints of AttributeRules and EntityRules, unless their expression cannot be parsed."""
+    for typed in rules:
+        for constraint in typed.rule.constraints:
+            if constraint.expression is not None:
+                yield ScopedPart(constraint, _constraint_scope(linted, typed, constraint.expression))
 
-    def _visible(self, visit: Visit, wanted: set[str]) -> set[str]:
-        """The template's RuleIDs, and those of `wanted` that a template or concept which includes it may supply."""
-        subject = self._subject
-        tree = subject.tree((Reference(ref=visit.template.uuid),))
-        if tree is None:
-            return wanted
-        if wanted <= tree.root.rule_ids_below:
-            return set(tree.root.rule_ids_below)
-        including = hosts(subject, visit.template)
-        users: list[Concept | Applicability] = [*subject.all(Concept), *subject.all(Applicability)]
-        combined = {each.templates for each in users if any(one.ref in including for one in each.templates)}
-        trees = map(subject.tree, {*combined, *((Reference(ref=uuid),) for uuid in including)})
-        names = {name for each in trees for name in (each.root.rule_ids_below if each else wanted)}
-        return {*tree.root.rule_ids_below, *(name for name in wanted if any(each.endswith(name) for each in names))}
+
+def _constraint_scope(linted: LintedView, typed: TypedRule, expression: Expression) -> Scope:
+    """The scope of a Constraint on a rule. Only the member that it is on is followed through the schema."""
+    member_names = {None, SELF, typed.attribute, typed.attribute_rule.rule_id, typed.rule.rule_id}
+    other_names = set(rule_ids_used(expression)) - member_names
+    names: dict[str | None, str] = {name: name for name in _visible_rule_ids(linted, typed.template, other_names)}
+    _, *parts_below = parts_of(typed.rule)
+    rule_ids_below = {part.rule_id for part in parts_below if isinstance(part, AttributeRule | EntityRule)}
+    for name in member_names:
+        names[name] = name if name and name in rule_ids_below else ATTRIBUTE_RULE_MEMBER
+    bindings: dict[str, RuleIdBinding | None] = {}
+    if typed.members:
+        name_of = typed.owners if typed.attribute == "Name" else frozenset()
+        bindings[ATTRIBUTE_RULE_MEMBER] = RuleIdBinding(typed.members, name_of=name_of)
+    return Scope(linted, typed.releases, names, bindings=bindings)
+
+
+def _visible_rule_ids(linted: LintedView, template: ConceptTemplate, wanted: set[str]) -> set[str]:
+    """A template's RuleIDs, and those of `wanted` that a template or a concept which includes it may supply."""
+    own_tree = linted.tree((Reference(ref=template.uuid),))
+    if own_tree is None:
+        return wanted
+    visible = set(own_tree.root.rule_ids_below)
+    if wanted <= visible:
+        return visible
+
+    including = _templates_including(linted, template)
+    combinations: set[tuple[Reference, ...]] = {(Reference(ref=uuid),) for uuid in including}
+    users: list[Concept | Applicability] = [*linted.all(Concept), *linted.all(Applicability)]
+    for user in users:
+        if any(reference.ref in including for reference in user.templates):
+            combinations.add(user.templates)
+    supplied: set[str] = set()
+    for references in combinations:
+        tree = linted.tree(references)
+        supplied |= tree.root.rule_ids_below if tree else wanted
+    for name in wanted:
+        # The RuleID may have gained an IdPrefix on the way.
+        if any(rule_id.endswith(name) for rule_id in supplied):
+            visible.add(name)
+    return visible
+
+
+def _templates_including(linted: LintedView, template: ConceptTemplate) -> set[str]:
+    """The uuids of a template and of all that include it, by a reference or as a SubTemplate, at any depth."""
+    includes = {}
+    for each in linted.view.iter_templates():
+        referenced = {reference.ref for reference in template_references(each)}
+        includes[each.uuid] = referenced | {sub_template.uuid for sub_template in each.sub_templates}
+    found = {template.uuid}
+    while True:
+        more = {uuid for uuid, included in includes.items() if included & found}
+        if more <= found:
+            return found
+        found |= more

@@ -1,4 +1,4 @@
-"""A view against the published XSD of its version of mvdXML."""
+"""Validate a view against the published XSD of its version of mvdXML."""
 
 from __future__ import annotations
 
@@ -27,11 +27,12 @@ _QUALIFIERS = re.compile(r"\{[^{}' ]*[:/][^{}' ]*\}|\bmvd:")
 
 
 def not_validated(reason: str) -> Defect:
+    """The note that a view was not validated against the XSD, and why."""
     return Defect("xsd-unavailable", f"the XSD check did not run: {reason}", None)
 
 
 def xsd_errors(view: View, data: bytes, xsd_dir: Folder) -> Iterator[Defect]:
-    """A document in the namespace of a draft is held to the XSD of the version that it names."""
+    """Yield what the mvdXML XSD refuses in a view's file. A draft's namespace is held to the version that it names."""
     document = parse_xml(data, view.path, ViewError)
     namespace = NAMESPACES.get(view.mvdxml_version or "")
     if local_name(document.root.tag) != "mvdXML":
@@ -43,15 +44,18 @@ def xsd_errors(view: View, data: bytes, xsd_dir: Folder) -> Iterator[Defect]:
             f"the mvdXML {view.mvdxml_version} XSD is not installed; use `mvd xsd install FILE` or --xsd-dir"
         )
     else:
-        root = _moved(document.root, namespace)
+        root = _in_namespace(document.root, namespace)
         lines = dict(zip(root.iter(), document.lines(), strict=True))
-        for element, message in _errors(root, _standalone(read_xsd(path)), str(path)):
+        xsd_text = _standalone(read_xsd(path))
+        for element, message in _errors(root, xsd_text, str(path)):
             yield Defect("xsd", message, lines.get(element))
         yield from _outside_references(root, namespace, lines)
 
 
-def _moved(root: Element, namespace: str) -> Element:
-    root, old = deepcopy(root), etree.QName(root).namespace
+def _in_namespace(root: Element, namespace: str) -> Element:
+    """A copy of a document, in which the elements of the root's namespace are moved to `namespace`."""
+    old = etree.QName(root).namespace
+    root = deepcopy(root)
     if old != namespace:
         for element in list(root.iter(f"{{{old}}}*")):
             element.tag = f"{{{namespace}}}{local_name(element.tag)}"
@@ -75,19 +79,22 @@ def _standalone(schema: Element) -> str:
 
 
 def _errors(root: Element, text: str, path: str) -> Iterator[tuple[Any, str]]:
+    """Yield each element that the XSD `text` refuses, with the reason. `path` names the XSD in errors."""
     # libxml2 takes a hundredth of the time to say that there is nothing to report.
     try:
         if etree.XMLSchema(etree.fromstring(text)).validate(root):
             return
     except etree.XMLSchemaParseError as error:
         raise SchemaError(f"cannot be compiled: {error}", path) from None
-    for each in _compiled(text, path).iter_errors(root, use_location_hints=False):
-        child = getattr(each, "invalid_child", None)
-        yield (each.elem if child is None else child), _message(each)
+    for violation in _compiled(text, path).iter_errors(root, use_location_hints=False):
+        child = getattr(violation, "invalid_child", None)
+        element = violation.elem if child is None else child
+        yield element, _message(violation)
 
 
 @lru_cache(maxsize=2)
 def _compiled(text: str, path: str) -> xmlschema.XMLSchema10:
+    """An XSD compiled by xmlschema, which may load no other file."""
     import xmlschema
 
     try:
@@ -97,8 +104,11 @@ def _compiled(text: str, path: str) -> xmlschema.XMLSchema10:
 
 
 def _message(error: Any) -> str:
-    name, reason = local_name(error.elem.tag), _QUALIFIERS.sub("", error.reason or error.message)
-    if not hasattr(error, "expected"):
+    """A validation error of xmlschema in a few words, without namespaces."""
+    name = local_name(error.elem.tag)
+    is_about_children = hasattr(error, "expected")
+    if not is_about_children:
+        reason = _QUALIFIERS.sub("", error.reason or error.message)
         return f"{name}: {reason}"
     expected = list(dict.fromkeys(each.local_name or "a unit" for each in error.expected or ()))
     wanted = f"; expected {' or '.join(expected)}" if expected else ""
@@ -112,10 +122,11 @@ def _message(error: Any) -> str:
 
 
 def _outside_references(root: Element, namespace: str, lines: dict[Element, int]) -> Iterator[Defect]:
-    """The XSD's keys want every template and base concept in the file, although mvd also looks elsewhere."""
+    """Yield the references to templates and base concepts in other files, which mvd follows but the XSD refuses."""
     for tag, attribute, target in (("Template", "ref", "ConceptTemplate"), ("Concept", "baseConcept", "Concept")):
-        known = {None, *(each.get("uuid") for each in root.iter(f"{{{namespace}}}{target}"))}
+        known = {each.get("uuid") for each in root.iter(f"{{{namespace}}}{target}")}
         for element in root.iter(f"{{{namespace}}}{tag}"):
-            if (uuid := element.get(attribute)) not in known:
+            uuid = element.get(attribute)
+            if uuid is not None and uuid not in known:
                 message = f"{tag}: the {target} {uuid} is not in this file, as the XSD demands; `mvd build` adds it"
                 yield Defect("xsd", message, lines[element])
