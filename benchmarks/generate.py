@@ -40,6 +40,7 @@ def generate(folder: Path, workload: Workload) -> None:
 
 
 def main() -> None:
+    """Write the workload that the command line describes."""
     defaults = Workload()
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)

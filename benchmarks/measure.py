@@ -38,13 +38,16 @@ class Command:
 
     @property
     def time(self) -> float:
+        """The median of the runs' times, in seconds."""
         return statistics.median(self.seconds)
 
     @property
     def memory(self) -> float:
+        """The median of the runs' peak memory, in megabytes."""
         return statistics.median(self.megabytes)
 
     def run(self) -> None:
+        """Run the command once, and note its time and memory. Exit unless it did its work."""
         with tempfile.TemporaryFile() as output:
             command = [sys.executable, "-S", "-c", _STOPWATCH, sys.executable, *self.arguments]
             done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, check=True)
@@ -52,7 +55,8 @@ class Command:
             self.seconds.append(seconds)
             self.megabytes.append(peak / (1024**2 if sys.platform == "darwin" else 1024))
             output.seek(0)
-            if status and not (self.files and status in (1, 2) and output.peek(1)):
+            has_reported_failures = self.files and status in (1, 2) and output.peek(1)
+            if status and not has_reported_failures:
                 sys.exit(f"{self.label} ended with status {status:g}: {done.stderr}")
             if self.files or self.expected is not None:
                 self.verify(json.load(output))
@@ -72,11 +76,15 @@ def _failures(file: Any, is_real_view: bool) -> Failures:
     has_worked = "where" in file["checks"] or any(each["applicable"] for each in file["concepts"])
     if (file["error"] and not is_real_view) or not has_worked or file["xsd"]["status"] != xsd:
         sys.exit(f"{file['path']} was not fully checked: {file['error'] or file['xsd']}")
-    found = {each["name"]: [one["global_id"] for one in each["findings"]] for each in file["concepts"]}
-    return {**found, "flagged": [each["id"] for each in file["findings"] if each["severity"] == "error"]}
+    failures = {}
+    for concept in file["concepts"]:
+        failures[concept["name"]] = [finding["global_id"] for finding in concept["findings"]]
+    failures["flagged"] = [finding["id"] for finding in file["findings"] if finding["severity"] == "error"]
+    return failures
 
 
 def _sets(failures: Failures) -> dict[str, set[str]]:
+    """The failures without their order, and without the concepts that have none."""
     return {name: set(ids) for name, ids in failures.items() if ids}
 
 

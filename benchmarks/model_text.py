@@ -53,11 +53,13 @@ class _Records:
         self._lines: list[str] = []
 
     def add(self, record: str) -> str:
+        """Add a record, and return a reference to it."""
         self._count += 1
         self._lines.append(f"#{self._count}={record};\n")
         return f"#{self._count}"
 
     def take(self) -> str:
+        """The records that were added since the last call."""
         lines, self._lines = self._lines, []
         return "".join(lines)
 
@@ -95,6 +97,7 @@ def step_text(workload: Workload) -> Iterator[str]:
 
 
 def _step_geometry(records: _Records, element: Element, context: str) -> tuple[str, str]:
+    """Add an element's placement and shape, and return references to the two."""
     add = records.add
     origin = add(f"IFCCARTESIANPOINT(({','.join(map(str, element.origin))}))")
     axes = add(f"IFCAXIS2PLACEMENT3D({origin},{add('IFCDIRECTION((0.,0.,1.))')},{add('IFCDIRECTION((1.,0.,0.))')})")
@@ -107,16 +110,19 @@ def _step_geometry(records: _Records, element: Element, context: str) -> tuple[s
     return placement, add(f"IFCPRODUCTDEFINITIONSHAPE($,$,({body}))")
 
 
-def _step_set(records: _Records, each: PropertySet) -> str:
+def _step_set(records: _Records, property_set: PropertySet) -> str:
+    """Add a property set, and return a reference to it."""
     members = ",".join(
         records.add(f"IFCPROPERTYSINGLEVALUE('{name}',$,{kind.upper()}({value!r}),$)")
-        for name, kind, value in each.properties
+        for name, kind, value in property_set.properties
     )
-    return records.add(f"IFCPROPERTYSET('{each.global_id}',$,'{each.name}',$,({members}))")
+    return records.add(f"IFCPROPERTYSET('{property_set.global_id}',$,'{property_set.name}',$,({members}))")
 
 
-def _step_definition(records: _Records, each: PropertySet, products: str) -> None:
-    records.add(f"IFCRELDEFINESBYPROPERTIES('{each.relationship_id}',$,$,$,({products}),{_step_set(records, each)})")
+def _step_definition(records: _Records, property_set: PropertySet, products: str) -> None:
+    """Add a property set, and the relationship that assigns it to `products`."""
+    definition = _step_set(records, property_set)
+    records.add(f"IFCRELDEFINESBYPROPERTIES('{property_set.relationship_id}',$,$,$,({products}),{definition})")
 
 
 def xml_text(workload: Workload) -> Iterator[str]:
@@ -146,6 +152,7 @@ def xml_text(workload: Workload) -> Iterator[str]:
 
 
 def _xml_element(element: Element, key: str, common: str) -> str:
+    """An element with the id `key`, and its classification. `common` refers to what all elements share."""
     own = f"<IsDefinedBy>\n{''.join(map(_xml_definition, element.sets))}</IsDefinedBy>\n" if element.sets else ""
     names = [f' id="{key}p"', *[""] * len(element.outline)]
     points = (f'<IfcCartesianPoint{names[at]} Coordinates="{x} {y}"/>\n' for at, (x, y) in enumerate(element.outline))
@@ -166,20 +173,23 @@ def _xml_element(element: Element, key: str, common: str) -> str:
     )
 
 
-def _xml_set(each: PropertySet) -> str:
+def _xml_set(property_set: PropertySet) -> str:
+    """A property set with its properties."""
     members = "".join(
         f'<IfcPropertySingleValue Name="{name}">'
         f"<NominalValue><{kind}-wrapper>{value}</{kind}-wrapper></NominalValue></IfcPropertySingleValue>\n"
-        for name, kind, value in each.properties
+        for name, kind, value in property_set.properties
     )
     return (
-        f'<IfcPropertySet GlobalId="{each.global_id}" Name="{each.name}">\n'
+        f'<IfcPropertySet GlobalId="{property_set.global_id}" Name="{property_set.name}">\n'
         f"<HasProperties>\n{members}</HasProperties>\n</IfcPropertySet>\n"
     )
 
 
-def _xml_definition(each: PropertySet, identity: str = "") -> str:
+def _xml_definition(property_set: PropertySet, identity: str = "") -> str:
+    """The relationship that assigns a property set, with the set. `identity` is its id attribute, if it has one."""
     return (
-        f'<IfcRelDefinesByProperties{identity} GlobalId="{each.relationship_id}">\n'
-        f"<RelatingPropertyDefinition>\n{_xml_set(each)}</RelatingPropertyDefinition>\n</IfcRelDefinesByProperties>\n"
+        f'<IfcRelDefinesByProperties{identity} GlobalId="{property_set.relationship_id}">\n'
+        f"<RelatingPropertyDefinition>\n{_xml_set(property_set)}</RelatingPropertyDefinition>\n"
+        "</IfcRelDefinesByProperties>\n"
     )

@@ -12,6 +12,7 @@ from typing import Any
 
 
 def ifcopenshell_mvd(view: str, model: str) -> dict[str, list[str]]:
+    """The GlobalIds that fail each concept of a view, by `ifcopenshell.mvd`."""
     import ifcopenshell
     from ifcopenshell.mvd import concept_root, mvd, rule
 
@@ -31,23 +32,29 @@ def ifcopenshell_mvd(view: str, model: str) -> dict[str, list[str]]:
 
 
 def ifctester(specifications: str, model: str) -> dict[str, list[str]]:
+    """The GlobalIds that fail each requirement of an IDS, by ifctester."""
     import ifcopenshell
     from ifctester import ids
 
     document = ids.open(specifications)
     file = ifcopenshell.open(model)
     document.validate(file)
-    facets = [facet for specification in document.specifications for facet in specification.requirements]
-    return {facet.instructions: [failure["element"].GlobalId for failure in facet.failures] for facet in facets}
+    failures = {}
+    for specification in document.specifications:
+        for facet in specification.requirements:
+            failures[facet.instructions] = [failure["element"].GlobalId for failure in facet.failures]
+    return failures
 
 
 def ifcopenshell_open(model: str) -> None:
+    """Only open a STEP file."""
     import ifcopenshell
 
-    _keep(ifcopenshell.open(model))
+    _exit_holding(ifcopenshell.open(model))
 
 
 def ifcopenshell_validate(model: str) -> dict[str, list[str]]:
+    """The instances that `ifcopenshell.validate` flags, with the WHERE rules on."""
     import ifcopenshell
     from ifcopenshell import validate
 
@@ -59,22 +66,25 @@ def ifcopenshell_validate(model: str) -> dict[str, list[str]]:
 
 
 def lxml_parse(model: str) -> None:
+    """Only parse an XML file."""
     from lxml import etree
 
-    _keep(etree.parse(model))
+    _exit_holding(etree.parse(model))
 
 
 def lxml_compile(xsd: str) -> None:
+    """Only compile an XSD."""
     from lxml import etree
 
-    _keep(etree.XMLSchema(etree.parse(xsd)))
+    _exit_holding(etree.XMLSchema(etree.parse(xsd)))
 
 
-def _keep(_result: Any) -> None:
-    """Exit without freeing it, as the workers of `mvd` do, so that no side pays for that."""
+def _exit_holding(_result: Any) -> None:
+    """Exit without freeing a result, as the workers of `mvd` do, so that no side pays for that."""
     os._exit(0)
 
 
 if __name__ == "__main__":
-    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])), flush=True)
-    _keep(None)
+    peer = globals()[sys.argv[1]]
+    print(json.dumps(peer(*sys.argv[2:])), flush=True)
+    _exit_holding(None)

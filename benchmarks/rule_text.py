@@ -52,22 +52,27 @@ def ids_text(workload: Workload) -> Iterator[str]:
 
 
 def _simple(tag: str, value: str) -> str:
+    """An element of IDS that holds one simple value."""
     return f"<{tag}><simpleValue>{value}</simpleValue></{tag}>"
 
 
 def _uuid(name: str) -> uuid.UUID:
+    """A uuid that depends only on a name."""
     return uuid.uuid5(uuid.NAMESPACE_OID, f"mvd benchmark {name}")
 
 
 def _identity(name: str) -> str:
+    """The uuid and name attributes of an element of mvdXML."""
     return f'uuid="{_uuid(name)}" name="{name}"'
 
 
 def _bind(attribute: str, rule_id: str) -> str:
+    """An AttributeRule that gives an attribute a RuleID."""
     return f'<AttributeRule RuleID="{rule_id}" AttributeName="{attribute}"/>\n'
 
 
 def _step(attribute: str, entity: str, inner: str) -> str:
+    """An AttributeRule with one EntityRule, which holds the AttributeRules `inner`."""
     return (
         f'<AttributeRule AttributeName="{attribute}"><EntityRules><EntityRule EntityName="{entity}"><AttributeRules>\n'
         f"{inner}</AttributeRules></EntityRule></EntityRules></AttributeRule>\n"
@@ -75,6 +80,7 @@ def _step(attribute: str, entity: str, inner: str) -> str:
 
 
 def _template(shape: str) -> str:
+    """The AttributeRules of the one template that a workload of this shape needs."""
     if shape == "classified":
         reference = _step("RelatingClassification", "IfcClassificationReference", _bind("Identification", "Code"))
         return _step("HasAssociations", "IfcRelAssociatesClassification", reference)
@@ -88,11 +94,13 @@ def _template(shape: str) -> str:
 
 
 def _parameters(concept: Concept) -> str:
+    """The expression that asks for a concept's property."""
     value = f"Value[Value]='{concept.value}'" if concept.value else f"Value[Type]='{concept.type}'"
     return f"PropertySetName[Value]='{concept.set}' AND PropertyName[Value]='{concept.property}' AND {value}"
 
 
 def _concept(name: str, parameters: list[str], operator: str) -> str:
+    """A mandatory Concept with a TemplateRule for each of `parameters`, under `operator`."""
     rules = "".join(f"<TemplateRule Parameters={quoteattr(each)}/>\n" for each in parameters)
     return (
         f'<Concept {_identity(name)}>\n<Template ref="{_uuid("Template")}"/>\n<Requirements>'
@@ -102,6 +110,7 @@ def _concept(name: str, parameters: list[str], operator: str) -> str:
 
 
 def _root(entity: str, concepts: Iterable[str]) -> str:
+    """A ConceptRoot for an entity, around the text of its concepts."""
     return (
         f'<ConceptRoot {_identity(entity)} applicableRootEntity="{entity}">\n'
         f"<Concepts>\n{''.join(concepts)}</Concepts>\n</ConceptRoot>\n"

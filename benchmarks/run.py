@@ -44,6 +44,7 @@ class Ratio:
     of: str = "time"
 
     def row(self) -> str:
+        """The ratio, its target and whether that is met, as a row of a Markdown table."""
         value = getattr(self.top, self.of) / getattr(self.bottom, self.of)
         if self.least is None and self.most is None:
             return f"| {self.label} | {value:.2f} | | |"
@@ -60,6 +61,7 @@ class Bench:
     commands: dict[str, Command] = field(default_factory=dict)
 
     def workload(self, elements: int = ELEMENTS, concepts: int = 40, shape: str = "main", *more: str) -> Path:
+        """The folder of a workload, generated if it is not there. `more` are further options of the generator."""
         folder = self.folder / f"{shape}-{elements}-{concepts}-{len(more)}"
         if not (folder / "expected.json").exists():
             options = ["--elements", str(elements), "--concepts", str(concepts), "--shape", shape, *more]
@@ -67,27 +69,36 @@ class Bench:
         return folder
 
     def add(self, label: str, *arguments: str | Path, expected: Failures | None = None, files: int = 0) -> Command:
+        """The command of that label, which runs Python with `arguments`. It is added if it is new."""
         return self.commands.setdefault(label, Command(label, list(map(str, arguments)), expected, files))
 
     def peer(self, label: str, *arguments: str | Path, expected: Failures | None = None) -> Command:
+        """The command that runs a function of `benchmarks.peers`."""
         return self.add(label, "-m", "benchmarks.peers", *arguments, expected=expected)
 
     def mvd(self, label: str, *arguments: str | Path, expected: Failures | None = None, files: int = 1) -> Command:
+        """The command that runs `mvd` and prints its JSON report."""
         return self.add(label, "-m", "mvd", *arguments, "--format", "json", expected=expected, files=files)
 
     def check(self, format: str, elements: int = ELEMENTS, concepts: int = 40, shape: str = "main") -> Command:
+        """The command that checks a workload's model, in one of `FORMATS`, against its view."""
         folder = self.workload(elements, concepts, shape)
-        label = f"mvd, {format}, {elements:,} elements" + f", {concepts} concepts" * (concepts != 40)
-        label += f", {shape}" * (shape != "main")
+        label = f"mvd, {format}, {elements:,} elements"
+        if concepts != 40:
+            label += f", {concepts} concepts"
+        if shape != "main":
+            label += f", {shape}"
         return self.mvd(label, "check", folder / "view.mvdxml", folder / FORMATS[format], expected=_expected(folder))
 
 
 def _expected(folder: Path) -> Failures:
+    """The failures that the workload in `folder` has by construction."""
     failures: Failures = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
     return failures
 
 
 def step(bench: Bench) -> list[Ratio]:
+    """Checking STEP, against ifcopenshell.mvd and ifctester."""
     folder, ours = bench.workload(), bench.check("STEP")
     model, expected = folder / "model.ifc", _expected(folder)
     theirs = bench.peer("ifcopenshell.mvd", "ifcopenshell_mvd", folder / "view.mvdxml", model, expected=expected)
@@ -100,6 +111,7 @@ def step(bench: Bench) -> list[Ratio]:
 
 
 def xml(bench: Bench) -> list[Ratio]:
+    """Checking and validating ifcXML, against only parsing it."""
     ours = bench.check("ifcXML")
     parse = bench.peer("lxml.etree.parse alone", "lxml_parse", bench.workload() / "model.ifcxml")
     return [
@@ -109,16 +121,17 @@ def xml(bench: Bench) -> list[Ratio]:
 
 
 def elements(bench: Bench) -> list[Ratio]:
-    return [
-        Ratio(
-            f"Ten times the elements, {name}, {of}", bench.check(name, 10 * ELEMENTS), bench.check(name), None, 12, of
-        )
-        for name in FORMATS
-        for of in ("time", "memory")
-    ]
+    """How time and memory grow with the number of elements."""
+    ratios = []
+    for name in FORMATS:
+        large, usual = bench.check(name, 10 * ELEMENTS), bench.check(name)
+        for of in ("time", "memory"):
+            ratios.append(Ratio(f"Ten times the elements, {name}, {of}", large, usual, most=12, of=of))
+    return ratios
 
 
 def concepts(bench: Bench) -> list[Ratio]:
+    """How time grows with the number of concepts."""
     return [
         Ratio(f"Ten times the concepts, {name}", bench.check(name, concepts=400), bench.check(name), most=2)
         for name in FORMATS
@@ -126,21 +139,21 @@ def concepts(bench: Bench) -> list[Ratio]:
 
 
 def shapes(bench: Bench) -> list[Ratio]:
+    """How time grows with the number of elements when they share sets, have wide sets, or are classified."""
     sizes = {"shared-set": ELEMENTS, "shared-type": ELEMENTS, "wide-set": ELEMENTS // 5}
-    ratios = [
-        Ratio(
-            f"Ten times the elements, {shape}, {name}",
-            bench.check(name, size, shape=shape),
-            bench.check(name, size // 10, shape=shape),
-            most=12,
-        )
-        for shape, size in sizes.items()
-        for name in FORMATS
-    ]
-    return [*ratios, _uniclass(bench)] if REFERENCE.is_dir() else ratios
+    ratios = []
+    for shape, size in sizes.items():
+        for name in FORMATS:
+            large = bench.check(name, size, shape=shape)
+            tenth = bench.check(name, size // 10, shape=shape)
+            ratios.append(Ratio(f"Ten times the elements, {shape}, {name}", large, tenth, most=12))
+    if REFERENCE.is_dir():
+        ratios.append(_uniclass(bench))
+    return ratios
 
 
 def _uniclass(bench: Bench) -> Ratio:
+    """How time grows with the number of elements under a real view that lists every Uniclass code."""
     from lxml import etree
 
     view, codes = REFERENCE / "corpus/views/cafm_uniclass.mvdxml", bench.folder / "codes.txt"
@@ -154,6 +167,7 @@ def _uniclass(bench: Bench) -> Ratio:
 
 
 def small(bench: Bench) -> list[Ratio]:
+    """Checking a small ifcXML file, against only compiling the whole XSD."""
     views, models = REFERENCE / "corpus/views", REFERENCE / "corpus/models"
     ours = bench.mvd("mvd, fasteners.ifcxml", "check", views / "fastener_root.mvdxml", models / "fasteners.ifcxml")
     whole = bench.peer("lxml compiling the whole XSD", "lxml_compile", REFERENCE / "standards/xsd/IFC4_ADD2_TC1.xsd")
@@ -162,6 +176,7 @@ def small(bench: Bench) -> list[Ratio]:
 
 
 def validate(bench: Bench) -> list[Ratio]:
+    """The schema and WHERE checks on a model with planted faults, against ifcopenshell.validate."""
     model, text = bench.folder / "faulty.ifc", (bench.workload(ELEMENTS // 10) / "model.ifc").read_text("utf-8")
     flagged: Failures = {"flagged": []}
     for pattern, fault in _FAULTS:
@@ -174,6 +189,7 @@ def validate(bench: Bench) -> list[Ratio]:
 
 
 def batch(bench: Bench) -> list[Ratio]:
+    """Forty models on one core, against two."""
     folder, copies = bench.workload(ELEMENTS // 10), bench.folder / "batch"
     copies.mkdir(exist_ok=True)
     for number in range(40):
@@ -187,6 +203,7 @@ def batch(bench: Bench) -> list[Ratio]:
 
 
 def real(bench: Bench) -> list[Ratio]:
+    """The Reference View on a real model. It has a time, and nothing to compare that with."""
     view, model = "views/ReferenceView_V1-2.mvdxml", "models/xbim_samplehouse_ifc4.ifc"
     corpus = REFERENCE / "corpus"
     bench.mvd("mvd, ReferenceView_V1-2.mvdxml on xbim_samplehouse_ifc4.ifc", "check", corpus / view, corpus / model)
@@ -199,6 +216,7 @@ COMPARISONS: dict[str, Callable[[Bench], list[Ratio]]] = {
 
 
 def main() -> None:
+    """Run the comparisons that the command line names, and print their tables."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--only", default=",".join(COMPARISONS), help="from: %(default)s")
@@ -215,7 +233,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.folder or Path(scratch))
         bench.folder.mkdir(parents=True, exist_ok=True)
-        ratios = [ratio for name in names for ratio in COMPARISONS[name](bench)]
+        ratios = []
+        for name in names:
+            ratios += COMPARISONS[name](bench)
         interleave(list(bench.commands.values()), options.rounds)
     print("| Ratio | Measured | Target | |\n|---|--:|---|---|", *(ratio.row() for ratio in ratios), sep="\n")
     print("\n| Process | Median | Range | Peak memory |\n|---|--:|--:|--:|")

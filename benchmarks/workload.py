@@ -16,12 +16,16 @@ _GUID = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$"
 
 
 class Property(NamedTuple):
+    """A single value, with the name of its IFC type."""
+
     name: str
     type: str
     value: str | float
 
 
 class PropertySet(NamedTuple):
+    """A set, with the GlobalId of the relationship that assigns it."""
+
     global_id: str
     relationship_id: str
     name: str
@@ -29,6 +33,8 @@ class PropertySet(NamedTuple):
 
 
 class Element(NamedTuple):
+    """A product whose shape is its `outline`, extruded by `depth`."""
+
     entity: str
     global_id: str
     name: str
@@ -65,14 +71,17 @@ class Workload:
 
     @property
     def set_names(self) -> tuple[str, ...]:
+        """The names of the sets that each element has, without their prefix."""
         return {"wide-set": SETS[:1], "classified": ()}.get(self.shape, SETS)
 
     @property
     def set_size(self) -> int:
+        """How many properties a set has when none is missing."""
         return 500 if self.shape == "wide-set" else 8
 
     @property
     def is_shared(self) -> bool:
+        """Whether all elements have the same sets, and none of their own."""
         return self.shape in ("shared-set", "shared-type")
 
     def guid(self, purpose: str) -> str:
@@ -112,9 +121,10 @@ class Workload:
         for first, entity in enumerate(CLASSES if self.set_names else ()):
             for turn, number in enumerate(range(first, self.concepts, len(CLASSES))):
                 set_name = self.set_names[turn % len(self.set_names)]
-                slot = turn // len(self.set_names) * (53 if self.shape == "wide-set" else 1) % self.set_size
-                name, kind = _slot(set_name, slot)
-                value = _label(slot) if kind == "IfcLabel" else None
+                stride = 53 if self.shape == "wide-set" else 1  # spreads the concepts over the whole set
+                position = turn // len(self.set_names) * stride % self.set_size
+                name, kind = _name_and_type(set_name, position)
+                value = _label(position) if kind == "IfcLabel" else None
                 yield Concept(f"C{number + 1:04} {entity} {name}", entity, f"Bench_{set_name}", name, kind, value)
 
     def failures(self) -> dict[str, list[str]]:
@@ -125,35 +135,45 @@ class Workload:
         failed: dict[str, list[str]] = {concept.name: [] for concept in concepts}
         shared = self.shared_sets()
         for element in self.iter_elements():
-            present = {(each.name, one.name) for each in element.sets or shared for one in each.properties}
+            present: set[tuple[str, str]] = set()
+            for property_set in element.sets or shared:
+                present.update((property_set.name, each.name) for each in property_set.properties)
             for concept in concepts:
                 if concept.entity == element.entity and (concept.set, concept.property) not in present:
                     failed[concept.name].append(element.global_id)
         return failed
 
     def _set(self, rng: random.Random, name: str, missing: float) -> PropertySet:
-        slots = [slot for slot in range(self.set_size) if rng.random() >= missing]
-        return PropertySet(_guid(rng), _guid(rng), f"Bench_{name}", [_property(rng, name, slot) for slot in slots])
+        """A set from which each property is left out with the probability `missing`."""
+        positions = [position for position in range(self.set_size) if rng.random() >= missing]
+        return PropertySet(
+            _guid(rng), _guid(rng), f"Bench_{name}", [_property(rng, name, position) for position in positions]
+        )
 
 
-def _slot(set_name: str, slot: int) -> tuple[str, str]:
-    return f"{set_name}Property{slot + 1}", _KINDS[slot % len(_KINDS)]
+def _name_and_type(set_name: str, position: int) -> tuple[str, str]:
+    """The name and the IFC type of the property at a position in a set."""
+    return f"{set_name}Property{position + 1}", _KINDS[position % len(_KINDS)]
 
 
-def _property(rng: random.Random, set_name: str, slot: int) -> Property:
-    name, kind = _slot(set_name, slot)
+def _property(rng: random.Random, set_name: str, position: int) -> Property:
+    """The property at a position in a set. A label's value is fixed, and any other is random."""
+    name, kind = _name_and_type(set_name, position)
     if kind == "IfcLabel":
-        return Property(name, kind, _label(slot))
+        return Property(name, kind, _label(position))
     return Property(name, kind, f"ID-{rng.randrange(10**6):06}" if kind == "IfcIdentifier" else _length(rng))
 
 
-def _label(slot: int) -> str:
-    return f"Grade {slot + 1}"
+def _label(position: int) -> str:
+    """The value of the label at a position in a set."""
+    return f"Grade {position + 1}"
 
 
 def _length(rng: random.Random) -> float:
+    """A random length with one decimal."""
     return rng.randrange(1, 10**5) / 10
 
 
 def _guid(rng: random.Random) -> str:
+    """A random GlobalId."""
     return rng.choice("0123") + "".join(rng.choices(_GUID, k=21))

@@ -10,30 +10,41 @@ from mvd.schema.mapping import map_declaration
 def departures(release: Release, declarations: dict[str, XmlDeclaration]) -> dict[str, str]:
     """The lines for those `declarations` that the default mapping of `release` does not give."""
     defaults = {each.name: _row(release, map_declaration(release, each)) for each in release.declarations()}
-    rows = dict.fromkeys(defaults, ABSENT) | {name: _row(release, each) for name, each in declarations.items()}
+    rows = dict.fromkeys(defaults, ABSENT)
+    for name, declaration in declarations.items():
+        rows[name] = _row(release, declaration)
     return {name: row for name, row in rows.items() if _unordered(row) != _unordered(defaults.get(name, ""))}
 
 
 def _unordered(row: str) -> list[str]:
-    """The order of an enumeration's items means nothing in an XSD."""
+    """A line in a form for comparing, since the order of an enumeration's items means nothing in an XSD."""
     return sorted(row.split()) if row.startswith("enum\t") else [row]
 
 
 def _row(release: Release, declaration: XmlDeclaration) -> str:
+    """The fields of a declaration's line, in the form that `mvd.schema.binding` describes."""
     if isinstance(declaration, Enumeration):
         return "enum\t" + " ".join(declaration.items)
     if isinstance(declaration, Select):
         return "select\t" + " ".join(declaration.members)
     if isinstance(declaration, XmlMember):
         return "type\t" + format_member(declaration)
+    return _entity_row(release, declaration)
+
+
+def _entity_row(release: Release, declaration: XmlEntity) -> str:
+    """The fields of an entity: its kind, its parent, the inherited elements that it keeps, and its members."""
     entity = release.entity(declaration.name)
-    keeps = "*" if declaration.keeps is None else " ".join(declaration.keeps) or "-"
-    keeps = "=" + keeps if declaration.restricts else keeps
-    members = (
-        each.name if each == default_member(release, entity, each.name) else format_member(each)
-        for each in declaration.members
-    )
-    return "\t".join(("abstract" if declaration.abstract else "entity", declaration.parent or "-", keeps, *members))
+    keeps = "*"
+    if declaration.keeps is not None:
+        keeps = " ".join(declaration.keeps) or "-"
+    if declaration.restricts:
+        keeps = "=" + keeps
+    fields = ["abstract" if declaration.abstract else "entity", declaration.parent or "-", keeps]
+    for member in declaration.members:
+        is_default = member == default_member(release, entity, member.name)
+        fields.append(member.name if is_default else format_member(member))
+    return "\t".join(fields)
 
 
 def borrow_binding(release: Release, neighbour: XmlBinding) -> dict[str, XmlDeclaration]:
@@ -50,6 +61,7 @@ def borrow_binding(release: Release, neighbour: XmlBinding) -> dict[str, XmlDecl
 def _borrow_members(
     release: Release, entity: Entity, ours: XmlEntity, neighbour: XmlBinding, theirs: XmlEntity
 ) -> tuple[XmlMember, ...]:
+    """The members of an entity, elements first, in the forms and the order that the neighbour gives them."""
     other = neighbour.release.entity(entity.name)
     lent = {member.name: member for member in theirs.members}
     members = {member.name: member for member in ours.members if not _is_implied(neighbour, entity, member.name)}
@@ -57,8 +69,8 @@ def _borrow_members(
         default = default_member(release, entity, name)
         if default is None or not (name in members or _owns_inverse(entity, name)):
             continue
-        same = default == default_member(neighbour.release, other, name)
-        members[name] = _adopt(default, member) if same else default
+        is_declared_alike = default == default_member(neighbour.release, other, name)
+        members[name] = _adopt(default, member) if is_declared_alike else default
     in_order = sorted(members.values(), key=lambda member: not member.is_element)
     if all(member.name in lent for member in in_order if member.is_element):
         in_order.sort(key=lambda member: list(lent).index(member.name) if member.is_element else len(lent))
@@ -73,6 +85,7 @@ def _adopt(default: XmlMember, lent: XmlMember) -> XmlMember:
 
 
 def _owns_inverse(entity: Entity, name: str) -> bool:
+    """Whether an entity declares an inverse of that name itself, and does not inherit it."""
     return name in entity.inverses and entity.inverses[name].owner == entity.name
 
 
@@ -81,9 +94,11 @@ def _is_implied(neighbour: XmlBinding, entity: Entity, name: str) -> bool:
     target = entity.attributes[name].type.name
     if name in neighbour.members(entity.name):
         return False
-    return any(
-        inverse.attribute == name and inverse.name in neighbour.members(owner.name)
-        for each in neighbour.release.subtypes(target)
-        if (owner := neighbour.release.entity(each))
-        for inverse in owner.inverses.values()
-    )
+    for subtype in neighbour.release.subtypes(target):
+        owner = neighbour.release.entity(subtype)
+        if owner is None:
+            continue
+        for inverse in owner.inverses.values():
+            if inverse.attribute == name and inverse.name in neighbour.members(owner.name):
+                return True
+    return False

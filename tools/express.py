@@ -51,6 +51,8 @@ _RULES = re.compile(r";\s*WHERE\s.*(?=END_)", re.DOTALL)
 
 @v_args(inline=True)
 class _Rows(Transformer[Token, dict[str, str]]):
+    """Turns the parse tree into table lines. Each method is the grammar's rule of its name, and returns its text."""
+
     def start(self, *rows: tuple[str, str]) -> dict[str, str]:
         return dict(rows)
 
@@ -91,10 +93,13 @@ class _Rows(Transformer[Token, dict[str, str]]):
 
 @cache
 def _parser() -> Lark:
+    """The parser of the grammar, built once."""
     return Lark(_GRAMMAR, parser="lalr")
 
 
 def read_express(text: str) -> dict[str, str]:
     """The fields of each type and entity, by name. WHERE rules, functions and remarks are left out."""
-    declarations = (_RULES.sub(";", match[0]) for match in _DECLARATION.finditer(_REMARK.sub("", text)))
-    return _Rows().transform(_parser().parse("\n".join(declarations)))
+    without_remarks = _REMARK.sub("", text)
+    declarations = [_RULES.sub(";", match[0]) for match in _DECLARATION.finditer(without_remarks)]
+    tree = _parser().parse("\n".join(declarations))
+    return _Rows().transform(tree)

@@ -21,24 +21,29 @@ def read_declarations(path: Path) -> dict[str, XmlDeclaration]:
 
 
 def _text(element: Element, path: str) -> str:
+    """The text at an XPath below an element, without the prefix ``ifc:``; empty if nothing is there."""
     return str(element.xpath(f"string({path})", namespaces={"xs": element.nsmap["xs"]})).removeprefix("ifc:")
 
 
 def _occurs(element: Element) -> tuple[int, int | None]:
+    """An element's minOccurs and maxOccurs. None is unbounded."""
     upper = element.get("maxOccurs", "1")
     return int(element.get("minOccurs", "1")), None if upper == "unbounded" else int(upper)
 
 
 def _lengths(element: Element) -> tuple[int, int | None]:
+    """The minLength and maxLength below an element. None is unbounded."""
     upper = _text(element, ".//xs:maxLength/@value")
     return int(_text(element, ".//xs:minLength/@value") or 0), int(upper) if upper else None
 
 
 def _container(element: Element) -> str:
+    """The kind of aggregate that the ``cType`` attribute below an element fixes, such as ``list``."""
     return _text(element, ".//xs:attribute[@ref='ifc:cType']/@fixed")
 
 
 def _declaration(name: str, types: dict[str, Element]) -> XmlDeclaration:
+    """The select, enumeration, entity or defined type that the XSD's component `name` stands for."""
     element = types[name]
     if choices := select(element, "xs:choice/xs:element"):
         return Select(name, tuple(sorted(_text(each, "@ref") for each in choices)))
@@ -60,34 +65,41 @@ def _declaration(name: str, types: dict[str, Element]) -> XmlDeclaration:
 
 
 def _entity(name: str, types: dict[str, Element]) -> XmlEntity:
+    """An entity's declaration. One that restricts its parent and extends it too has a ``-temp`` type between them."""
     element = types[name]
     first = types.get(f"{name}-temp", element)
     parent = _text(first, "xs:complexContent/*/@base")
     keeps = None
     for restriction in select(first, "xs:complexContent/xs:restriction"):
         keeps = tuple(_text(each, "@name") for each in select(restriction, "xs:sequence/xs:element"))
-    members = (
-        *(_element(each, types) for each in select(element, "xs:complexContent/xs:extension/xs:sequence/xs:element")),
-        *map(_attribute, select(element, "xs:complexContent/xs:extension/xs:attribute")),
-    )
-    abstract, restricts = element.get("abstract") == "true", keeps is not None and first is element
+    elements = select(element, "xs:complexContent/xs:extension/xs:sequence/xs:element")
+    attributes = select(element, "xs:complexContent/xs:extension/xs:attribute")
+    members = (*(_element(each, types) for each in elements), *map(_attribute, attributes))
+    abstract = element.get("abstract") == "true"
+    restricts = keeps is not None and first is element
     return XmlEntity(name, abstract, None if parent == "Entity" else parent, members, keeps, restricts)
 
 
 def _attribute(element: Element) -> XmlMember:
+    """The member that an ``xs:attribute`` declares: one simple value, or a list of them."""
     if item := _text(element, "@type"):
         return XmlMember(_text(element, "@name"), "attribute", item)
     return XmlMember(_text(element, "@name"), "list", _text(element, ".//xs:list/@itemType"), *_lengths(element))
 
 
 def _element(element: Element, types: dict[str, Element]) -> XmlMember:
-    name, (lower, upper) = _text(element, "@name"), _occurs(element)
-    flags = lower == 0, element.get("nillable") == "true"
+    """The member that an ``xs:element`` declares: one value, a select, a list of lists, or a list."""
+    name = _text(element, "@name")
+    lower, upper = _occurs(element)
+    optional = lower == 0
+    nillable = element.get("nillable") == "true"
     if item := _text(element, "@type"):
-        return XmlMember(name, "element", item, 1, upper, *flags)
+        return XmlMember(name, "element", item, 1, upper, optional, nillable)
     for group in select(element, "xs:complexType/xs:group"):
-        return XmlMember(name, "select", _text(group, "@ref"), *_occurs(group), *flags, _container(element))
+        return XmlMember(name, "select", _text(group, "@ref"), *_occurs(group), optional, nillable, _container(element))
     [particle] = select(element, "xs:complexType/xs:sequence/xs:element")
     if row := _text(particle, "@type"):
-        return XmlMember(name, "rows", row.removeprefix("Seq-"), *_lengths(types[row]), *flags)
-    return XmlMember(name, "items", _text(particle, "@ref"), *_occurs(particle), *flags, _container(element))
+        return XmlMember(name, "rows", row.removeprefix("Seq-"), *_lengths(types[row]), optional, nillable)
+    return XmlMember(
+        name, "items", _text(particle, "@ref"), *_occurs(particle), optional, nillable, _container(element)
+    )

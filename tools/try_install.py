@@ -20,12 +20,14 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 def _wheel(folder: Path) -> str:
+    """Build the sdist and from it the wheel in `folder`, and return the wheel's path."""
     command = [sys.executable, "-m", "build", "--no-isolation", "--outdir", str(folder), str(CHECKOUT)]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return str(next(folder.glob("*.whl")))
 
 
 def main() -> None:
+    """Install, check the example house, and exit with a message unless the result is as expected."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("source", choices=["wheel", "git"])
     source = parser.parse_args().source

@@ -41,11 +41,11 @@ def binding_tables(standards: Path) -> dict[str, Rows]:
     """The whole binding table of each release and build that has one, from the release tables as they are."""
     entries = [entry for entry in catalogue.all_entries() if entry.has_binding]
     releases = {entry.name: load_release(entry.build_of or entry.name) for entry in entries}
-    tables = {
-        entry.name: departures(releases[entry.name], read_declarations(standards / "xsd" / entry.xsd))
-        for entry in entries
-        if entry.xsd
-    }
+    tables = {}
+    for entry in entries:
+        if entry.xsd:
+            declarations = read_declarations(standards / "xsd" / entry.xsd)
+            tables[entry.name] = departures(releases[entry.name], declarations)
     for entry in entries:
         if entry.binding_from:
             neighbour = XmlBinding(releases[entry.binding_from], tables[entry.binding_from])
@@ -64,8 +64,9 @@ def write_tables(folder: str, tables: dict[str, Rows]) -> None:
     """Write each release's table as a difference from its base's."""
     for name, rows in tables.items():
         base = catalogue.exactly(name).base
+        lines = difference(rows, tables[base] if base else {})
         with replacing(XSD / folder / f"{name}.tsv") as path:
-            path.write_text("".join(difference(rows, tables[base] if base else {})), "utf-8", newline="\n")
+            path.write_text("".join(lines), "utf-8", newline="\n")
 
 
 @click.command(help=__doc__)

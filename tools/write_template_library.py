@@ -27,11 +27,14 @@ OUTLINE = Path(__file__).with_name("templates.txt")
 PAGE = Path(__file__).parents[1] / "docs" / "templates.md"
 _HEAD = "| Template and uuid | Applies to | RuleIDs |\n|---|---|---|\n"
 _FAMILIES = ("IFC2X3", "IFC4", "IFC4X3")
+_MOST_ARGUMENTS = 3
 _WORD = re.compile(r"(\w+)(?:=(\w+))?(?:'(\w*)'|(!))?")
 
 
 @dataclass
 class _Word:
+    """An attribute, an entity or a reference in the outline, with the words that lie under it."""
+
     text: str
     below: list[_Word] = field(default_factory=list)
 
@@ -40,10 +43,16 @@ def library() -> View:
     """The view that the outline describes."""
     text = re.sub(r"(?m)^#.*\n", "", OUTLINE.read_text(encoding="utf-8"))
     blocks = [block.strip().split("\n") for block in re.split(r"\n\n+", text) if block.strip()]
-    macros = {head.split()[1]: body for head, *body in blocks if head.startswith("macro ")}
-    blocks = [block for block in blocks if not block[0].startswith("macro ")]
-    uuids = {fields[1].replace(" ", ""): fields[0] for fields in (block[0].split(" | ") for block in blocks)}
-    templates = tuple(_template(block, macros, uuids) for block in blocks)
+    macros, uuids, template_blocks = {}, {}, []
+    for block in blocks:
+        head, *body = block
+        if head.startswith("macro "):
+            macros[head.removeprefix("macro ").strip()] = body
+        else:
+            uuid, name, *_ = head.split(" | ")
+            uuids[name.replace(" ", "")] = uuid
+            template_blocks.append(block)
+    templates = tuple(_template(block, macros, uuids) for block in template_blocks)
     return View(uuid="5d0f7c1e-6b0a-4f5b-9d6e-3c1a8e2b7f40", name="mvd template library", templates=templates)
 
 
@@ -60,7 +69,7 @@ def reference_table(view: View) -> str:
 
 
 def main() -> None:
-    """The table is the last thing on its page."""
+    """Write the library, and its table as the last thing on its page."""
     view = library()
     page = PAGE.read_text(encoding="utf-8").partition(_HEAD)[0] + reference_table(view)
     for path, data in ((LIBRARY, write_view(view, "1.1")), (PAGE, page.encode())):
@@ -69,6 +78,7 @@ def main() -> None:
 
 
 def _template(block: list[str], macros: dict[str, list[str]], uuids: dict[str, str]) -> ConceptTemplate:
+    """The template that a block of the outline describes. `uuids` has each template's uuid, by its name."""
     head, sentence, *lines = block
     uuid, name, entities, *rest = head.split(" | ")
     options = rest[0].split() if rest else []
@@ -84,17 +94,23 @@ def _template(block: list[str], macros: dict[str, list[str]], uuids: dict[str, s
 
 
 def _expanded(lines: list[str], macros: dict[str, list[str]]) -> Iterator[str]:
+    """Yield the lines, with each call of a macro replaced by the macro's lines."""
     for line in lines:
-        if (call := re.fullmatch(r"( *)  \+(\w+)(.*)", line)) is None:
+        call = re.fullmatch(r"( *)  \+(\w+)(.*)", line)
+        if call is None:
             yield line
             continue
-        body = "\n".join(call[1] + each for each in macros[call[2]])
-        for number, argument in enumerate([*call[3].split(), "", "", ""][:3], 1):
+        indent, name, argument_text = call.groups()
+        arguments = argument_text.split()
+        arguments += [""] * (_MOST_ARGUMENTS - len(arguments))
+        body = "\n".join(indent + each for each in macros[name])
+        for number, argument in enumerate(arguments, 1):
             body = body.replace(f"${number}", argument.strip("-"))
         yield from _expanded(body.split("\n"), macros)
 
 
 def _tree(lines: Iterator[str]) -> list[_Word]:
+    """The outermost words of a template's lines. Each holds those that follow it or are indented under it."""
     top = _Word("")
     open_words = [(-1, top)]
     for line in lines:
@@ -103,21 +119,29 @@ def _tree(lines: Iterator[str]) -> list[_Word]:
             open_words.pop()
         parent = open_words[-1][1]
         for text in line.split():
-            parent.below.append(parent := _Word(text))
+            word = _Word(text)
+            parent.below.append(word)
+            parent = word
         open_words.append((indent, parent))
     return top.below
 
 
 def _parts(word: _Word) -> tuple[str, dict[str, Any]]:
+    """The name in a word, and the RuleID and Constraints that its marks stand for, as fields of a rule."""
     match = _WORD.fullmatch(word.text)
     if match is None:
         raise ValueError(f"cannot read {word.text!r}")
     name, rule_id, value, required = match.groups()
-    expression = f"[Value]='{value}'" if value else "[Exists]=TRUE" if required else None
-    return name, {"rule_id": rule_id, "constraints": (Constraint(text=expression),) if expression else ()}
+    constraints: tuple[Constraint, ...] = ()
+    if value:
+        constraints = (Constraint(text=f"[Value]='{value}'"),)
+    elif required:
+        constraints = (Constraint(text="[Exists]=TRUE"),)
+    return name, {"rule_id": rule_id, "constraints": constraints}
 
 
 def _attribute_rule(word: _Word, uuids: dict[str, str]) -> AttributeRule:
+    """The AttributeRule for a word, with an EntityRule for each word under it."""
     name, fields = _parts(word)
     return AttributeRule(
         attribute_name=name, entity_rules=tuple(_entity_rule(each, uuids) for each in word.below), **fields
@@ -125,6 +149,7 @@ def _attribute_rule(word: _Word, uuids: dict[str, str]) -> AttributeRule:
 
 
 def _entity_rule(word: _Word, uuids: dict[str, str]) -> EntityRule:
+    """The EntityRule for a word, with an AttributeRule or a template reference for each word under it."""
     name, fields = _parts(word)
     links = [each.text.split("@") for each in word.below if "@" in each.text]
     return EntityRule(

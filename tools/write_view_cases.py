@@ -24,6 +24,7 @@ class StepText:
         self._numbers = count(1)
 
     def add(self, name: str, /, **values: str) -> str:
+        """Add an instance of the entity `name`, with values in STEP's spelling, and return a reference to it."""
         entity, number = self.release.entity(name), next(self._numbers)
         assert entity is not None
         values.setdefault("GlobalId", f"'{number:022}'")
@@ -32,11 +33,13 @@ class StepText:
         return f"#{number}"
 
     def shape(self, item: str) -> str:
+        """Add a product shape whose one item is of the entity `item`, and return a reference to it."""
         kind = "'MappedRepresentation'"
         shape = self.add("IfcShapeRepresentation", RepresentationType=kind, Items=listed([self.add(item)]))
         return self.add("IfcProductDefinitionShape", Representations=listed([shape]))
 
     def text(self) -> str:
+        """The whole STEP file."""
         return (
             "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(('Written by tools/write_view_cases.py'),'2;1');\n"
             f"FILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('{self.release.identifier}'));\nENDSEC;\nDATA;\n"
@@ -45,29 +48,38 @@ class StepText:
 
 
 def listed(members: Iterable[str]) -> str:
+    """An aggregate in STEP's spelling."""
     return f"({','.join(members)})"
 
 
-def _kind(release: Release, entity: Entity) -> str | None:
-    """A predefined type that has a property set of its own."""
+def _predefined_type(release: Release, entity: Entity) -> str | None:
+    """A predefined type of an entity that has a property set of its own, if there is one."""
     attribute = entity.attributes.get("PredefinedType")
     declared = release.find(attribute.type.name) if attribute else None
-    items = set(declared.items if isinstance(declared, Enumeration) else ()) - {"USERDEFINED", "NOTDEFINED"}
-    sets = (each for each in standard_sets(release).values() if each.template_type != "PSET_PERFORMANCEDRIVEN")
-    kinds = {use.predefined_type for each in sets for use in each.applicable if use.entity in entity.lineage}
+    if not isinstance(declared, Enumeration):
+        return None
+    items = set(declared.items) - {"USERDEFINED", "NOTDEFINED"}
+    kinds: set[str | None] = set()
+    for template in standard_sets(release).values():
+        if template.template_type != "PSET_PERFORMANCEDRIVEN":
+            kinds.update(use.predefined_type for use in template.applicable if use.entity in entity.lineage)
     return min(items & kinds, default=None)
 
 
 def _sets(release: Release, entity: Entity, kind: str | None) -> list[SetTemplate]:
+    """The standard sets of an entity's predefined type `kind`, and its common set and quantities."""
     general = sets_for(release, entity)
     special = [each for each in sets_for(release, entity, kind) if each not in general]
     return special + [each for each in general if each.name.endswith(("Common", "Quantities"))]
 
 
 def _variants(release: Release, entity: Entity, *, with_user_defined: bool) -> list[dict[str, str]]:
-    kind = _kind(release, entity)
-    user_defined = with_user_defined and "PredefinedType" in entity.attributes
-    return [{"PredefinedType": f".{kind}."} if kind else {}, *[{"PredefinedType": ".USERDEFINED."}] * user_defined]
+    """The PredefinedType of each instance to make of an entity, as values for `StepText.add`."""
+    kind = _predefined_type(release, entity)
+    variants = [{"PredefinedType": f".{kind}."} if kind else {}]
+    if with_user_defined and "PredefinedType" in entity.attributes:
+        variants.append({"PredefinedType": ".USERDEFINED."})
+    return variants
 
 
 def sound(release: Release, entities: Iterable[Entity]) -> str:
@@ -78,12 +90,13 @@ def sound(release: Release, entities: Iterable[Entity]) -> str:
     sets: dict[str, str] = {}
     made: dict[str, Entity] = {}
     for entity in entities:
-        templates = _sets(release, entity, _kind(release, entity))
+        templates = _sets(release, entity, _predefined_type(release, entity))
         for each in templates:
             sets[each.name] = sets.get(each.name) or model.add(each.kind, Name=f"'{each.name}'")
         for values in _variants(release, entity, with_user_defined=entity.name in COMPONENTS):
             values |= {"Name": "'Sound'", "ObjectType": "'Own'", "ElementType": "'Own'"}
-            values |= {"HasPropertySets": listed(sets[each.name] for each in templates)} if templates else {}
+            if templates:
+                values["HasPropertySets"] = listed(sets[each.name] for each in templates)
             instance = model.add(entity.name, ObjectPlacement=placement, Representation=shape, **values)
             made[instance] = entity
             if "IfcProduct" in entity.lineage:
@@ -103,9 +116,12 @@ def sound(release: Release, entities: Iterable[Entity]) -> str:
 
 
 def _assign_type(model: StepText, instance: str, entity: Entity) -> None:
-    types = model.release.subtypes(f"{entity.name}Type")
-    if names := sorted(name for name in types if (found := model.release.entity(name)) and not found.abstract):
-        own = f"{entity.name}Type" if f"{entity.name}Type" in names else names[0]
+    """Give an instance a type object of the entity that goes with its own, if the release has one."""
+    type_name = f"{entity.name}Type"
+    subtypes = map(model.release.entity, model.release.subtypes(type_name))
+    names = sorted(each.name for each in subtypes if each and not each.abstract)
+    if names:
+        own = type_name if type_name in names else names[0]
         type_object = model.add(own, Name="'Sound'")
         model.add("IfcRelDefinesByType", RelatedObjects=listed([instance]), RelatingType=type_object)
 
@@ -117,7 +133,8 @@ def faulty(release: Release, entities: Iterable[Entity]) -> str:
     for entity in entities:
         first, *others = _variants(release, entity, with_user_defined=entity.name in COMPONENTS)
         instance = model.add(entity.name, GlobalId="'short'", Representation=shape, **first)
-        products += [instance] if "IfcProduct" in entity.lineage else []
+        if "IfcProduct" in entity.lineage:
+            products.append(instance)
         for values in others:
             model.add(entity.name, **values)
     model.add("IfcRelDefinesByType", RelatedObjects=listed(products), RelatingType=model.add("IfcTypeProduct"))
@@ -129,15 +146,19 @@ def faulty(release: Release, entities: Iterable[Entity]) -> str:
 
 def models() -> dict[str, str]:
     """The text of each model, by its file name."""
-    four, latest = load_release("IFC4"), load_release("IFC4X3")
-    usable = [each for each in four.entities() if not each.abstract]
+    ifc4, ifc4x3 = load_release("IFC4"), load_release("IFC4X3")
+    usable = [each for each in ifc4.entities() if not each.abstract]
     products = [each for each in usable if "IfcProduct" in each.lineage]
-    types = [each for each in usable if "IfcTypeProduct" in each.lineage and _kind(four, each)]
+    types = [each for each in usable if "IfcTypeProduct" in each.lineage and _predefined_type(ifc4, each)]
     views = {
-        "general-usage": (four, products + types),
-        "element-components": (latest, list(filter(None, map(latest.entity, COMPONENTS)))),
+        "general-usage": (ifc4, products + types),
+        "element-components": (ifc4x3, list(filter(None, map(ifc4x3.entity, COMPONENTS)))),
     }
-    return {f"{view}-{make.__name__}.ifc": make(*what) for view, what in views.items() for make in (sound, faulty)}
+    texts = {}
+    for view, (release, entities) in views.items():
+        texts[f"{view}-sound.ifc"] = sound(release, entities)
+        texts[f"{view}-faulty.ifc"] = faulty(release, entities)
+    return texts
 
 
 if __name__ == "__main__":

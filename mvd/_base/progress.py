@@ -26,7 +26,8 @@ class Progress:
 class Cancel(Protocol):
     """Anything with ``is_set()``, such as a ``threading.Event``."""
 
-    def is_set(self) -> bool: ...
+    def is_set(self) -> bool:
+        """Whether the caller wants the check to stop."""
 
 
 class Monitor:
@@ -38,17 +39,19 @@ class Monitor:
         self._cancel = cancel
 
     def step(self, stage: Check, done: int = 0, total: int = 1) -> None:
+        """Report that `done` of `total` steps of a stage are finished. Raises `Cancelled` if the caller has asked."""
         if self._progress is not None:
             self._progress(Progress(self.path, stage, done, total))
         self.tick()
 
     def tick(self) -> None:
+        """Raise `Cancelled` if the caller has asked to stop. Long loops call this now and then."""
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled("the check was cancelled", self.path)
 
 
 def logger() -> logging.Logger:
-    """The ``mvd`` logger."""
+    """The ``mvd`` logger. `logging` is imported only here, so that starting stays quick."""
     import logging
 
     return logging.getLogger("mvd")

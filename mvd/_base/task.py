@@ -10,7 +10,7 @@ _Result = TypeVar("_Result")
 
 
 class Task(Generic[_Result]):
-    """Starts `work` at once."""
+    """A function that runs in a thread of its own, which starts at once."""
 
     def __init__(self, name: str, work: Callable[[], _Result]) -> None:
         self._results: list[_Result] = []
@@ -19,6 +19,7 @@ class Task(Generic[_Result]):
         self._thread.start()
 
     def _run(self, work: Callable[[], _Result]) -> None:
+        """Call `work`, and keep what it returns or raises."""
         try:
             self._results.append(work())
         except BaseException as error:

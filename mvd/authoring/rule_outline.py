@@ -10,11 +10,12 @@ from functools import cached_property
 from mvd.authoring.template_facts import precision_text, statement_text
 from mvd.engine.compilation.inheritance import has_content
 from mvd.engine.explanation.wording import OPERATOR_WORDS, count_range
-from mvd.view import Applicability, Concept, Reference, Rule, TemplateRule, Unit
+from mvd.view import Applicability, Concept, Reference, Rule, TemplateRule, TemplateRules, Unit
 from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms, words_are_values
 from mvd.view.parameters.grammar import format_expression
 
-_OF_ONE = {"xor": "or", "nand": "nor", "nxor": "nor"}
+# What an operator comes down to in a group with one member.
+_OPERATOR_FOR_ONE = {"xor": "or", "nand": "nor", "nxor": "nor"}
 
 Usage = tuple[tuple[Reference, ...], frozenset[str] | None]
 """Templates, with the RuleIDs that rules read from them; None if the template only has to match."""
@@ -31,10 +32,12 @@ class Line:
 
     @property
     def heading(self) -> str:
+        """What is compared of the line itself, without its members."""
         return self.meaning or self.text
 
     @cached_property
     def key(self) -> str:
+        """A text that is equal for lines which mean the same, whatever the order of their members."""
         return f"{self.heading}({','.join(sorted(each.key for each in self.members))})"
 
     def __str__(self) -> str:
@@ -42,7 +45,7 @@ class Line:
 
 
 def outline(rule: Rule | None) -> tuple[Line, ...]:
-    """The lines that all have to hold."""
+    """A rule as lines that all have to hold; none if it asks for nothing."""
     if rule is None or not has_content(rule):
         return ()
     line = _line(rule)
@@ -50,12 +53,14 @@ def outline(rule: Rule | None) -> tuple[Line, ...]:
 
 
 def applicability_outline(applicability: Applicability | None) -> tuple[Line, ...]:
-    """Its condition, and how many have to meet it."""
+    """An Applicability as lines: its condition, and how many instances have to meet it."""
     if applicability is None:
         return ()
     least, most = applicability.min_occurrence, applicability.max_occurrence
-    bounds = (Line(f"occurrences: {count_range(least, most)}"),) if least or most is not None else ()
-    return (*outline(applicability.rules), *bounds)
+    lines = outline(applicability.rules)
+    if least or most is not None:
+        lines += (Line(f"occurrences: {count_range(least, most)}"),)
+    return lines
 
 
 def changed_lines(old: Sequence[Line], new: Sequence[Line]) -> tuple[list[str], list[str]]:
@@ -79,7 +84,7 @@ def usages(owner: Concept | Applicability, inherited: tuple[Reference, ...] = ()
         if rule.applicability is not None:
             yield from usages(rule.applicability, references)
         if isinstance(rule, TemplateRule):
-            names.update(_names(rule))
+            names.update(_rule_ids_read(rule))
             for concept in rule.concepts:
                 yield from usages(concept)
     yield references, frozenset(names)
@@ -87,20 +92,26 @@ def usages(owner: Concept | Applicability, inherited: tuple[Reference, ...] = ()
 
 def unit_text(unit: Unit) -> str:
     """A unit of the DefaultSettings on one line."""
-    parts = [f"{name}={value}" for name, value in unit.attributes] + [f"({unit_text(each)})" for each in unit.children]
-    return " ".join(filter(None, [unit.tag, *parts, unit.text]))
+    attributes = [f"{name}={value}" for name, value in unit.attributes]
+    children = [f"({unit_text(child)})" for child in unit.children]
+    return " ".join(filter(None, [unit.tag, *attributes, *children, unit.text]))
 
 
 def _walk(rule: Rule | None) -> Iterator[Rule]:
+    """Yield a rule and, if it is a group, its members at any depth."""
     if rule is not None:
         yield rule
-        for member in () if isinstance(rule, TemplateRule) else rule.rules:
+    if isinstance(rule, TemplateRules):
+        for member in rule.rules:
             yield from _walk(member)
 
 
-def _names(rule: TemplateRule) -> Iterator[str]:
+def _rule_ids_read(rule: TemplateRule) -> Iterator[str]:
+    """Yield the names that a TemplateRule may read as RuleIDs: in its terms, and as names of nested concepts."""
     yield from (concept.name for concept in rule.concepts)
-    for term in terms(rule.expression) if rule.expression else ():
+    if rule.expression is None:
+        return
+    for term in terms(rule.expression):
         for side in (term.left, term.right):
             if isinstance(side, Parameter):
                 yield side.rule_id or ""
@@ -109,6 +120,7 @@ def _names(rule: TemplateRule) -> Iterator[str]:
 
 
 def _without(lines: Sequence[Line], others: Sequence[Line]) -> list[Line]:
+    """`lines` without one for each of `others` that means the same."""
     left = Counter(line.key for line in others)
     kept = []
     for line in lines:
@@ -119,19 +131,23 @@ def _without(lines: Sequence[Line], others: Sequence[Line]) -> list[Line]:
 
 
 def _line(rule: Rule) -> Line:
+    """A rule or a group as one line, with its Applicability, its negation and its members."""
     if rule.applicability is not None:
         guarded = Line("then", outline(replace(rule, applicability=None)))
         return Line("for each occurrence", (Line("where", applicability_outline(rule.applicability)), guarded))
     if isinstance(rule, TemplateRule):
-        return Line(OPERATOR_WORDS["nor"], (_leaf(rule),)) if rule.negation else _leaf(rule)
+        line = _template_rule_line(rule)
+        return Line(OPERATOR_WORDS["nor"], (line,)) if rule.negation else line
     members = [_line(member) for member in rule.rules if has_content(member)]
     if rule.operator not in ("xor", "nxor"):
+        # A repeated member changes nothing, unless the operator counts its members.
         members = list({member.key: member for member in members}.values())
-    operator = _OF_ONE.get(rule.operator, rule.operator) if len(members) == 1 else rule.operator
+    operator = _OPERATOR_FOR_ONE.get(rule.operator, rule.operator) if len(members) == 1 else rule.operator
     return Line(OPERATOR_WORDS.get(operator, f"the unknown operator {operator!r} of"), tuple(members))
 
 
-def _leaf(rule: TemplateRule) -> Line:
+def _template_rule_line(rule: TemplateRule) -> Line:
+    """A TemplateRule's expression as a line, with its nested concepts as members."""
     nested = tuple(Line(f"its {concept.name}", outline(concept.rules)) for concept in rule.concepts)
     if rule.expression is None:
         return Line(statement_text(rule) or "any row", nested)
@@ -140,6 +156,7 @@ def _leaf(rule: TemplateRule) -> Line:
 
 
 def _meaning(expression: Expression, *, words_are_values: bool) -> str:
+    """An expression as a text that depends neither on the order of operands nor on the spelling of literals."""
     if isinstance(expression, Not):
         return f"not({_meaning(expression.operand, words_are_values=words_are_values)})"
     if isinstance(expression, Logical):

@@ -13,7 +13,7 @@ from mvd.view.inlining import Inlining, InliningBudget, TemplateTooLarge
 from mvd.view.library import TemplateIndex
 from mvd.view.parameters.grammar import format_expression
 
-_DEPTH = 200
+_MOST_DEPTH = 200
 
 
 class Fact(NamedTuple):
@@ -24,7 +24,9 @@ class Fact(NamedTuple):
     rule_id: str = ""
 
 
-class _Place(NamedTuple):
+class _PathSoFar(NamedTuple):
+    """Where a rule stands in a template: the path to it as text, the references followed, and its depth."""
+
     path: str = ""
     inlining: Inlining = Inlining()
     depth: int = 0
@@ -33,15 +35,15 @@ class _Place(NamedTuple):
 def template_facts(
     references: Sequence[Reference], index: TemplateIndex, limits: Limits = DEFAULT_LIMITS
 ) -> list[Fact]:
-    """The distinct facts of a concept's templates, in their order."""
-    expansion = _Expansion(index, limits)
+    """The distinct facts of a concept's templates, in their order. Raises `LimitError` if they are too large."""
+    finder = _FactFinder(index, limits)
     facts: list[Fact] = []
     for reference in references:
         anchor = reference.applicable_entity_rule_id
         try:
-            facts += expansion.reference(reference, _Place(f"<{anchor}>" if anchor else ""))
+            facts += finder.reference(reference, _PathSoFar(f"<{anchor}>" if anchor else ""))
         except TemplateTooLarge:
-            cause = f"a template expands to more than {limits.template_rules:,} rules or {_DEPTH} levels"
+            cause = f"a template expands to more than {limits.template_rules:,} rules or {_MOST_DEPTH} levels"
             raise LimitError(cause) from None
     return list(dict.fromkeys(facts))
 
@@ -61,12 +63,15 @@ def precision_text(statement: Statement) -> str:
     return f" ({kind} precision {statement.precision})"
 
 
-class _Expansion:
+class _FactFinder:
+    """Walks templates and those that they refer to, within the limits on their size."""
+
     def __init__(self, index: TemplateIndex, limits: Limits) -> None:
         self._index = index
-        self._budget = InliningBudget(limits.template_rules, _DEPTH)
+        self._budget = InliningBudget(limits.template_rules, _MOST_DEPTH)
 
-    def reference(self, reference: Reference, place: _Place) -> Iterator[Fact]:
+    def reference(self, reference: Reference, place: _PathSoFar) -> Iterator[Fact]:
+        """Yield the facts of the template that a reference leads to, or that it is missing or recursive."""
         template = self._index.get(reference.ref)
         if template is None:
             yield Fact("filter", f"{place.path} uses the missing template {reference.ref or reference.href}".strip())
@@ -76,7 +81,8 @@ class _Expansion:
             inner = place._replace(inlining=place.inlining.enter(reference))
             yield from self._template(template, inner, is_variant=bool(template.sub_templates))
 
-    def _template(self, template: ConceptTemplate, place: _Place, *, is_variant: bool) -> Iterator[Fact]:
+    def _template(self, template: ConceptTemplate, place: _PathSoFar, *, is_variant: bool) -> Iterator[Fact]:
+        """Yield the facts of a template and its SubTemplates. A variant is one of several that an entity may follow."""
         own = place
         if is_variant:
             own = place._replace(path=f"{place.path}(for {' '.join(template.applicable_entity) or 'any entity'})")
@@ -85,7 +91,8 @@ class _Expansion:
         for each in template.sub_templates:
             yield from self._template(each, place, is_variant=True)
 
-    def _attributes(self, rules: Sequence[AttributeRule], place: _Place) -> Iterator[Fact]:
+    def _attributes(self, rules: Sequence[AttributeRule], place: _PathSoFar) -> Iterator[Fact]:
+        """Yield the facts of sibling AttributeRules and of all the rules below them."""
         seen = Counter[str]()
         for rule in rules:
             here = self._enter(place, "." if place.path else "", rule.attribute_name, seen)
@@ -96,7 +103,8 @@ class _Expansion:
             yield from _own_facts(rule, whole, place.inlining)
             yield from self._entities(rule.entity_rules, here)
 
-    def _entities(self, rules: Sequence[EntityRule], place: _Place) -> Iterator[Fact]:
+    def _entities(self, rules: Sequence[EntityRule], place: _PathSoFar) -> Iterator[Fact]:
+        """Yield the facts of sibling EntityRules and of all the rules and templates below them."""
         seen = Counter[str]()
         for rule in rules:
             here = self._enter(place, ":", rule.entity_name, seen)
@@ -106,15 +114,16 @@ class _Expansion:
             yield from self._attributes(rule.attribute_rules, here)
             yield from self._entities(rule.entity_rules, here)
 
-    def _enter(self, place: _Place, mark: str, name: str, seen: Counter[str]) -> _Place:
-        """A repeated sibling is numbered, since its members combine freely with those of the first."""
+    def _enter(self, place: _PathSoFar, separator: str, name: str, seen: Counter[str]) -> _PathSoFar:
+        """The path one rule deeper. A name in `seen` is numbered, since its members combine freely with the first's."""
         self._budget.count_rule(place.depth)
         seen[name] += 1
         number = f"#{seen[name]}" if seen[name] > 1 else ""
-        return place._replace(path=f"{place.path}{mark}{name}{number}", depth=place.depth + 1)
+        return place._replace(path=f"{place.path}{separator}{name}{number}", depth=place.depth + 1)
 
 
 def _own_facts(rule: AttributeRule | EntityRule, path: str, inlining: Inlining) -> Iterator[Fact]:
+    """Yield the RuleID, the Cardinality and the Constraints of the one rule at `path`."""
     if rule.rule_id:
         rule_id = inlining.rule_id(rule.rule_id)
         yield Fact("binding", f"{rule_id} is {path}", rule_id)
