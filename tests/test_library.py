@@ -99,6 +99,7 @@ def test_a_bad_option_is_refused_at_once(options, cause):
     with pytest.raises(mvd.MvdError) as raised:
         mvd.Checker(mvd.load_view(WALLS), **options)
     assert cause in str(raised.value)
+    assert raised.type is (mvd.SchemaError if "release" in options else mvd.UsageError)
 
 
 def test_a_rule_that_is_made_or_changed_in_code_means_its_text():
@@ -157,6 +158,10 @@ def test_a_checker_pickles_and_is_shared_between_threads(view):
     checker = mvd.Checker(mvd.load_view(view))
     models = [HOUSE.read_bytes(), *(text.format(1).encode() for text in SMALL.values())]
     expected = [checker.check(model) for model in models]
+    house, *lone_walls = expected
+    assert house.ok
+    for report in lone_walls:  # a wall in no storey falls short of each of these views
+        assert {finding.name for finding in report.iter_findings() if finding.global_id} == {"Wall 1"}
     copy = pickle.loads(pickle.dumps(checker))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(copy.check, models * 4)) == expected * 4

@@ -1,5 +1,6 @@
 import shutil
 from pathlib import Path
+from uuid import UUID
 
 import pytest
 from click.testing import CliRunner
@@ -102,6 +103,14 @@ def test_uuids_survive_other_edits():
 
     doors = outline({"attribute": "Tag"}, "IfcDoor")["roots"][0]
     assert concept_uuid({"attribute": "Name"}) == concept_uuid({"material": True}, doors)
+
+
+def test_concepts_of_one_name_under_two_roots_get_two_uuids():
+    data = outline({"attribute": "Name"})
+    data["roots"] += outline({"attribute": "Name"}, "IfcDoor")["roots"]
+    first, second = (root.concepts[0] for root in build_view(data).iter_roots())
+    assert first.name == second.name
+    assert UUID(first.uuid) != UUID(second.uuid)
 
 
 @pytest.mark.filterwarnings("ignore:.*deprecated - use")

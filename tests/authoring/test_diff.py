@@ -92,23 +92,40 @@ def test_one_edit_is_one_change(old, new, expected):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"),
+    ("old", "new", "where", "words"),
     [
-        ('operator="or"', 'operator="xor"'),
-        ("' AND O", "' OR O"),
-        ("'B'\"", '\'B\'" precision="0.5"'),
-        ("'B'\"", '\'B\'" negation="true"'),
-        ("'B'", "'B''"),
-        ('IdPrefix="O_"', 'IdPrefix="P_"'),
-        (INNER, ""),
-        ('RuleID="Name"', 'RuleID="Name" Cardinality="One"'),
-        (FIRST, f'<Applicability><TemplateRule Parameters="Name"/></Applicability>{FIRST}'),
-        ("<Concepts>", '<Applicability minOccurrence="1"/><Concepts>'),
-        ("</Concepts>", concept("", f'baseConcept="{uuid(6)}" override="true"', 7, "Off") + "</Concepts>"),
+        ('operator="or"', 'operator="xor"', ("concept", "rules"), "exactly one of"),
+        ("' AND O", "' OR O", ("concept", "rules"), "Name[Value]='A' OR O_State[Value]='LOCKED'"),
+        ("'B'\"", '\'B\'" precision="0.5"', ("concept", "rules"), "Name[Value]='B' (relative precision 0.5)"),
+        ("'B'\"", '\'B\'" negation="true"', ("concept", "rules"), "none of (Name[Value]='B')"),
+        ("'B'", "'B''", ("concept", "rules"), "Name='B'' (not evaluable: unbalanced quotes)"),
+        ('IdPrefix="O_"', 'IdPrefix="P_"', ("template", "meaning"), "- O_State is OwnerHistory:IfcOwnerHistory.State"),
+        (INNER, "", ("template", "meaning"), f"uses the missing template {uuid(8)}"),
+        ('RuleID="Name"', 'RuleID="Name" Cardinality="One"', ("template", "meaning"), "+ Name has the Cardinality One"),
+        (
+            FIRST,
+            f'<Applicability><TemplateRule Parameters="Name"/></Applicability>{FIRST}',
+            ("concept", "rules"),
+            "for each occurrence (where (Name[Exists]=TRUE)",
+        ),
+        (
+            "<Concepts>",
+            '<Applicability minOccurrence="1"/><Concepts>',
+            ("root", "applicability"),
+            "+ occurrences: at least 1",
+        ),
     ],
 )
-def test_other_edits_are_seen(old, new):
-    assert changes(old, new)
+def test_other_edits_are_seen_where_they_are(old, new, where, words):
+    (change,) = changes(old, new)
+    assert (change.subject, change.aspect) == where
+    assert words in diff_text([change])
+
+
+def test_a_concept_that_withdraws_another_is_seen():
+    withdrawal = concept("", f'baseConcept="{uuid(6)}" override="true"', 7, "Off")
+    found = changes("</Concepts>", f"{withdrawal}</Concepts>")
+    assert ("added", "concept", "Walls / Off") in [(each.kind, each.subject, each.name) for each in found]
 
 
 def test_added_and_removed():
@@ -126,7 +143,7 @@ def test_a_view_does_not_differ_from_itself_in_another_version():
     view, everything = read_view(BASE.encode()), read_view(EVERYTHING)
     older = read_view(write_view(view, "1.1"))
     assert diff_views(view, older) == diff_views(older, read_view(write_view(older, "1.2"))) == []
-    assert diff_views(everything, everything) == []
+    assert diff_views(everything, read_view(write_view(everything, "1.2"))) == []
 
 
 def test_recursive_templates_end_and_explosive_ones_are_refused():

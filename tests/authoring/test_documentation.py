@@ -10,7 +10,7 @@ from mvd.authoring.documentation.prose import paragraphs
 from mvd.cli import main
 from mvd.view import Body, Definition, Link, read_view
 from mvd.view.library import TemplateIndex, builtin_templates
-from tests.view.documents import concept, document, required, root, uuid
+from tests.view.documents import concept, document, required, root, uuid, walk
 from tests.view.xml.test_writer import EVERYTHING
 
 PSETS = '<Template ref="f74255a6-0c0e-4f31-84ad-24981db62461"/>'
@@ -62,7 +62,9 @@ def test_inherited_concepts():
 def test_every_link_leads_somewhere_and_library_templates_are_drawn():
     for data in (VIEW, EVERYTHING, document()):
         page = parse(data)
-        assert {each[1:] for each in page.xpath("//@href")} <= set(page.xpath("//@id"))
+        targets = {each[1:] for each in page.xpath("//@href")}
+        assert any(target.startswith("template-") for target in targets)
+        assert targets <= set(page.xpath("//@id"))
     drawn = parse(VIEW).xpath("//svg/@aria-label")
     assert {"Diagram of Named", "Diagram of Property Sets for Objects", "Diagram of Single Value"} <= set(drawn)
 
@@ -72,6 +74,8 @@ def test_boxes_do_not_overlap():
     index = TemplateIndex(library)
     for template in library.templates:
         figure = diagram(template, index)
+        with_attributes = [each for each in walk(template.rules) if getattr(each, "attribute_rules", ())]
+        assert len(figure.boxes) > len(with_attributes), template.name  # each has a box, and so has the root
         assert all(box.x + box.width <= figure.width and box.y + box.height <= figure.height for box in figure.boxes)
         for a, b in combinations(figure.boxes, 2):
             assert a.x + a.width < b.x or b.x + b.width < a.x or a.y + a.height < b.y or b.y + b.height < a.y

@@ -1,4 +1,5 @@
 import json
+import time
 
 import pytest
 
@@ -21,8 +22,11 @@ def command(folder, *options, model="model.ifcxml", files=1, expected=None):
 
 def test_a_run_that_finds_the_failures_is_measured(folder):
     measured = command(folder, expected=json.loads((folder / "expected.json").read_bytes()))
+    started = time.perf_counter()
     measured.run()
-    assert len(measured.seconds) == len(measured.megabytes) == 1
+    [seconds], [megabytes] = measured.seconds, measured.megabytes
+    assert 0 < seconds <= time.perf_counter() - started
+    assert 5 < megabytes < 1000  # a Python process, and not its size in bytes or kilobytes
 
 
 def test_a_file_with_an_error_stops_the_benchmark_although_its_failures_are_right():

@@ -50,7 +50,9 @@ def test_dialects_are_built_valid_with_the_same_verdicts(name, model, reference,
     view = read_view(reference / "corpus" / "views" / f"{name}.mvdxml")
     built = build_mvdxml(view)
     xsds["1.1"].assertValid(etree.fromstring(built.data))
-    assert verdicts(read_view(built.data)) == verdicts(view)
+    expected = verdicts(view)
+    assert {status for _, status, _ in expected} & {"pass", "fail", "warning"}, "the model puts no rule to the test"
+    assert verdicts(read_view(built.data)) == expected
 
 
 @pytest.mark.parametrize("name", ["element-components", "general-usage", "handover"])

@@ -55,7 +55,8 @@ def test_every_view_runs_on_every_model(reference, views):
             assert {reason.partition(": ")[0] for reason in stopped} == defects, (name, model.name)
             for each in file.concepts:
                 assert each.applicable - each.passed == each.failed == len(each.findings)
-                assert all("needs " in one.message or "must not have " in one.message for one in each.findings)
+                verb = "must not have " if each.requirement in ("excluded", "not-recommended") else "needs "
+                assert [one.message for one in each.findings if verb not in one.message] == []
     assert min(statuses[status] for status in ("pass", "fail", "warning")) > 100
 
 

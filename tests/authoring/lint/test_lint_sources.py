@@ -212,22 +212,22 @@ def files(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "status"),
+    ("arguments", "status", "words"),
     [
-        ("sound.yaml", 0),
-        ("odd.yaml", 0),
-        ("sound.yaml wrong.mvdxml", 1),
-        ("wrong.mvdxml torn.mvdxml", 2),
-        ("missing.mvdxml", 2),
-        ("sound.yaml --release IFC9", 2),
-        ("sound.yaml --xsd-dir missing", 2),
-        ("sound.yaml --templates torn.mvdxml", 2),
+        ("sound.yaml", 0, "0 errors, 0 warnings"),
+        ("odd.yaml", 0, "0 errors, 1 warning"),
+        ("sound.yaml wrong.mvdxml", 1, "1 error, 0 warnings"),
+        ("wrong.mvdxml torn.mvdxml", 2, "2 errors, 0 warnings"),
+        ("missing.mvdxml", 2, "missing.mvdxml: error: no such file"),
+        ("sound.yaml --release IFC9", 2, "IFC9"),
+        ("sound.yaml --xsd-dir missing", 2, "missing: is not a folder"),
+        ("sound.yaml --templates torn.mvdxml", 2, "is truncated"),
     ],
 )
-def test_exit_status(files, arguments, status):
+def test_exit_status(files, arguments, status, words):
     result = run(*arguments.split())
     assert result.exit_code == status
-    assert result.exception is None or isinstance(result.exception, SystemExit)
+    assert words in result.output
 
 
 def test_text_reads_like_a_compiler(files):

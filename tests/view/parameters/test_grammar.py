@@ -176,6 +176,9 @@ def test_quote_spells_out_what_xml_cannot_hold():
 
 @SEEDED
 @given(st.lists(st.sampled_from([*"A1 ;&|!()[]'=<>\\", " AND ", "NOT ", "reg", "[Size]"]), min_size=1).map("".join))
-def test_any_text_gives_a_tree_or_an_error(text):
+def test_any_text_gives_an_error_or_a_tree_that_can_be_written(text):
     rule = statement(TemplateRule, text)
-    assert text.isspace() or (rule.expression is None) != (rule.error is None)
+    if rule.expression is None:
+        assert bool(rule.error) == bool(text.strip())
+    else:
+        assert (rule.error, parse_expression(format_expression(rule.expression))) == (None, rule.expression)

@@ -86,7 +86,10 @@ def test_older_features_stay(version):
     view = concept_view(
         f"{RULE}<SubConcepts>{concept(RULE, number=7)}</SubConcepts>", templates=templates, namespace=V11
     )
-    assert read_view(write_view(view, version)) == view
+    written = write_view(view, version)
+    assert b'Cardinality="One"' in written
+    assert [each.uuid for each in first_concept(read_view(written)).sub_concepts] == [uuid(7)]
+    assert read_view(written) == view
 
 
 def test_bad_syntax_stays_an_error():
