@@ -49,6 +49,12 @@ class Finding:
     line: int | None = None
     concept: str | None = None
     """The concept's name, if it is a concept's finding. The message does not repeat it."""
+    key: str | None = None
+    """What failed, without words, instance numbers or lines: what a baseline matches."""
+    expected: str | None = None
+    """What was required, in a few words."""
+    found: str | None = None
+    """What the model has instead, in a few words."""
 
     def __reduce__(self) -> tuple[type[Finding], tuple[Any, ...]]:
         # Workers send these by the hundred thousand, and a frozen dataclass's own pickling is several times slower.

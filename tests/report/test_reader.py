@@ -1,12 +1,13 @@
 import json
 from dataclasses import fields
 
+import jsonschema
 import pytest
 
 from mvd._base.errors import UsageError
 from mvd.report import compare, json_schema, read_report, render
 from mvd.results import ConceptResult, Diagnostic, FileResult, Finding
-from tests.report.samples import delivery
+from tests.report.samples import concept, delivery, file, finding, report
 
 
 def changed(change):
@@ -72,3 +73,10 @@ def test_what_is_not_a_report_is_refused_with_its_cause(content, cause, tmp_path
 )
 def test_the_schema_describes_every_field(cls, name):
     assert {field.name for field in fields(cls)} <= json_schema()["$defs"][name]["properties"].keys()
+
+
+def test_a_finding_keeps_its_key_and_what_was_expected_and_found():
+    failure = finding(1, key="3fa2c1d0 9b01e7aa", expected="at least 60", found="30")
+    content = render(report(file("a.ifc", concept("A", [failure]))), "json")
+    jsonschema.validate(json.loads(content), json_schema())
+    assert list(read_report(content).iter_findings()) == [failure]
