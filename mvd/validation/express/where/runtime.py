@@ -134,6 +134,15 @@ def _loindex(aggregate: Any) -> int:
     return 1
 
 
+def _same_instance(first: Any, second: Any) -> Any:
+    """``:=:``: whether two values are one and the same instance, and not merely equal."""
+    if first is INDETERMINATE or second is INDETERMINATE:
+        return INDETERMINATE
+    if first._instance is None:  # a rule constructed it
+        return first is second
+    return first._instance == second._instance
+
+
 def _usedin(instance: Any, role: str) -> Any:
     """USEDIN: the instances that refer to `instance` through `role`, which is ``schema.entity.attribute``."""
     return instance._used_in(role)
@@ -153,6 +162,7 @@ BUILT_INS: dict[str, Any] = {
     "loindex": _loindex,
     "nvl": _nvl,
     "range": _range,
+    "same_instance": _same_instance,
     "sizeof": _sizeof,
     "sqrt": _sqrt,
     "typeof": _typeof,

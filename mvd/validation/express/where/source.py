@@ -22,6 +22,14 @@ _REPAIRS = {
     "IfcMakeArrayOfArray": (r"\* u1 - low1 \+ 1", "* (u1 - low1 + 1)"),  # The brackets were lost.
     "IfcGetBasisSurface": (r"surfs = (\[.*\])", r"surfs = express_set(\1)"),  # A SET became a list.
 }
+# The compiler writes both = and :=: as ==. In these, an equal copy must not pass for the instance itself.
+_COMPARING_INSTANCES = (
+    "IfcEdgeLoop_IsClosed",
+    "IfcEdgeLoop_WR1",
+    "IfcLoopHeadToTail",
+    "IfcPathHeadToTail",
+    "IfcTaperedSweptAreaProfiles",
+)
 
 
 class RuleSource:
@@ -44,6 +52,8 @@ class RuleSource:
         function = next(node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef))
         function.name, function.decorator_list = name, []
         _RuleRewriter().visit(function)
+        if name in _COMPARING_INSTANCES:
+            _InstanceEquality().visit(function)
         return ast.fix_missing_locations(function)
 
 
@@ -76,4 +86,15 @@ class _RuleRewriter(ast.NodeTransformer):
             case ast.Call(ast.Name("express_getattr"), [owner, ast.Constant(str(name)), _]):
                 is_enumeration = isinstance(owner, ast.Name) and owner.id.startswith("Ifc")
                 return ast.Constant(name.upper()) if is_enumeration else ast.Attribute(owner, name, ast.Load())
+        return node
+
+
+class _InstanceEquality(ast.NodeTransformer):
+    """Turns each ``==`` with an attribute on its right back into the ``:=:`` that the schema has there."""
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        self.generic_visit(node)
+        match node:
+            case ast.Compare(left, [ast.Eq()], [ast.Attribute() as right]):
+                return ast.Call(ast.Name("same_instance", ast.Load()), [left, right], [])
         return node

@@ -15,6 +15,7 @@ _IN_ENUMERATION = "its EnumerationValues must all be values of its EnumerationRe
 _CONTINUOUS = "only the last segment of an open curve may be DISCONTINUOUS"
 _BOUNDARY = "a PHYSICAL boundary needs a real element, and a VIRTUAL one an IfcVirtualElement or an opening"
 _BOUNDARY_2X3 = "a PHYSICAL boundary needs a real element, and a VIRTUAL one an IfcVirtualElement or no element"
+_CLOSED_LOOP = "its last edge must end at the very vertex at which its first starts"
 _PARTS = "it may be decomposed by one relationship at most, and then must have no Representation of its own"
 
 BY_CODE = {
@@ -28,6 +29,8 @@ BY_CODE = {
     "IfcCompositeCurve.CurveContinuous": _CONTINUOUS,
     "IfcCompositeCurve.WR41": _CONTINUOUS,
     "IfcDirection.MagnitudeGreaterZero": _NOT_ZERO,
+    "IfcEdgeLoop.IsClosed": _CLOSED_LOOP,
+    "IfcEdgeLoop.WR1": _CLOSED_LOOP,
     "IfcElementQuantity.UniqueQuantityNames": "its quantities must have different names",
     "IfcExtrudedAreaSolid.ValidExtrusionDirection": _EXTRUSION,
     "IfcExtrudedAreaSolid.WR31": _EXTRUSION,
