@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from operator import attrgetter
 from typing import Any, Literal
@@ -20,6 +21,10 @@ ERROR_LEVELS = ("mandatory", "excluded")
 WARNING_LEVELS = ("recommended", "not-recommended")
 NEGATIVE_LEVELS = ("excluded", "not-recommended")
 """Those under which a concept fails if its rules hold."""
+NOT_EVALUABLE_KEY = "not-evaluable"
+"""The key of the warning that a WHERE rule gave no verdict."""
+DUPLICATE_GLOBAL_ID = "duplicate-global-id"
+"""The code of the finding on an instance that has the GlobalId of an earlier one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +85,10 @@ class ConceptResult:
     description: str = ""
     """What the concept requires, in plain text."""
     reason: str | None = None
-    """Why the concept was skipped or is not evaluable."""
+    """Why the concept was skipped, applied to nothing, or is not evaluable.
+
+    One that is not evaluable may still have counts and findings, of the instances that could be judged.
+    """
     line: int | None = None
     """The concept's line in the view."""
     findings: tuple[Finding, ...] = ()
@@ -133,12 +141,16 @@ class Report:
     """The view's path or built-in name; None for a validation without a view."""
     diagnostics: tuple[Diagnostic, ...] = ()
     files: tuple[FileResult, ...] = ()
+    strict: bool = False
+    """Whether a concept that applied in none of the models makes the exit status 2."""
 
     @property
     def exit_status(self) -> int:
         """2 if something could not be checked, else 1 if a model has errors, else 0."""
         statuses = {file.status for file in self.files}
         if not statuses or "error" in statuses:
+            return 2
+        if self.strict and unapplied_concepts(self):
             return 2
         return 1 if "fail" in statuses else 0
 
@@ -167,6 +179,7 @@ class Report:
             view=parts[0].view if parts else None,
             diagnostics=tuple(dict.fromkeys(each for part in parts for each in part.diagnostics)),
             files=tuple(file for part in parts for file in part.files),
+            strict=any(part.strict for part in parts),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -174,9 +187,45 @@ class Report:
         return {
             "format": FORMAT,
             "view": self.view,
+            "strict": self.strict,
             "diagnostics": [as_dict(diagnostic) for diagnostic in self.diagnostics],
             "files": [_file_dict(file) for file in self.files],
         }
+
+
+def concepts_by_identity(file: FileResult) -> dict[Hashable, ConceptResult]:
+    """The concepts of a model's result, in order, each under a key that it has in every model of the run."""
+    concepts: dict[Hashable, ConceptResult] = {}
+    occurrences: Counter[Hashable] = Counter()
+    for concept in file.concepts:
+        names = (concept.uuid, concept.root, concept.name, concept.entity, concept.requirement)
+        # A view may hold the same concept twice, and the two must not share a key.
+        occurrences[names] += 1
+        concepts[(*names, occurrences[names])] = concept
+    return concepts
+
+
+def unapplied_concepts(report: Report) -> dict[Hashable, ConceptResult]:
+    """A result of each concept that is not applicable in every model, by its identity: one with a near name, if any."""
+    unapplied: dict[Hashable, ConceptResult] = {}
+    others: set[Hashable] = set()
+    for file in report.files:
+        for identity, concept in concepts_by_identity(file).items():
+            if concept.status != "not-applicable":
+                others.add(identity)
+            elif identity not in unapplied or has_near_name(concept):
+                unapplied[identity] = concept
+    return {identity: concept for identity, concept in unapplied.items() if identity not in others}
+
+
+def has_near_name(concept: ConceptResult) -> bool:
+    """Whether a concept applied to nothing, and its reason suggests a name that the model has."""
+    return concept.status == "not-applicable" and "; did you mean" in (concept.reason or "")
+
+
+def shared_global_ids(file: FileResult) -> set[str]:
+    """The GlobalIds that several instances of a model have, and that therefore identify none."""
+    return {each.global_id for each in file.findings if each.code == DUPLICATE_GLOBAL_ID and each.global_id}
 
 
 _FIELDS = {

@@ -264,8 +264,8 @@ def test_a_slip_that_would_let_everything_pass_is_named(old, new, code, line):
     assert [(each.code, each.line) for each in report.diagnostics if each.severity == "warning"] == [(code, line)]
 
 
-def test_a_base_view_that_is_not_at_hand_shows_as_skipped():
+def test_a_base_view_that_is_not_at_hand_is_not_evaluable():
     base = b'<BaseView ref="6d0f3a52-1c5e-4b0b-9a55-2f0c6f1d7aff"/><ExchangeRequirements>'
     first, *others = mvd.check(WALLS.read_bytes().replace(b"<ExchangeRequirements>", base), HOUSE).files[0].concepts
-    assert (first.name, first.status, first.line, len(others)) == ("BaseView", "skipped", 21, 2)
+    assert (first.name, first.status, first.line, len(others)) == ("BaseView", "not-evaluable", 21, 2)
     assert "7aff" in first.reason

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from mvd._base.errors import Cancelled, MvdError, UsageError
 from mvd._base.limits import Limits
 from mvd._base.progress import Cancel, Monitor, Progress, logger
+from mvd.checking.gaps import rules_not_evaluated, tolerated_gaps
 from mvd.engine.compilation.requirement_levels import check_choice
 from mvd.model import Model, ModelSource, open_model, source_name
 from mvd.model.opening import open_observed
@@ -26,7 +27,7 @@ from mvd.results import (
     XsdResult,
 )
 from mvd.schema import Release, load_release
-from mvd.validation.checks import MODEL_CHECKS, XsdJob, run_check
+from mvd.validation.checks import MODEL_CHECKS, XsdJob, borrowed_rules, run_check
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -49,6 +50,8 @@ class CheckRecord:
     """The checks that have run."""
     unchecked: list[str] = field(default_factory=list)
     """Each reason why the model's verdict is unknown."""
+    tolerated: list[str] = field(default_factory=list)
+    """Each other thing that was left unchecked. Only a strict checker holds these against the model."""
 
 
 class BaseChecker:
@@ -61,11 +64,13 @@ class BaseChecker:
         xsd: XsdMode,
         xsd_dir: str | os.PathLike[str] | None,
         limits: Limits,
+        strict: bool,
     ) -> None:
         check_choice("XSD mode", xsd, XSD_MODES)
         if xsd_dir is not None and not os.path.isdir(xsd_dir):
             raise UsageError("no such folder of XSDs", os.fspath(xsd_dir))
         self.limits = limits
+        self._strict = strict
         self._checks = [name for name in MODEL_CHECKS if name in checks]
         self._release = load_release(release) if isinstance(release, str) else release
         self._xsd = xsd
@@ -111,8 +116,9 @@ class BaseChecker:
         """Yield findings as they are made, concept by concept, so that the caller can stop early.
 
         A model that cannot be read raises an `MvdError`. A concept that is not evaluable yields a finding with the
-        code ``not-evaluable``, so that it cannot pass unseen. Diagnostics about the view, such as a root that
-        never applies, come only with `check`.
+        code ``not-evaluable``, so that it cannot pass unseen. If anything leaves the verdict open and no such
+        error has said so, the last finding is an error with the code ``not-checked``. Diagnostics about the view,
+        such as a root that never applies, come only with `check`.
 
         :param model: A path, bytes, a binary stream, a `Model` or an ``ifcopenshell.file``.
         :param name: What errors call the model. By default it is the path.
@@ -120,14 +126,22 @@ class BaseChecker:
         :param cancel: Anything with ``is_set()``. Once that is true, the check raises `Cancelled`.
         """
         monitor = Monitor(source_name(model, name), progress, cancel)
-        for item in self._steps(model, name, monitor, CheckRecord()):
+        record = CheckRecord()
+        is_gap_said = False
+        for item in self._steps(model, name, monitor, record):
             if isinstance(item, Finding):
                 yield item
-            elif item.status == "not-evaluable":
-                severity: Severity = "error" if hides_the_verdict(item) else "warning"
-                yield Finding("concept", "not-evaluable", severity, item.reason or "", concept=item.name)
-            else:
-                yield from item.findings
+                is_gap_said |= item.code == "xsd-unavailable" and item.severity == "error"
+                continue
+            yield from item.findings
+            if item.status == "not-evaluable" or (self._strict and item.status == "not-applicable"):
+                is_error = self._strict or hides_the_verdict(item)
+                is_gap_said |= is_error
+                severity: Severity = "error" if is_error else "warning"
+                message = item.reason or "it applied to nothing"
+                yield Finding("concept", item.status, severity, message, concept=item.name)
+        if record.unchecked and not is_gap_said:
+            yield Finding("read", "not-checked", "error", "; ".join(record.unchecked))
 
     def check_many(self, models: Iterable[ModelSource], executor: Executor | None = None) -> Iterator[Report]:
         """Yield one report for each model, in the order given.
@@ -153,12 +167,25 @@ class BaseChecker:
 
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         """The report that holds one model's result."""
-        return Report(files=(file,), diagnostics=diagnostics)
+        return Report(files=(file,), diagnostics=diagnostics, strict=self._strict)
 
     def _steps(
         self, source: ModelSource, name: str | None, monitor: Monitor, record: CheckRecord
     ) -> Iterator[Finding | ConceptResult]:
         """Read a model and run each check on it. Yield what they find, and write the rest into `record`."""
+        findings = []
+        for item in self._run_checks(source, name, monitor, record):
+            if isinstance(item, Finding):
+                findings.append(item)
+            yield item
+        record.unchecked += rules_not_evaluated(findings)
+        if self._strict:
+            record.unchecked += [*record.tolerated, *tolerated_gaps(findings)]
+
+    def _run_checks(
+        self, source: ModelSource, name: str | None, monitor: Monitor, record: CheckRecord
+    ) -> Iterator[Finding | ConceptResult]:
+        """Yield the results of the view's concepts, then the findings of each other check, then those of reading."""
         monitor.step("read")
         with XsdJob(self._xsd_dir, enabled=self._xsd != "off") as xsd:
             model = open_observed(source, name, self._release, self.limits, xsd.begin)
@@ -170,6 +197,8 @@ class BaseChecker:
                 monitor.step(check)
                 yield from run_check(check, model, monitor.tick)
                 record.checks.append(check)
+            if "where" in self._checks:
+                record.tolerated += borrowed_rules(model.release)
             monitor.step("xsd")
             record.xsd, xsd_findings = xsd.result()
         yield from self._conclude_xsd(xsd_findings, record)
@@ -180,9 +209,12 @@ class BaseChecker:
         if record.xsd.status in ("valid", "invalid"):
             record.checks.append("xsd")
         nothing_ran = record.checks == ["read"]
-        if record.xsd.status == "unavailable" and (self._xsd == "require" or nothing_ran):
-            record.unchecked.append("there is no XSD to validate it against")
-            return [replace(finding, severity="error") for finding in findings]
+        if record.xsd.status == "unavailable":
+            message = "there is no XSD to validate it against"
+            if self._xsd == "require" or nothing_ran:
+                record.unchecked.append(message)
+                return [replace(finding, severity="error") for finding in findings]
+            record.tolerated.append(message)
         if nothing_ran:
             message = "only ifcXML has an XSD, so nothing was checked"
             record.unchecked.append(message)

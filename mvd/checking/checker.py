@@ -9,9 +9,9 @@ from typing import Any
 from mvd._base.errors import UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._base.progress import Monitor, logger
-from mvd._base.text import plural
 from mvd.checking.base import BaseChecker, CheckRecord, XsdMode, as_names, hides_the_verdict, read_check_names
-from mvd.engine.compilation.plan import Plan
+from mvd.checking.gaps import concepts_not_evaluated, concepts_without_requirement
+from mvd.engine.compilation.plan import ConceptCheck, Plan
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevels
 from mvd.engine.compilation.tables import Reading
 from mvd.engine.evaluation.instances import ModelEvaluation
@@ -21,7 +21,11 @@ from mvd.model.scales import ViewUnits
 from mvd.results import ConceptResult, Diagnostic, FileResult, Finding, Report
 from mvd.schema import Release
 from mvd.validation.checks import MODEL_CHECKS
+from mvd.validation.express.global_ids import duplicate_global_ids
 from mvd.view import View
+
+_UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view")
+"""The codes of the diagnostics which say that a part of the view was passed over."""
 
 
 class Checker(BaseChecker):
@@ -40,6 +44,7 @@ class Checker(BaseChecker):
     :param xsd: ``auto`` validates ifcXML if there is an XSD for it, ``require`` insists on one, ``off`` does not.
     :param xsd_dir: A folder in which to look first for published XSDs.
     :param limits: The bounds on what is read and evaluated.
+    :param strict: Make the exit status 2 if anything is left unchecked, such as a concept that applied to nothing.
     """
 
     def __init__(
@@ -58,8 +63,9 @@ class Checker(BaseChecker):
         xsd: XsdMode = "auto",
         xsd_dir: str | os.PathLike[str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
+        strict: bool = False,
     ) -> None:
-        super().__init__(read_check_names(also, MODEL_CHECKS), release, xsd, xsd_dir, limits)
+        super().__init__(read_check_names(also, MODEL_CHECKS), release, xsd, xsd_dir, limits, strict)
         self.view = view
         self._options = PlanOptions(
             exchange=exchange,
@@ -95,30 +101,52 @@ class Checker(BaseChecker):
 
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         """The report that holds one model's result. If the view was not compiled, its own diagnostics are all."""
-        return Report(view=self.view.path, files=(file,), diagnostics=diagnostics or self.view.diagnostics)
+        diagnostics = diagnostics or self.view.diagnostics
+        return Report(view=self.view.path, files=(file,), diagnostics=diagnostics, strict=self._strict)
 
     def _concepts(self, model: Model, monitor: Monitor, record: CheckRecord) -> Iterator[Finding | ConceptResult]:
-        """Yield the result of each concept, then the warnings about the model's units."""
+        """Yield the result of each concept, then the warnings about the model's units and GlobalIds."""
         plan = self._plan(model.release)
-        for missing in plan.missing_base_views:
-            yield _missing_base_view_result(missing)
+        results = [_missing_base_view_result(missing) for missing in plan.missing_base_views]
+        yield from results
         concepts = ConceptResults(plan, model, monitor.tick)
-        results: list[ConceptResult] = []
+        without_requirement = []
         for done, check in enumerate(plan.checks):
             monitor.step("concept", done, len(plan.checks))
             for result in concepts.results_of(check):
                 results.append(result)
+                is_without_level = result.status == "skipped" and result.requirement is None
+                if is_without_level and isinstance(check, ConceptCheck) and _lacks_requirements(check):
+                    without_requirement.append(result)
                 yield result
         yield from concepts.unit_findings()
+        if "schema" not in self._checks:  # which reports them as errors
+            yield from duplicate_global_ids(model, "read", "warning")
 
         record.checks.append("concept")
         record.diagnostics = plan.diagnostics
-        not_evaluated = [result for result in results if hides_the_verdict(result)]
-        if not_evaluated:
-            record.unchecked.append(_could_not_be_evaluated(not_evaluated))
-        elif not any(result.applicable for result in results):
-            message = f"no concept applied to {monitor.path}"
-            record.diagnostics += (Diagnostic("nothing-applied", "warning", message, self.view.path),)
+        self._record_gaps(results, monitor.path, record)
+        if without_requirement:
+            record.tolerated.append(concepts_without_requirement(without_requirement))
+        for diagnostic in plan.diagnostics:
+            if diagnostic.code in _UNCHECKED_DIAGNOSTICS and diagnostic not in plan.missing_base_views:
+                record.tolerated.append(diagnostic.message)
+                break
+
+    def _record_gaps(self, results: Sequence[ConceptResult], path: str, record: CheckRecord) -> None:
+        """Write into `record` which concepts could not be evaluated on the model at `path`, and if none applied."""
+        not_evaluable = [result for result in results if result.status == "not-evaluable"]
+        decisive = [result for result in not_evaluable if hides_the_verdict(result)]
+        if decisive:
+            record.unchecked.append(concepts_not_evaluated(decisive))
+            return
+        if not_evaluable:
+            record.tolerated.append(concepts_not_evaluated(not_evaluable))
+        if not any(result.applicable for result in results):
+            record.tolerated.append("no concept applied to it" if results else "the view has no concept to check")
+            record.diagnostics += (
+                Diagnostic("nothing-applied", "warning", f"no concept applied to {path}", self.view.path),
+            )
 
 
 def start_evaluation(checker: Checker, model: ModelSource) -> ModelEvaluation:
@@ -130,14 +158,16 @@ def start_evaluation(checker: Checker, model: ModelSource) -> ModelEvaluation:
 def _missing_base_view_result(missing: Diagnostic) -> ConceptResult:
     """The result that stands for all the concepts of a BaseView that is not at hand."""
     return ConceptResult(
-        uuid="", name="BaseView", root="", requirement=None, status="skipped", reason=missing.message, line=missing.line
+        uuid="",
+        name="BaseView",
+        root="",
+        requirement=None,
+        status="not-evaluable",
+        reason=missing.message,
+        line=missing.line,
     )
 
 
-def _could_not_be_evaluated(results: Sequence[ConceptResult]) -> str:
-    """One line about concepts that are not evaluable: the first one's name and reason, and how many others."""
-    first, *others = results
-    which = repr(first.name)
-    if others:
-        which += f" and {plural(len(others), 'other concept')}"
-    return f"{which} could not be evaluated: {first.reason}"
+def _lacks_requirements(check: ConceptCheck) -> bool:
+    """Whether a concept has no Requirement in any exchange, and does more than withdraw its base concept."""
+    return bool(check.use.parts) and not check.use.requirements

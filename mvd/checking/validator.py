@@ -19,6 +19,7 @@ class Validator(BaseChecker):
     :param xsd: ``auto`` validates ifcXML if there is an XSD for it, ``require`` insists on one, ``off`` does not.
     :param xsd_dir: A folder in which to look first for published XSDs.
     :param limits: The bounds on what is read.
+    :param strict: Make the exit status 2 if anything is left unchecked, such as ifcXML for which there is no XSD.
     """
 
     def __init__(
@@ -29,10 +30,11 @@ class Validator(BaseChecker):
         xsd: XsdMode = "auto",
         xsd_dir: str | os.PathLike[str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
+        strict: bool = False,
     ) -> None:
         checks = read_check_names(only, VALIDATIONS)
         if not checks or (checks == ("xsd",) and xsd == "off"):
             raise UsageError("these options leave nothing to check")
-        super().__init__(checks, release, xsd, xsd_dir, limits)
+        super().__init__(checks, release, xsd, xsd_dir, limits, strict)
         if "xsd" not in checks:
             self._xsd = "off"

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from mvd.report.matching import match_concepts, match_files, match_findings, unmatched
-from mvd.results import ConceptResult, FileResult, Finding, Report
+from mvd.report.matching import FindingMatcher, match_concepts, match_files, unmatched
+from mvd.report.older_keys import key_from_message
+from mvd.results import DUPLICATE_GLOBAL_ID, NOT_EVALUABLE_KEY, ConceptResult, FileResult, Finding, Report
 
 State = Literal["new", "remaining"]
 
-_EVALUATED = ("pass", "fail", "warning", "not-applicable")
-"""The statuses of a concept that was run."""
+_EVALUATED = ("pass", "fail", "warning")
+"""The statuses of a concept that was checked in full, and on at least one instance."""
 
 
 class Gone(NamedTuple):
@@ -67,7 +68,7 @@ class Comparison:
 
 
 def compare(report: Report, baseline: Report) -> Comparison:
-    """Tell which findings are new, remaining or fixed. They are matched by file, concept and GlobalId.
+    """Tell which findings are new, remaining or fixed. They are matched by file, concept, GlobalId and key.
 
     :param report: What the latest run found.
     :param baseline: What an earlier run found, as `read_report` gives it.
@@ -104,23 +105,26 @@ class _BaselineChanges:
     def add_file(self, file: FileResult, old_file: FileResult) -> None:
         """Compare a file with its match in the baseline: its own findings, then each concept's."""
         coverage = _FileCoverage(file)
-        for finding in self._add_states(file.findings, old_file.findings):
+        matcher = FindingMatcher(file, old_file)
+        for finding in self._add_states(matcher, file.findings, old_file.findings):
             self._add_gone(Gone(file.path, None, finding), coverage.covers(finding, concept_status=None))
         matches = match_concepts(file.concepts, old_file.concepts)
         for index, concept in enumerate(file.concepts):
             old_findings = old_file.concepts[matches[index]].findings if index in matches else ()
-            for finding in self._add_states(concept.findings, old_findings):
+            for finding in self._add_states(matcher, concept.findings, old_findings):
                 self._add_gone(Gone(file.path, concept, finding), coverage.covers(finding, concept.status))
         for old_concept in unmatched(old_file.concepts, matches):
             for finding in old_concept.findings:
                 self._add_gone(Gone(file.path, old_concept, finding), coverage.covers(finding, "skipped"))
 
-    def _add_states(self, findings: Sequence[Finding], old_findings: Sequence[Finding]) -> list[Finding]:
-        """Record each of `findings` as new or remaining, and return the old findings that are not among them."""
-        matches = match_findings(findings, old_findings)
+    def _add_states(
+        self, matcher: FindingMatcher, findings: Sequence[Finding], old_findings: Sequence[Finding]
+    ) -> list[Finding]:
+        """Record each of `findings` as new or remaining, and return the old findings that have gone."""
+        matches = matcher.match(findings, old_findings)
         for index in range(len(findings)):
             self.states.append("remaining" if index in matches else "new")
-        return unmatched(old_findings, matches)
+        return matcher.gone(findings, old_findings, matches)
 
     def _add_gone(self, gone: Gone, was_checked_again: bool) -> None:
         if was_checked_again:
@@ -142,6 +146,9 @@ class _FileCoverage:
 
         `concept_status` is the status that its concept has now, or None if it is not a concept's finding.
         """
+        if finding.check == "read" and finding.code == DUPLICATE_GLOBAL_ID:
+            # Only a check against a view gives this warning, and it leaves it to the schema check if that runs.
+            return "concept" in self._file.checks and "schema" not in self._file.checks and not self._is_damaged
         if finding.check == "read":
             return bool(self._file.checks)
         if finding.check == "xsd":
@@ -156,9 +163,8 @@ class _FileCoverage:
 
 def _where_rules_not_evaluated(file: FileResult) -> set[tuple[str, str | None]]:
     """The name of each WHERE rule that could not be evaluated in `file`, with the GlobalId of its instance."""
-    findings = [finding for finding in file.findings if finding.check == "where"]
-    if not findings:
-        return set()
-    from mvd.validation.express.where import NOT_EVALUABLE
-
-    return {(finding.code, finding.global_id) for finding in findings if finding.message.startswith(NOT_EVALUABLE)}
+    rules = set()
+    for finding in file.findings:
+        if finding.check == "where" and (finding.key or key_from_message(finding)) == NOT_EVALUABLE_KEY:
+            rules.add((finding.code, finding.global_id))
+    return rules

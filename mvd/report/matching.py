@@ -5,19 +5,18 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeVar
 
-from mvd.results import ConceptResult, FileResult, Finding
+from mvd.report.failures import FailureTraits, is_concept_failure, is_known, lasting_message, traits_of
+from mvd.results import ConceptResult, FileResult, Finding, shared_global_ids
+from mvd.schema import Release, load_release, release_names
 
 Matches = dict[int, int]
 """For the index of each new item that has a match, the index of its old item. No old item is matched twice."""
 
 _Item = TypeVar("_Item")
 _PathParts = tuple[str, ...]
-
-# Instance numbers, ifcXML ids and lines change with every export.
-_POSITION = re.compile(r"#\d+|\bi\d+\b|\blines? \d+")
 
 
 def match_files(new: Sequence[FileResult], old: Sequence[FileResult]) -> Matches:
@@ -44,12 +43,102 @@ def match_concepts(new: Sequence[ConceptResult], old: Sequence[ConceptResult]) -
     return matches
 
 
-def match_findings(new: Sequence[Finding], old: Sequence[Finding]) -> Matches:
-    """Match the findings that are identical, then those that differ only as two exports of one model do."""
-    matches: Matches = {}
-    _match_by_key(matches, new, old, _exact_finding_key, only_unique=False)
-    _match_by_key(matches, new, old, _lasting_finding_key, only_unique=False)
-    return matches
+class FindingMatcher:
+    """Matches the findings of one model with those that a baseline has for it."""
+
+    def __init__(self, file: FileResult, old_file: FileResult) -> None:
+        self._release_name = file.release
+        self._shared_global_ids = shared_global_ids(file) | shared_global_ids(old_file)
+
+    def match(self, new: Sequence[Finding], old: Sequence[Finding]) -> Matches:
+        """Match identical findings, then those that differ as two exports do, then those that fail no more."""
+        matches: Matches = {}
+        _match_by_key(matches, new, old, self._exact_key, only_unique=False)
+        _match_by_key(matches, new, old, self._lasting_key, only_unique=False)
+        if len(matches) not in (len(new), len(old)):
+            self._match_failures(matches, new, old, _is_same_failure)
+            self._match_failures(matches, new, old, is_known)
+        return matches
+
+    def gone(self, new: Sequence[Finding], old: Sequence[Finding], matches: Matches) -> list[Finding]:
+        """The old findings that have no match, and that no worse failure of the same instance has replaced."""
+        left = unmatched(old, matches)
+        if not left:
+            return []
+        worse = Counter(self._requirement(finding) for index, finding in enumerate(new) if index not in matches)
+        gone = []
+        for finding in left:
+            requirement = self._requirement(finding)
+            if requirement is not None and worse[requirement]:
+                worse[requirement] -= 1
+            else:
+                gone.append(finding)
+        return gone
+
+    def _match_failures(
+        self,
+        matches: Matches,
+        new: Sequence[Finding],
+        old: Sequence[Finding],
+        accepts: Callable[[FailureTraits, FailureTraits], bool],
+    ) -> None:
+        """Add to `matches` each new finding for which an old one of its instance and code is left that `accepts`."""
+        taken = set(matches.values())
+        # Instances without a GlobalId can look alike by the thousand, but their failures are of a few kinds.
+        candidates: defaultdict[Hashable, dict[FailureTraits, deque[int]]] = defaultdict(dict)
+        for old_index, finding in enumerate(old):
+            if old_index not in taken:
+                by_traits = candidates[self._subject(finding)]
+                by_traits.setdefault(self._traits(finding), deque()).append(old_index)
+        for new_index, finding in enumerate(new):
+            if new_index in matches:
+                continue
+            traits = self._traits(finding)
+            for old_traits, old_indexes in candidates[self._subject(finding)].items():
+                if old_indexes and accepts(traits, old_traits):
+                    matches[new_index] = old_indexes.popleft()
+                    break
+
+    @cached_property
+    def _release(self) -> Release | None:
+        """The model's release. None if a stored report names none, or one that is not known here."""
+        if self._release_name is None or self._release_name not in release_names():
+            return None
+        return load_release(self._release_name)
+
+    def _traits(self, finding: Finding) -> FailureTraits:
+        return traits_of(finding, self._release)
+
+    def _subject(self, finding: Finding) -> Hashable:
+        """A finding's kind and its instance, as they stay when the model is exported again."""
+        kind = finding.check, finding.code, finding.severity
+        if finding.global_id and finding.global_id not in self._shared_global_ids:
+            return kind, finding.global_id
+        return kind, finding.global_id, finding.entity, finding.name
+
+    def _exact_key(self, finding: Finding) -> Hashable:
+        """A key that two findings share if they say the same of the same place in the file."""
+        return self._subject(finding), finding.id, finding.line, finding.key, finding.message
+
+    def _lasting_key(self, finding: Finding) -> Hashable:
+        """A key that two findings share if they say the same, apart from instance numbers and lines."""
+        if self._traits(finding).sentence is None:
+            return None  # its key decides
+        return self._subject(finding), lasting_message(finding)
+
+    def _requirement(self, finding: Finding) -> Hashable:
+        """The instance and what it fails, if that can be failed more or less: a concept or a count. Else None."""
+        if is_concept_failure(finding):
+            return self._subject(finding)
+        key = self._traits(finding).key
+        if key is None or key.direction is None:
+            return None
+        return self._subject(finding), key.conditions
+
+
+def _is_same_failure(new: FailureTraits, old: FailureTraits) -> bool:
+    """Whether the keys are equal. Such pairs are matched first, lest a lesser failure take the old one's place."""
+    return new.key == old.key and is_known(new, old)
 
 
 def unmatched(old: Sequence[_Item], matches: Matches) -> list[_Item]:
@@ -132,18 +221,3 @@ def _concept_uuid(concept: ConceptResult) -> Hashable:
 def _concept_names(concept: ConceptResult) -> Hashable:
     """A key that a concept keeps when it gets a new uuid."""
     return concept.root, concept.name, concept.entity, concept.requirement
-
-
-def _exact_finding_key(finding: Finding) -> Hashable:
-    """A key that two findings share if they say the same of the same instance."""
-    instance = finding.global_id or (finding.entity, finding.id, finding.line)
-    return finding.check, finding.code, finding.severity, instance, finding.message
-
-
-def _lasting_finding_key(finding: Finding) -> Hashable:
-    """A key that a finding keeps when its model is exported again, with other instance numbers and lines."""
-    instance = finding.global_id or (finding.entity, finding.name)
-    # An instance fails a concept once, whatever was found. Other checks tell its faults apart by the message alone.
-    is_concept_failure = finding.check == "concept" and finding.entity
-    message = None if is_concept_failure else _POSITION.sub("", finding.message)
-    return finding.check, finding.code, finding.severity, instance, message

@@ -15,7 +15,19 @@ from typing import NamedTuple
 
 from mvd._base.text import plural
 from mvd.report.baseline import Comparison, State
-from mvd.results import Check, ConceptResult, ConceptStatus, Diagnostic, FileResult, Finding, Report
+from mvd.report.unexercised import Unexercised, find_unexercised
+from mvd.results import (
+    NOT_EVALUABLE_KEY,
+    Check,
+    ConceptResult,
+    ConceptStatus,
+    Diagnostic,
+    FileResult,
+    Finding,
+    Report,
+    concepts_by_identity,
+    unapplied_concepts,
+)
 
 CHECK_TITLES = {
     "read": "Reading the file",
@@ -30,6 +42,7 @@ CONCEPT_WORDS = {
     "fail": "failed",
     "warning": "with warnings",
     "not-applicable": "not applicable",
+    "partial": "not checked in full",
     "not-evaluable": "not evaluable",
     "skipped": "skipped",
 }
@@ -41,6 +54,7 @@ FILE_WORDS = {
     "nothing": "to which nothing applied",
 }
 NOTHING_APPLIED = "nothing applied: no concept of the view was checked on any instance"
+UNAPPLIED = "it applied to nothing"
 
 FindingWithState = tuple[Finding, State | None]
 """A finding, and whether it is new or remaining. The state is None if there is no baseline."""
@@ -56,6 +70,8 @@ class Section:
     concept: ConceptResult | None
     status: ConceptStatus
     findings: list[FindingWithState]
+    is_refused: bool = False
+    """Whether the run is strict, the concept applied in no file, and this is the one section that says so."""
 
     @property
     def title(self) -> str:
@@ -69,7 +85,7 @@ class NotChecked(NamedTuple):
     code: str
     message: str
     concept: ConceptResult | None = None
-    """The concept that is not evaluable. None if this is about the file."""
+    """The concept that is not evaluable or applied to nothing. None if this is about the file."""
 
 
 @dataclass
@@ -98,7 +114,7 @@ class FileOutline:
         has_view = bool(concepts) or "concept" in self.result.checks
         if self.result.error is not None or not has_view:
             return False
-        return not any(concept.status in ("pass", "fail", "warning") for concept in concepts)
+        return not any(concept.applicable or concept.status in ("pass", "fail", "warning") for concept in concepts)
 
     @property
     def release_and_xsd(self) -> str:
@@ -122,9 +138,14 @@ class FileOutline:
         """Yield what was not checked in this file."""
         if self.result.error is not None:
             yield NotChecked("not-checked", self.result.error)
-        for concept in self.result.concepts:
+        for section in self.sections:
+            concept = section.concept
+            if concept is None:
+                continue
             if concept.status == "not-evaluable":
                 yield NotChecked("not-evaluable", concept.reason or "the concept cannot be evaluated", concept)
+            elif section.is_refused:
+                yield NotChecked("not-applicable", join_present(": ", UNAPPLIED, concept.reason), concept)
         skipped = sum(concept.status == "skipped" for concept in self.result.concepts)
         if skipped:
             yield NotChecked("skipped", f"{plural(skipped, 'concept')} skipped")
@@ -158,7 +179,27 @@ class ReportOutline:
     def files(self) -> list[FileOutline]:
         """The files, in the report's order."""
         states = iter(self.comparison.states) if self.comparison is not None else itertools.repeat(None)
-        return [_outline_file(file, states) for file in self.report.files]
+        refused = unapplied_concepts(self.report) if self.report.strict else {}
+        files = [_outline_file(file, states) for file in self.report.files]
+        for file in files:
+            for section in file.sections:
+                if section.concept is not None and refused.get(section.key) is section.concept:
+                    section.is_refused = True
+        return files
+
+    @cached_property
+    def unexercised(self) -> list[Unexercised]:
+        """The concepts that applied to nothing, by root and reason. Those with a near name come first."""
+        return find_unexercised(self.report)
+
+    @property
+    def unexercised_heading(self) -> str:
+        """``3 concepts applied to nothing``, and under ``--strict`` that this is why the run is incomplete."""
+        count = sum(len(group.names) for group in self.unexercised)
+        heading = f"{plural(count, 'concept')} applied to nothing"
+        if self.report.strict and any(group.path is None for group in self.unexercised):
+            heading += ", which --strict does not accept"
+        return heading
 
     @cached_property
     def topics(self) -> list[Topic]:
@@ -206,7 +247,7 @@ class ReportOutline:
             yield "Files", _counts_in_words(Counter(file.verdict for file in self.files), FILE_WORDS)
         statuses: Counter[str] = Counter()
         for file in self.report.files:
-            statuses.update(concept.status for concept in file.concepts)
+            statuses.update(map(concept_outcome, file.concepts))
         if statuses:
             scope = ", over all files" if has_several_files else ""
             yield "Concepts", _counts_in_words(statuses, CONCEPT_WORDS) + scope
@@ -227,6 +268,12 @@ class ReportOutline:
 def errors_and_warnings(counts: Counter[str]) -> str:
     """Counts by severity in words: ``1 error, 2 warnings``."""
     return f"{plural(counts['error'], 'error')}, {plural(counts['warning'], 'warning')}"
+
+
+def concept_outcome(concept: ConceptResult) -> str:
+    """A key of `CONCEPT_WORDS`: the status, or ``partial`` if it is not evaluable for only some of its instances."""
+    is_partial = concept.status == "not-evaluable" and (concept.applicable or concept.findings)
+    return "partial" if is_partial else concept.status
 
 
 def concept_title(concept: ConceptResult) -> str:
@@ -291,12 +338,7 @@ def _check_sections(file: FileResult, states: Iterator[State | None]) -> Iterato
 
 def _concept_sections(file: FileResult, states: Iterator[State | None]) -> Iterator[Section]:
     """Yield a section for each concept of `file`. Each finding takes the next of `states`."""
-    occurrences: Counter[Hashable] = Counter()
-    for concept in file.concepts:
-        identity = (concept.uuid, concept.root, concept.name, concept.entity, concept.requirement)
-        # A view may hold the same concept twice, and the two must not share a key.
-        occurrences[identity] += 1
-        key = (*identity, occurrences[identity])
+    for key, concept in concepts_by_identity(file).items():
         findings = [(finding, next(states)) for finding in concept.findings]
         yield Section(key=key, check="concept", concept=concept, status=concept.status, findings=findings)
 
@@ -305,6 +347,8 @@ def _check_status(file: FileResult, check: Check, findings: list[FindingWithStat
     """The status of a check that needs no view, in the words that a concept's status has."""
     if any(finding.severity == "error" for finding, _ in findings):
         return "fail"
+    if any(finding.key == NOT_EVALUABLE_KEY for finding, _ in findings):
+        return "not-evaluable"
     if check == "xsd" and file.xsd.status in ("unavailable", "skipped"):
         return "skipped"
     return "warning" if findings else "pass"

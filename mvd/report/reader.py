@@ -24,7 +24,7 @@ _CLASSES: dict[str, Any] = {
     "finding": Finding,
 }
 """The class to build for each object that the JSON Schema defines."""
-_JSON_TYPES = {str: "string", int: "integer", type(None): "null"}
+_JSON_TYPES = {str: "string", int: "integer", bool: "boolean", type(None): "null"}
 
 
 def json_schema() -> dict[str, Any]:

@@ -10,12 +10,15 @@ from mvd._base.task import Task
 from mvd._io.xmlfile import XmlDocument
 from mvd.model import IfcXmlModel, Model
 from mvd.results import Check, Finding, XsdResult
+from mvd.schema import Release
 
 if TYPE_CHECKING:
     from mvd.validation.xsd.validator import FirstPass
 
 Tick = Callable[[], None]
 """What a check calls now and then, so that the caller can stop it by raising."""
+_IFC4_WITH_RULES = "IFC4_ADD2_TC1"
+"""The only build of IFC4 whose WHERE rules IfcOpenShell ships."""
 
 
 def _check_schema(model: Model, tick: Tick) -> Iterator[Finding]:
@@ -51,6 +54,12 @@ MODEL_CHECKS: tuple[Check, ...] = tuple(_CHECKS)
 def run_check(name: Check, model: Model, tick: Callable[[], None]) -> Iterator[Finding]:
     """Yield the findings of one of `MODEL_CHECKS`. `tick` is called now and then, and may raise to stop the work."""
     yield from _CHECKS[name](model, tick)
+
+
+def borrowed_rules(release: Release) -> Iterator[str]:
+    """Yield a line if the `where` check runs the rules of a later build of `release`, and so not all of its own."""
+    if release.identifier == "IFC4" and release.name != _IFC4_WITH_RULES:
+        yield f"its WHERE rules are those of {_IFC4_WITH_RULES}, which lack some of {release.name}"
 
 
 class XsdJob:

@@ -306,4 +306,4 @@ NAMED = concept(use(1), "Name")
 def test_warnings(content, codes):
     report = mvd.check(view(template(1, "IfcRoot", named("Name")), content), one(Name="W"))
     assert [each.code for each in report.diagnostics if each.severity != "info"] == codes
-    assert report.ok
+    assert report.exit_status == (2 if "unknown-base-view" in codes else 0)

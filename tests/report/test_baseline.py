@@ -52,6 +52,8 @@ def test_a_second_instance_with_the_same_global_id_is_new():
     [
         report(FileResult(path="a.ifc", error="a.ifc: is empty")),
         one(concept("A", status="not-evaluable")),
+        one(concept("A", status="not-evaluable", passed=3)),
+        one(concept("A", status="not-applicable")),
         one(concept("A", status="skipped")),
         one(concept("Other", passed=1)),
         report(failing("b.ifc"), failing("c.ifc")),
@@ -114,3 +116,84 @@ def test_a_concept_is_followed_by_its_uuid_or_its_name(edited):
 def test_concepts_that_share_a_uuid_are_kept_apart():
     old = one(concept("A", [finding(1)], uuid="0"), concept("B", passed=1, uuid="0"))
     assert counts(one(concept("B", [finding(1)], uuid="0"), concept("A", passed=1, uuid="0")), old) == (1, 0, 1, 0)
+
+
+def keyed(*keys, **fields):
+    return one(concept("A", [finding(1, f"wording for {key}", key=key, **fields) for key in keys], passed=1))
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_new"),
+    [
+        ("aa bb", "aa bb", False),
+        ("aa bb", "bb", False),
+        ("aa", "aa bb", True),
+        ("aa", "bb", True),
+        ("aab", "aa", True),
+        (None, "aa bb", False),
+        ("too-few:2", "too-few:2", False),
+        ("too-few:10", "too-few:9", False),
+        ("too-few:9", "too-few:10", True),
+        ("too-few:2", "too-many:1", True),
+    ],
+)
+def test_a_baseline_hides_only_the_same_failure_or_a_lesser_one(before, after, is_new):
+    # An element that still fails its concept is never fixed.
+    assert counts(keyed(after), keyed(before)) == (int(is_new), int(not is_new), 0, 0)
+
+
+def test_another_key_is_new_even_under_the_same_message():
+    old, new = (one(concept("A", [finding(1, key=key)])) for key in ("aa", "bb"))
+    assert counts(new, old) == (1, 0, 0, 0)
+
+
+def test_one_old_finding_hides_one_new_one_and_the_equal_one_first():
+    assert compare(keyed("aa", "aa bb"), keyed("aa bb")).states == ("new", "remaining")
+    assert counts(keyed("aa", "bb"), keyed(None)) == (1, 1, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("message", "known", "further"),
+    [
+        ("needs at least 4 IfcWall; found 3", "too-few:1", "too-few:2"),
+        ("needs at least 4 IfcWall that the root applies to; found none", "too-few:4", "too-many:1"),
+        ("It needs 2 to 9 doors; found 1: needs at most 2 IfcWall; found 5", "too-many:3", "too-many:4"),
+        ("needs 2 to 3 IfcWall; found 1", "too-few:1", "too-few:2"),
+        ("needs exactly 2 IfcWall; found 1200", "too-many:1198", "too-many:1199"),
+        ("needs no IfcWall; found 1", "too-many:1", "too-many:2"),
+    ],
+)
+def test_the_count_of_a_baseline_without_keys_is_read_from_its_message(message, known, further):
+    def counted(message, key=None):
+        return one(concept("A", [Finding("concept", "occurrences", "error", message, entity="IfcWall", key=key)]))
+
+    assert counts(counted("other words", known), counted(message)) == (0, 1, 0, 0)
+    assert counts(counted("other words", further), counted(message)) == (1, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("message", "state"),
+    [
+        ("Tag of <IfcWall>: 'a' is not valid", "remaining"),
+        ("Tag of <IfcWall>: 'b' is not valid", "new"),
+        ("Description of <IfcWall> is too long", "new"),
+        ("The wall's Tag cannot be 'a'", "remaining"),
+        ("Something else entirely", "remaining"),
+    ],
+)
+def test_a_finding_without_a_key_survives_rewording_but_not_a_change_of_fault(message, state):
+    def invalid(message):
+        return one(findings=(finding(1, message, check="xsd", code="xsd-value"),))
+
+    assert compare(invalid(message), invalid("Tag of <IfcWall>: 'a' is not valid")).states == (state,)
+
+
+def test_elements_that_share_a_global_id_are_told_apart_by_name():
+    shared = (finding(1, "twice", "warning", check="read", code="duplicate-global-id", key="GlobalId"),)
+    north, south = (one(concept("A", [finding(1, name=name)], passed=1), findings=shared) for name in "NS")
+    assert compare(south, north).states == ("remaining", "new")
+
+
+def test_the_findings_of_a_concept_that_was_not_checked_in_full_are_compared():
+    partial = one(concept("A", [finding(1), finding(3)], status="not-evaluable"))
+    assert counts(partial, report(failing("a.ifc", 1, 2))) == (1, 1, 0, 1)

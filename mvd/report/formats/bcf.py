@@ -15,7 +15,7 @@ from bcf.v2.bcfxml import BcfXml
 from bcf.v2.topic import TopicHandler
 from bcf.v2.visinfo import VisualizationInfoHandler, build_components
 
-from mvd._base.text import plural, printable
+from mvd._base.text import listing, plural, printable
 from mvd.report.baseline import State
 from mvd.report.outline import (
     NotChecked,
@@ -26,7 +26,7 @@ from mvd.report.outline import (
     errors_and_warnings,
     finding_line,
 )
-from mvd.results import ConceptResult, Finding
+from mvd.results import ConceptResult, Finding, shared_global_ids
 
 _GLOBAL_ID = re.compile(r"[0-9A-Za-z_$]{22}")
 _GUID_NAMESPACE = uuid.UUID("5d0f6b0e-3c1a-4c57-9a53-0b7c2f1e8d64")
@@ -61,9 +61,12 @@ def render(outline: ReportOutline) -> bytes:
     """The BCF archive. Checks other than concepts get a topic for each code, and so does whatever was not checked."""
     document = BcfXml.create_new(printable(outline.report.view or "mvd validate"))
     topics = list(_not_checked_topics(outline))
+    shared: set[str] = set()
+    for file in outline.report.files:
+        shared |= shared_global_ids(file)
     for concept_or_check in outline.topics:
         for code, findings in _findings_by_code(concept_or_check).items():
-            topics.append(_failure_topic(concept_or_check.first_section, code, findings))
+            topics.append(_failure_topic(concept_or_check.first_section, code, findings, shared))
     # A topic keeps its GUID from run to run, so that importing a later report can update it. The files' names are
     # part of it, lest the report on one model overwrite the topics of another.
     paths = [outline.report.view or "", *(file.path for file in outline.report.files)]
@@ -84,7 +87,10 @@ def _not_checked_topics(outline: ReportOutline) -> Iterator[_BcfTopic]:
     for file in outline.files:
         for item in file.not_checked():
             title = _not_checked_title(item, file.result.path)
-            messages.setdefault(title, []).append(item.message)
+            message = item.message
+            if item.concept and item.code == "not-applicable":  # there may be hundreds, so they share a topic
+                message = f"{concept_title(item.concept)}: {message}"
+            messages.setdefault(title, []).append(message)
             paths.setdefault(title, []).append(file.result.path)
     for title in messages:
         description = _distinct(messages[title])
@@ -95,10 +101,10 @@ def _not_checked_topics(outline: ReportOutline) -> Iterator[_BcfTopic]:
 
 def _not_checked_title(item: NotChecked, path: str) -> str:
     """The title for something that was not checked in the model at `path`: ``Not evaluable: Walls / Fire rating``."""
-    if item.concept:
-        what = concept_title(item.concept)
-    elif item.code == "skipped":
+    if item.code in ("skipped", "not-applicable"):
         what = "some concepts"
+    elif item.concept:
+        what = concept_title(item.concept)
     else:
         what = path
     return f"{item.code.replace('-', ' ').capitalize()}: {what}"
@@ -114,19 +120,27 @@ def _findings_by_code(topic: Topic) -> dict[str, list[_BcfFinding]]:
     return by_code
 
 
-def _failure_topic(section: Section, code: str, findings: list[_BcfFinding]) -> _BcfTopic:
-    """The topic for the `findings` of the concept that `section` is about, or for those of its check with `code`."""
+def _failure_topic(section: Section, code: str, findings: list[_BcfFinding], shared: set[str]) -> _BcfTopic:
+    """The topic for the `findings` of the concept that `section` is about, or for those of its check with `code`.
+
+    `shared` are the GlobalIds that several instances have.
+    """
     new_first = sorted(findings, key=lambda each: each.state == "remaining")
     concept = section.concept
     labels = [concept.requirement or "", *concept.exchanges] if concept else [section.check]
     labels += _distinct(each.state or "" for each in new_first)
     global_ids = _distinct(each.finding.global_id or "" for each in new_first)
     has_error = any(each.finding.severity == "error" for each in findings)
+    description = _failure_description(concept, new_first)
+    ambiguous = [global_id for global_id in global_ids if global_id in shared]
+    if ambiguous:
+        caution = "Several elements share a GlobalId, so the viewpoint may select a wrong one; go by name and line"
+        description.insert(1, f"{caution}: {listing(ambiguous)}")
     return _BcfTopic(
         identity=(section.key, code),
         title=f"{section.title}: {code}" if code else section.title,
         topic_type="Error" if has_error else "Warning",
-        description=_failure_description(concept, new_first),
+        description=description,
         paths=_distinct(each.path for each in new_first),
         labels=[label for label in labels if label],
         global_ids=[global_id for global_id in global_ids if _GLOBAL_ID.fullmatch(global_id)],

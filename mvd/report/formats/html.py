@@ -14,7 +14,17 @@ import jinja2
 
 from mvd._base.text import printable
 from mvd.report.baseline import Gone
-from mvd.report.outline import CHECK_TITLES, FileOutline, ReportOutline, Section, Topic, concept_title, path_and_line
+from mvd.report.outline import (
+    CHECK_TITLES,
+    CONCEPT_WORDS,
+    FileOutline,
+    ReportOutline,
+    Section,
+    Topic,
+    concept_outcome,
+    concept_title,
+    path_and_line,
+)
 from mvd.results import Finding
 
 _PAGE_FOLDER = Path(__file__).with_name("page")
@@ -36,6 +46,7 @@ def render(outline: ReportOutline) -> str:
         passed=sum(concept.passed for concept in concepts),
         applicable=sum(concept.applicable for concept in concepts),
         not_checked=_not_checked_lines(outline),
+        unexercised=[group.line() for group in outline.unexercised],
         path_and_line=path_and_line,
         data=data.replace("<", "\\u003c"),  # "<" is the only character that can end a script element
         script=script,
@@ -74,8 +85,9 @@ def _not_checked_lines(outline: ReportOutline) -> list[str]:
     concept_lines = []
     for file in outline.files:
         for item in file.not_checked():
-            if item.concept is not None:
-                concept_lines.append(f"{concept_title(item.concept)} is not evaluable: {item.message}")
+            if item.concept is not None and item.code == "not-evaluable":
+                outcome = CONCEPT_WORDS[concept_outcome(item.concept)]
+                concept_lines.append(f"{concept_title(item.concept)} is {outcome}: {item.message}")
     return file_errors + list(dict.fromkeys(concept_lines))
 
 

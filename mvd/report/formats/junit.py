@@ -12,6 +12,7 @@ from mvd.report.outline import (
     FileOutline,
     ReportOutline,
     Section,
+    concept_outcome,
     finding_line,
     join_present,
 )
@@ -88,9 +89,10 @@ def _add_outcome(case: Element, path: str, section: Section) -> None:
         else:
             tolerated.append(line)
     reason = section.concept.reason if section.concept else None
-    message = join_present(": ", CONCEPT_WORDS[section.status], reason)
-    if section.status == "not-evaluable":
-        error = _add_element(case, "error", type="not-evaluable", message=message)
+    outcome = concept_outcome(section.concept) if section.concept else section.status
+    message = join_present(": ", CONCEPT_WORDS[outcome], reason)
+    if section.status == "not-evaluable" or section.is_refused:
+        error = _add_element(case, "error", type=section.status, message=message)
         error.text = "\n".join(failing) or None
     elif failing:
         failure = _add_element(case, "failure", type=section.check, message=plural(len(failing), "error"))

@@ -10,13 +10,14 @@ from urllib.parse import quote
 
 from mvd._base.text import printable
 from mvd.report.outline import CHECK_TITLES, NotChecked, ReportOutline, concept_title, instance_label, join_present
-from mvd.results import ConceptResult, Diagnostic, Finding
+from mvd.results import ConceptResult, Diagnostic, Finding, shared_global_ids
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _BASELINE_STATES = {"new": "new", "remaining": "unchanged"}
 _NOT_CHECKED_RULES = {
     "not-checked": ("error", "The file could not be checked in full"),
     "not-evaluable": ("warning", "A concept of the view could not be evaluated"),
+    "not-applicable": ("error", "A concept of the view applied to nothing"),
     "nothing-applied": ("warning", "No concept of the view applied"),
     "skipped": ("note", "Concepts were skipped"),
 }
@@ -28,10 +29,13 @@ def render(outline: ReportOutline) -> str:
     """A log of one run. What was not checked is a result as well, since few viewers show a run's notifications."""
     collected = _collect_results(outline)
     view = outline.report.view or ""
+    diagnostics = list(outline.diagnostics)
+    for group in outline.unexercised:
+        diagnostics.append(Diagnostic("not-applicable", "info", f"applied to nothing: {group.line()}"))
     invocation = {
         "executionSuccessful": outline.exit_status != 2,
         "exitCode": outline.exit_status,
-        "toolConfigurationNotifications": [_notification(diagnostic, view) for diagnostic in outline.diagnostics],
+        "toolConfigurationNotifications": [_notification(diagnostic, view) for diagnostic in diagnostics],
     }
     run = {
         "tool": {"driver": {"name": "mvd", "rules": list(collected.rules.values())}},
@@ -46,13 +50,14 @@ def _collect_results(outline: ReportOutline) -> _SarifResults:
     collected = _SarifResults()
     for file in outline.files:
         uri = _uri(file.result.path)
+        shared = shared_global_ids(file.result)
         for item in file.not_checked():
             result = collected.add_not_checked(uri, item)
             if outline.comparison is not None:
                 result["baselineState"] = "new"
         for section in file.sections:
             for finding, state in section.findings:
-                result = collected.add_finding(uri, section.concept, finding)
+                result = collected.add_finding(uri, section.concept, finding, finding.global_id in shared)
                 if state is not None:
                     result["baselineState"] = _BASELINE_STATES[state]
     if outline.comparison is not None:
@@ -78,8 +83,8 @@ class _SarifResults:
         self.results.append(result)
         return result
 
-    def add_finding(self, uri: str, concept: ConceptResult | None, finding: Finding) -> _Json:
-        """Add and return the result for a finding in the model at `uri`."""
+    def add_finding(self, uri: str, concept: ConceptResult | None, finding: Finding, is_shared: bool = False) -> _Json:
+        """Add and return the result for a finding in the model at `uri`. `is_shared` is said of its GlobalId."""
         rule_id = self._add_rule(concept, finding)
         location = _location(uri, finding.line)
         result = {
@@ -90,7 +95,9 @@ class _SarifResults:
         }
         if finding.global_id:
             location["logicalLocations"] = [{"name": finding.global_id, "kind": "element"}]
-            identity = ascii((rule_id, finding.global_id, "" if concept else finding.message))
+            failure = "" if concept else finding.key or finding.message
+            instance = instance_label(finding) if is_shared else finding.global_id
+            identity = ascii((rule_id, instance, failure))
             result["partialFingerprints"] = {"globalId/v1": hashlib.sha256(identity.encode()).hexdigest()[:32]}
         self.results.append(result)
         return result

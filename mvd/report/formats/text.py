@@ -10,8 +10,10 @@ from typing import NamedTuple, TypeVar
 from mvd._base.text import plural, printable
 from mvd.report.baseline import Gone, State
 from mvd.report.outline import (
+    CONCEPT_WORDS,
     NOTHING_APPLIED,
     ReportOutline,
+    concept_outcome,
     concept_title,
     errors_and_warnings,
     instance_label,
@@ -29,6 +31,8 @@ _MOST_GROUPS = 12
 _MOST_MESSAGES = 3
 _MOST_INSTANCES = 3
 _MOST_CHARACTERS = 500
+_MOST_UNEXERCISED = 20
+_MOST_CONCEPT_NAMES = 3
 
 _RED, _GREEN, _YELLOW, _BOLD, _DIM = "31", "32", "33", "1", "2"
 _COLOURS = {"error": _RED, "fail": _RED, "warning": _YELLOW, "nothing": _YELLOW, "pass": _GREEN, "info": _DIM}
@@ -63,6 +67,7 @@ def render(outline: ReportOutline, *, everything: bool = False, colour: bool = F
     _add_nothing_applied(page, outline)
     if any(file.sections for file in outline.files):
         _add_view_problems(page, outline)
+    _add_unexercised(page, outline)
     if len(outline.files) > 1:
         _add_file_list(page, outline)
     if outline.comparison is None:
@@ -81,7 +86,7 @@ class _TextPage:
     """The lines of a text report while it is written. It colours them, and cuts long lines and lists short."""
 
     def __init__(self, everything: bool, colour: bool) -> None:
-        self._everything = everything
+        self.shows_everything = everything
         self._colour = colour
         self.lines: list[str] = []
         self.is_cut = False
@@ -102,7 +107,7 @@ class _TextPage:
 
     def paint(self, text: str, style: str | None = None) -> str:
         """`text` without control characters and of bounded length, in an ANSI style if the page has colours."""
-        if len(text) > _MOST_CHARACTERS and not self._everything:
+        if len(text) > _MOST_CHARACTERS and not self.shows_everything:
             text = text[:_MOST_CHARACTERS] + "..."
             self.is_cut = True
         text = printable(text)
@@ -113,7 +118,7 @@ class _TextPage:
     def split(self, items: Sequence[_Item], most: int) -> tuple[Sequence[_Item], Sequence[_Item]]:
         """The first items, which are to be shown, and the others, which are to be left out."""
         # A line that says "and 1 more" could as well show it.
-        if self._everything or len(items) <= most + 1:
+        if self.shows_everything or len(items) <= most + 1:
             return items, []
         return items[:most], items[most:]
 
@@ -193,19 +198,44 @@ def _add_view_problems(page: _TextPage, outline: ReportOutline) -> None:
     view = outline.report.view or ""
     not_evaluable = _not_evaluable_concepts(outline, view)
     shown, left_out = page.split(not_evaluable, _MOST_NOTES)
-    for where, message in shown:
-        page.add(page.paint(where), page.paint("not evaluable", _RED), page.paint(message))
+    for where, outcome, message in shown:
+        page.add(page.paint(where), page.paint(outcome, _RED), page.paint(message))
     if left_out:
         page.add_left_out(f"{len(left_out):,} more not evaluable")
-    _add_diagnostics(page, outline.diagnostics, view, already_said=set(not_evaluable))
+    already_said = set()
+    for where, _, message in not_evaluable:
+        already_said.add((where, message))
+        already_said.add((where, message.partition(": ")[2]))  # without the concept's title
+    _add_diagnostics(page, outline.diagnostics, view, already_said)
 
 
-def _not_evaluable_concepts(outline: ReportOutline, view: str) -> list[tuple[str, str]]:
-    """The place in the view and a message for each concept that is not evaluable, once for all files."""
+def _add_unexercised(page: _TextPage, outline: ReportOutline) -> None:
+    """Add the concepts that applied to nothing: all of a few; of many, those with a near name and some others."""
+    groups = outline.unexercised
+    if not groups:
+        return
+    page.add_blank_line()
+    page.add(page.paint(f"{outline.unexercised_heading}:", _YELLOW))
+    if page.shows_everything or sum(len(group.names) for group in groups) <= _MOST_UNEXERCISED:
+        for group in groups:
+            page.add(page.paint(group.line()), indent=2)
+        return
+    with_near_name = sum(group.has_near_name for group in groups)
+    most = max(_MOST_NOTES, min(with_near_name, _MOST_UNEXERCISED))
+    shown, left_out = page.split(groups, most)
+    for group in shown:
+        page.add(page.paint(group.line(_MOST_CONCEPT_NAMES)), indent=2)
+        page.is_cut |= len(group.names) > _MOST_CONCEPT_NAMES
+    if left_out:
+        page.add_left_out(plural(sum(len(group.names) for group in left_out), "more concept"))
+
+
+def _not_evaluable_concepts(outline: ReportOutline, view: str) -> list[tuple[str, str, str]]:
+    """The place in the view, the outcome and a message for each concept that is not evaluable, once for all files."""
     found = []
     for file in outline.files:
         for item in file.not_checked():
-            if item.concept is None:
+            if item.concept is None or item.code != "not-evaluable":
                 continue
             # A reason that starts with the rule's place is more exact than the concept's line.
             located = re.fullmatch(rf"({re.escape(view)}:\d+): (.*)", item.message, re.DOTALL)
@@ -213,7 +243,8 @@ def _not_evaluable_concepts(outline: ReportOutline, view: str) -> list[tuple[str
                 where, cause = located.groups()
             else:
                 where, cause = path_and_line(view, item.concept.line), item.message
-            found.append((where, f"{concept_title(item.concept)}: {cause}"))
+            outcome = CONCEPT_WORDS[concept_outcome(item.concept)]
+            found.append((where, outcome, f"{concept_title(item.concept)}: {cause}"))
     return list(dict.fromkeys(found))
 
 

@@ -12,7 +12,7 @@ import xlsxwriter
 
 from mvd._base.text import printable
 from mvd.report.formats.table import TableRow, columns, rows
-from mvd.report.outline import CONCEPT_WORDS, FILE_WORDS, ReportOutline, path_and_line
+from mvd.report.outline import CONCEPT_WORDS, FILE_WORDS, ReportOutline, concept_outcome, path_and_line
 
 _SHEET_ROWS = 1_048_575
 """What Excel holds below a heading. Further rows go on further sheets."""
@@ -46,11 +46,13 @@ def render(outline: ReportOutline) -> bytes:
 
 
 def _summary_rows(outline: ReportOutline) -> Iterator[TableRow]:
-    """Yield labels with their values: the verdict, the totals, and each diagnostic about the view."""
+    """Yield labels with their values: the verdict, the totals, what applied to nothing, and the diagnostics."""
     yield "Result", outline.verdict
     yield "Errors", outline.counts["error"]
     yield "Warnings", outline.counts["warning"]
     yield from outline.summary()
+    for group in outline.unexercised:
+        yield "Not applied", group.line()
     for diagnostic in outline.diagnostics:
         where = path_and_line(diagnostic.path or outline.report.view or "", diagnostic.line)
         yield f"View {diagnostic.severity}", f"{where}: {diagnostic.message}"
@@ -70,7 +72,13 @@ def _concept_rows(outline: ReportOutline) -> Iterator[TableRow]:
         for concept in file.concepts:
             names = concept.root, concept.name, concept.requirement
             counts = concept.applicable, concept.passed, concept.failed
-            yield file.path, CONCEPT_WORDS[concept.status], *names, *counts, concept.reason or concept.description
+            yield (
+                file.path,
+                CONCEPT_WORDS[concept_outcome(concept)],
+                *names,
+                *counts,
+                concept.reason or concept.description,
+            )
 
 
 class _SheetWriter:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity
+from mvd.validation.express.global_ids import duplicate_global_ids
 from mvd.validation.express.inverses import check_inverses
 from mvd.validation.express.type_checks import TypeCheck, TypeChecks, TypeMismatch
 from mvd.validation.values import describe
@@ -32,16 +34,18 @@ def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Itera
         if entity not in checks_by_entity:
             checks_by_entity[entity] = _attribute_checks(model, entity, types)
         if entity.abstract:
-            yield _error(instance, "abstract-instance", f"{entity.name} is abstract; use one of its subtypes")
+            message = f"{entity.name} is abstract; use one of its subtypes"
+            yield _error(instance, "abstract-instance", entity.name, message)
         for attribute, get, check in checks_by_entity[entity]:
             value = get(instance)
             if value is not None:
                 mismatch = check(value)
                 if mismatch is not None:
-                    yield _error(instance, mismatch.code, f"{attribute.name}{mismatch.place} {mismatch.text}")
+                    yield _mismatch_error(instance, attribute, mismatch)
             elif not attribute.optional:
-                yield _error(instance, "missing-attribute", f"{attribute.name} is mandatory, but it is unset")
-    yield from _repeated_global_ids(model)
+                message = f"{attribute.name} is mandatory, but it is unset"
+                yield _error(instance, "missing-attribute", attribute.name, message)
+    yield from duplicate_global_ids(model, "schema", "error")
     yield from check_inverses(model, checks_by_entity)
 
 
@@ -64,17 +68,11 @@ def _check_global_id(value: Value) -> TypeMismatch | None:
     return TypeMismatch("invalid-global-id", f"{wanted}; found {describe(value)}{length}")
 
 
-def _repeated_global_ids(model: Model) -> Iterator[Finding]:
-    """Yield a finding on each instance that has the GlobalId of an earlier one."""
-    owners: dict[str, Instance] = {}
-    for instance in model.instances("IfcRoot"):
-        global_id = instance.get("GlobalId")
-        if not isinstance(global_id, str):
-            continue
-        first = owners.setdefault(global_id, instance)
-        if first is not instance:
-            yield _error(instance, "duplicate-global-id", f"GlobalId must be unique, but {describe(first)} has it too")
+def _mismatch_error(instance: Instance, attribute: Attribute, mismatch: TypeMismatch) -> Finding:
+    """The finding for a value that is not of its attribute's type."""
+    key = f"{attribute.name} {mismatch.count_token}".rstrip()
+    return _error(instance, mismatch.code, key, f"{attribute.name}{mismatch.place} {mismatch.text}")
 
 
-def _error(instance: Instance, code: str, message: str) -> Finding:
-    return finding_on(instance, "schema", code, "error", message)
+def _error(instance: Instance, code: str, key: str, message: str) -> Finding:
+    return replace(finding_on(instance, "schema", code, "error", message), key=key)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, finding_on
@@ -10,6 +11,7 @@ from mvd.results import Finding
 from mvd.schema import Aggregate, Entity, Inverse
 from mvd.schema.declarations import size_bounds
 from mvd.validation.express.type_checks import size_in_words
+from mvd.validation.keys import count_token
 from mvd.validation.values import describe_all
 
 _EXACTLY_ONE = Aggregate("SET", 1, 1)
@@ -41,7 +43,8 @@ def _check_inverse(model: Model, inverse: Inverse) -> Iterator[Finding]:
         members = members_by_owner.get(owner, [])
         fits = lower <= len(members) and (upper is None or len(members) <= upper)
         if not fits and owner.entity.inverses.get(inverse.name) == inverse:
-            yield finding_on(owner, "schema", "inverse-cardinality", "error", _message(inverse, aggregate, members))
+            finding = finding_on(owner, "schema", "inverse-cardinality", "error", _message(inverse, aggregate, members))
+            yield replace(finding, key=f"{inverse.name} {count_token(len(members), lower, upper)}")
 
 
 def _message(inverse: Inverse, aggregate: Aggregate, members: list[Instance]) -> str:

@@ -12,6 +12,7 @@ from mvd.model.protocol import Instance, Typed, Unreadable, Value
 from mvd.model.values import bit_length
 from mvd.schema import Aggregate, Entity, Enumeration, Release, Select, TypeRef
 from mvd.schema.declarations import size_bounds
+from mvd.validation.keys import count_token
 from mvd.validation.values import describe, hashable
 
 
@@ -23,6 +24,8 @@ class TypeMismatch(NamedTuple):
     """The rest of a sentence that starts with the attribute's name: ``must be a number; found 'a'``."""
     place: str = ""
     """Where in an aggregate, counted from one: ``[2][1]``."""
+    count_token: str = ""
+    """For an aggregate of the wrong size, the token of the finding's key that says by how much."""
 
 
 TypeCheck = Callable[[Value], TypeMismatch | None]
@@ -213,7 +216,8 @@ class _AggregateCheck:
         count = len(value)
         if count < self._lower or (self._upper is not None and count > self._upper):
             wanted = size_in_words(self._aggregate, "member")
-            return TypeMismatch("aggregate-size", f"must have {wanted}; found {count:,}")
+            token = count_token(count, self._lower, self._upper)
+            return TypeMismatch("aggregate-size", f"must have {wanted}; found {count:,}", count_token=token)
         if any(map(self._check_member, value)):  # Nearly all are sound, and this finds that out without counting.
             return self._first_mismatch(value)
         if self._must_differ and count > 1:

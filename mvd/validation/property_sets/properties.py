@@ -7,11 +7,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mvd._base.text import did_you_mean, listing
-from mvd.model.protocol import Instance, Typed, Value
+from mvd.model.protocol import Instance, Typed, Unreadable, Value
 from mvd.model.values import instances_in, untyped
 from mvd.results import Severity
 from mvd.schema import Release
 from mvd.schema.standard_sets import PropertyTemplate
+from mvd.validation.keys import name_token
 from mvd.validation.values import describe
 
 # For each kind of property, the attributes whose values have the template's value type.
@@ -31,6 +32,13 @@ class Problem(NamedTuple):
     code: str
     severity: Severity
     message: str
+    key: str
+    """The set or property that it is about, as `name_token` writes it."""
+
+
+def _not_checked(path: str, cause: str) -> Problem:
+    """The warning that the set or property called `path` could not be held to its template."""
+    return Problem("not-checked", "warning", f"{path} is not checked in full: {cause}", name_token(path))
 
 
 def check_members(
@@ -39,15 +47,18 @@ def check_members(
     """Yield what is wrong with the properties or quantities of the set or complex property called `path`."""
     for member in instances_in(members):
         name = member.get("Name")
-        if not isinstance(name, str):  # The schema check reports it.
+        if not isinstance(name, str):
+            yield _not_checked(path, f"{describe(member)} has no Name")
             continue
         template = templates.get(name)
         if template is None:
             hint = _did_you_mean(name, tuple(templates))
-            yield Problem("unknown-property", "warning", f"{path} defines no {describe(name)}{hint}")
+            yield Problem(
+                "unknown-property", "warning", f"{path} defines no {describe(name)}{hint}", name_token(path, name)
+            )
         elif template.kind not in member.entity.lineage:
             message = f"{path}.{name} must be an {template.kind}; found {describe(member)}"
-            yield Problem("wrong-property-kind", "error", message)
+            yield Problem("wrong-property-kind", "error", message, name_token(path, name))
         elif template.parts:
             part_templates = {part.name: part for part in template.parts}
             parts = member.get("HasProperties") or member.get("HasQuantities")
@@ -70,7 +81,7 @@ def _check_values(member: Instance, template: PropertyTemplate, path: str, relea
     yield from _check_value_type(values, template.value_type, path, release)
     if template.defined_type:
         defined = _as_list(member.get("DefinedValues"))
-        yield from _check_value_type(defined, template.defined_type, f"the defined values of {path}", release)
+        yield from _check_value_type(defined, template.defined_type, path, release, "the defined values of ")
     if template.values:
         yield from _check_enumerated(values, template.values, path)
 
@@ -81,7 +92,9 @@ def _check_enumerated(values: list[Value], allowed: tuple[str, ...], path: str) 
         if isinstance(value, str) and value not in allowed:
             hint = _did_you_mean(value, allowed)
             message = f"{path} must be one of {listing(allowed, 10)}; found {describe(value)}{hint}"
-            yield Problem("value-not-in-enumeration", "error", message)
+            yield Problem("value-not-in-enumeration", "error", message, name_token(path, value))
+        elif isinstance(value, Unreadable):
+            yield _not_checked(path, f"its value is {describe(value)}")
 
 
 def _as_list(value: Value) -> list[Value]:
@@ -91,14 +104,23 @@ def _as_list(value: Value) -> list[Value]:
     return value if isinstance(value, list) else [value]
 
 
-def _check_value_type(values: list[Value], wanted: str | None, path: str, release: Release) -> Iterator[Problem]:
-    """Yield a problem for the first of `values` that is not of the type `wanted`, or of one that can stand for it."""
-    allowed = release.subtypes(wanted) if wanted else None
-    if not allowed:  # The template gives no type, or one that this release lacks.
+def _check_value_type(
+    values: list[Value], wanted: str | None, path: str, release: Release, prefix: str = ""
+) -> Iterator[Problem]:
+    """Yield a problem for the first of `values` that is not of the type `wanted`, or of one that can stand for it.
+
+    `prefix` stands before `path` in the message.
+    """
+    if not wanted or not values:
+        return
+    allowed = release.subtypes(wanted)
+    if not allowed:
+        yield _not_checked(path, f"its template asks for an {wanted}, which {release.name} does not have")
         return
     for value in values:
         if _type_name(value) not in allowed:
-            yield Problem("wrong-value-type", "error", f"{path} must be an {wanted}; found {describe(value)}")
+            message = f"{prefix}{path} must be an {wanted}; found {describe(value)}"
+            yield Problem("wrong-value-type", "error", message, name_token(path))
             return
 
 

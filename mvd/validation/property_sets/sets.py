@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from mvd._base.text import listing, nearest
 from mvd.model.inverses import referrers
@@ -20,6 +21,7 @@ from mvd.schema.relationships import (
     TYPE_OBJECT_SETS,
 )
 from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets, template_release
+from mvd.validation.keys import name_token
 from mvd.validation.property_sets.properties import Problem, check_members
 
 _RESERVED_PREFIXES = ("Pset_", "Qto_")
@@ -42,7 +44,8 @@ def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
         for property_set in model.instances(entity):
             tick()
             for instance, problem in _check_set(property_set, members_attribute, names, owners, release):
-                yield finding_on(instance, "psets", problem.code, problem.severity, problem.message + note)
+                finding = finding_on(instance, "psets", problem.code, problem.severity, problem.message + note)
+                yield replace(finding, key=problem.key)
 
 
 def _check_set(
@@ -91,7 +94,7 @@ class SetNames:
         """The warning for a name that looks like a standard set's, with the one that may have been meant."""
         meant = self._nearest(name)
         hint = f"did you mean {meant}?" if meant else "a set of your own needs another prefix"
-        return Problem("unknown-set", "warning", f"'{name}' is not a standard set; {hint}")
+        return Problem("unknown-set", "warning", f"'{name}' is not a standard set; {hint}", name_token(name))
 
     def _nearest(self, name: str) -> str | None:
         """The standard name that `name` is a slight misspelling of, or else one with a like subject.
@@ -145,7 +148,7 @@ def _check_contents(
     has_quantities = "IfcElementQuantity" in property_set.entity.lineage
     if wants_quantities != has_quantities:
         message = f"{template.name} must be an {template.kind}; found an {property_set.entity.name}"
-        yield Problem("wrong-set-kind", "error", message)
+        yield Problem("wrong-set-kind", "error", message, name_token(template.name))
     elif template.properties:
         yield from check_members(property_set.get(members_attribute), template.properties, template.name, release)
 
@@ -161,14 +164,15 @@ def _check_applicability(
     wanted = _wanted_predefined_types(template, entities, release)
     if not wanted:
         allowed = listing(map(str, template.applicable)) or f"no entity of {release.name}"
-        yield Problem("set-not-for-entity", "error", f"{template.name} is for {allowed}, not for {owner.entity.name}")
+        message = f"{template.name} is for {allowed}, not for {owner.entity.name}"
+        yield Problem("set-not-for-entity", "error", message, name_token(template.name))
     elif None not in wanted:
         values = [untyped(each.get("PredefinedType")) for each in (owner, *type_objects)]
         found = [value for value in values if isinstance(value, str)]
         if set(found).isdisjoint(wanted):
             names = " or ".join(dict.fromkeys(map(str, wanted)))
             message = f"{template.name} is for the predefined type {names}; found {listing(found) or 'none'}"
-            yield Problem("set-not-for-predefined-type", "error", message)
+            yield Problem("set-not-for-predefined-type", "error", message, name_token(template.name))
 
 
 def _wanted_predefined_types(template: SetTemplate, entities: list[Entity], release: Release) -> list[str | None]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from mvd import Validator, compare
 from mvd.api import validate
 from mvd.model.protocol import Typed, Unreadable
 from mvd.schema import load_release, release_names
@@ -214,18 +215,56 @@ def test_a_rule_that_raises_is_not_evaluable(radius):
     model.add("IfcWallType")
     *raised, later = check_where(model)
     assert [each.code for each in raised] == ["IfcPositiveLengthMeasure.WR1", "IfcCircleHollowProfileDef.WR1"]
-    assert all(each.message.startswith(NOT_EVALUABLE) and each.severity == "error" for each in raised)
+    assert all(each.message.startswith(NOT_EVALUABLE) and each.severity == "warning" for each in raised)
     assert later.code == "IfcTypeObject.NameRequired"
 
 
-def test_a_rule_that_is_not_evaluable_fails_the_model():
+def test_a_rule_that_is_not_evaluable_leaves_the_verdict_open():
     model = OwnModel()
     model.add("IfcCircleProfileDef", Radius=Unreadable("'x'"))
     report = validate(model, only="where")
-    assert (report.ok, report.exit_status) == (False, 1)
+    assert (report.ok, report.exit_status) == (False, 2)
     assert [each.message for each in report.iter_findings()] == [
         "not evaluable: the rule depends on the unreadable text 'x', in Radius"
     ]
+
+
+def test_a_rule_without_a_verdict_is_seen_by_those_who_only_iterate_and_through_a_baseline():
+    model = OwnModel()
+    model.add("IfcCircleProfileDef", Radius=Unreadable("'x'"))
+    findings = Validator(only="where").iter_findings(model)
+    assert [(each.code, each.severity) for each in findings] == [
+        ("IfcPositiveLengthMeasure.WR1", "warning"),
+        ("not-checked", "error"),
+    ]
+    report = validate(model, only="where")
+    assert compare(report, report).exit_status == 2
+
+
+def test_a_member_without_a_verdict_hides_no_member_that_breaks_the_rule():
+    model = OwnModel()
+    model.add("IfcIndexedPolygonalFace", CoordIndex=[Unreadable("x"), 1, -1])
+    assert [each.severity for each in check_where(model)] == ["warning", "error"]
+
+
+@pytest.mark.parametrize(
+    ("release", "closed", "continuous"),
+    [("IFC2X3", "WR1", "WR2"), ("IFC4", "IsClosed", "IsContinuous"), ("IFC4X3", "IsClosed", "IsContinuous")],
+)
+@pytest.mark.parametrize("copied", [None, 0, 1])
+def test_an_edge_loop_must_meet_at_the_same_vertices_and_not_at_copies(release, closed, continuous, copied):
+    model = OwnModel(release)
+    points = [model.point(0.0, 0.0, 0.0), model.point(1.0, 0.0, 0.0)]
+    starts = [model.add("IfcVertexPoint", VertexGeometry=point) for point in points]
+    ends = list(starts)
+    if copied is not None:
+        ends[copied] = model.add("IfcVertexPoint", VertexGeometry=points[copied])
+    edges = [model.add("IfcEdge", EdgeStart=starts[index], EdgeEnd=ends[1 - index]) for index in (0, 1)]
+    model.add(
+        "IfcEdgeLoop", EdgeList=[model.add("IfcOrientedEdge", EdgeElement=each, Orientation=True) for each in edges]
+    )
+    expected = {None: [], 0: [f"IfcEdgeLoop.{closed}"], 1: [f"IfcEdgeLoop.{continuous}"]}
+    assert [each.code for each in check_where(model)] == expected[copied]
 
 
 def test_cyclic_data_ends():

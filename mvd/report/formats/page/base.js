@@ -46,7 +46,7 @@ function bar(parts) {
 
 function shares(cells) {
   const failed = (status) => sum(cells, (cell) => (cell[STATUS] === status ? cell[APPLICABLE] - cell[PASSED] : 0));
-  return { pass: sum(cells, (cell) => cell[PASSED]), warning: failed("warning"), fail: failed("fail") };
+  return { pass: sum(cells, (cell) => cell[PASSED]), warning: failed("warning"), fail: failed("fail"), "not-evaluable": failed("not-evaluable") };
 }
 
 // Rounded down, so that 100% means all.

@@ -6,8 +6,9 @@ const FILES_ON_PAPER = 60;
 const WIDE = 4;
 
 function outcome(cell) {
+  if (cell[STATUS] === "not-evaluable" && cell[APPLICABLE]) return `not checked in full, ${plural(cell[FINDINGS], "finding")}`;
   if (!cell[FINDINGS]) return cell[STATUS] === "pass" && cell[PASSED] ? `${number(cell[PASSED])} passed` : STATUSES[cell[STATUS]].word;
-  if (!cell[APPLICABLE]) return plural(cell[FINDINGS], "finding") + (cell[STATUS] === "skipped" ? ", skipped" : "");
+  if (!cell[APPLICABLE]) return plural(cell[FINDINGS], "finding") + (["skipped", "not-evaluable"].includes(cell[STATUS]) ? `, ${STATUSES[cell[STATUS]].word}` : "");
   return `${plural(cell[FINDINGS], cell[STATUS] === "warning" ? "warning" : "error")} in ${number(cell[APPLICABLE])}`;
 }
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mvd._base.errors import MvdError
 from mvd.model.protocol import Getter, Instance, Model, finding_on
-from mvd.results import Finding
+from mvd.results import NOT_EVALUABLE_KEY, Finding
 from mvd.schema import Entity
 from mvd.validation.express.where.instances import ExpressModel
 from mvd.validation.express.where.messages import entity_message, global_message, requirement
@@ -38,7 +39,9 @@ class _RuleFailure(NamedTuple):
 
 
 def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
-    """Yield an error, with the code ``Entity.RuleName``, for each rule that is broken or cannot be evaluated.
+    """Yield an error for each rule that is broken, and a warning for each that cannot be evaluated.
+
+    Both have the code ``Entity.RuleName``. The warning has the key `NOT_EVALUABLE_KEY`, and leaves the verdict open.
 
     `tick` is called for each instance, and may raise to stop the work.
     """
@@ -74,8 +77,12 @@ def _check_global_rules(rules: list[WhereRule], model: ExpressModel) -> Iterator
     """Yield a finding for each rule about the whole model that does not hold."""
     for rule in rules:
         failure = _evaluate(rule, model)
-        if failure is not None:
-            yield Finding("where", rule.code, "error", failure.not_evaluable or global_message(rule, model.source))
+        if failure is None:
+            continue
+        if failure.not_evaluable:
+            yield Finding("where", rule.code, "warning", failure.not_evaluable, key=NOT_EVALUABLE_KEY)
+        else:
+            yield Finding("where", rule.code, "error", global_message(rule, model.source), key=rule.code)
 
 
 def _check_entity_rules(instance: Instance, rules: list[WhereRule], model: ExpressModel) -> Iterator[Finding]:
@@ -84,9 +91,12 @@ def _check_entity_rules(instance: Instance, rules: list[WhereRule], model: Expre
     wrapped = model.wrap(instance)
     for rule in rules:
         failure = _evaluate(rule, wrapped)
-        if failure is not None:
-            message = failure.not_evaluable or entity_message(rule, instance, model.source.release)
-            yield finding_on(instance, "where", rule.code, "error", message)
+        if failure is None:
+            continue
+        if failure.not_evaluable:
+            yield _no_verdict(instance, rule, failure.not_evaluable)
+        else:
+            yield _broken(instance, rule, rule.code, entity_message(rule, instance, model.source.release))
 
 
 def _check_type_rules(
@@ -97,19 +107,29 @@ def _check_type_rules(
         value = get(instance)
         if value is None:
             continue
-        reported: set[WhereRule] = set()  # A mesh with a million bad indices gets one finding.
+        broken: set[WhereRule] = set()  # A mesh with a million bad indices gets one finding.
+        undecided: set[WhereRule] = set()
         for rule, part in find_rules(value):
-            if rule in reported:
+            if rule in broken:
                 continue
             failure = _evaluate(rule, model.convert(part))
             if failure is None:
                 continue
-            reported.add(rule)
-            if failure.not_evaluable:
-                message = f"{failure.not_evaluable}, in {name}"
-            else:
+            if not failure.not_evaluable:
+                broken.add(rule)
                 message = f"an {rule.owner} {requirement(rule, model.source.release)}; {name} has {describe(part)}"
-            yield finding_on(instance, "where", rule.code, "error", message)
+                yield _broken(instance, rule, name, message)
+            elif rule not in undecided:
+                undecided.add(rule)
+                yield _no_verdict(instance, rule, f"{failure.not_evaluable}, in {name}")
+
+
+def _broken(instance: Instance, rule: WhereRule, key: str, message: str) -> Finding:
+    return replace(finding_on(instance, "where", rule.code, "error", message), key=key)
+
+
+def _no_verdict(instance: Instance, rule: WhereRule, message: str) -> Finding:
+    return replace(finding_on(instance, "where", rule.code, "warning", message), key=NOT_EVALUABLE_KEY)
 
 
 def _evaluate(rule: WhereRule, target: Any) -> _RuleFailure | None:

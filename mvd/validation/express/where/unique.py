@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 
 from mvd.model.protocol import Instance, Model, finding_on
 from mvd.results import Finding
@@ -31,4 +32,5 @@ def _check_rule(model: Model, rule: UniqueRule) -> Iterator[Finding]:
         if first is not instance:
             wanted = f"no two instances of {rule.owner} may have the same {' and '.join(rule.attributes)}"
             found = f"{describe(first)} also has {' and '.join(map(describe, values))}"
-            yield finding_on(instance, "where", f"{rule.owner}.{rule.name}", "error", f"{wanted}; {found}")
+            code = f"{rule.owner}.{rule.name}"
+            yield replace(finding_on(instance, "where", code, "error", f"{wanted}; {found}"), key=code)
