@@ -35,6 +35,10 @@ COMMANDS = {
 class _LazyCommands(click.Group):
     """The group of all commands. It imports only the one that runs, and turns any error into one line and a status."""
 
+    def main(self, *args: Any, **options: Any) -> Any:
+        """Run the command line with its arguments as they were typed. `mvd.cli.paths` expands those that are paths."""
+        return super().main(*args, **{**options, "windows_expand_args": False})
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

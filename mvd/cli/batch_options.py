@@ -19,11 +19,12 @@ from mvd.batch.outputs import check_outputs
 from mvd.checking.jobs import ModelChecker
 from mvd.cli.options import check_inputs, stacked
 from mvd.cli.output import complain, show
+from mvd.cli.paths import expand_inputs, expand_names
 from mvd.report import FORMATS, Comparison, compare, format_of, read_report, render, write_report
 from mvd.report.formats import text
 from mvd.report.outline import ReportOutline
 from mvd.report.rendering import BINARY_FORMATS
-from mvd.results import Report
+from mvd.results import Report, unapplied_concepts
 
 batch_options = stacked(
     click.option(
@@ -37,10 +38,16 @@ batch_options = stacked(
         "outputs",
         metavar="FILE",
         multiple=True,
+        callback=expand_names,
         help="Also write a report: .txt, .json, .html, .bcf, .xml (JUnit), .sarif, .csv or .xlsx. Repeatable.",
     ),
     click.option("--all", "everything", is_flag=True, help="Show every finding in the text report."),
-    click.option("--baseline", metavar="FILE", help="An earlier JSON report. Only new errors fail the run."),
+    click.option(
+        "--baseline",
+        metavar="FILE",
+        callback=expand_inputs,
+        help="An earlier JSON report. Only new errors fail the run.",
+    ),
     click.option("-j", "--jobs", type=int, metavar="N", help="Worker processes. [default: one per core]"),
     click.option("--timeout", type=float, metavar="SECONDS", help="Give up on a model after this long."),
     click.option("--scheduler", metavar="ADDRESS", help="Check on the Dask cluster at this address."),
@@ -121,6 +128,8 @@ class BatchRun:
             for file in report.files:
                 if file.error is not None:
                     complain(file.error)
+            if report.strict and unapplied_concepts(report):
+                complain(ReportOutline(report).unexercised_heading)
             if not self._is_binary_for_terminal():
                 content = render(result, self.format or "text")
         show(content)

@@ -8,11 +8,18 @@ from mvd._base.text import printable
 from mvd.api import load_view
 from mvd.authoring.build import build_file
 from mvd.cli.options import templates_option
+from mvd.cli.paths import expand_inputs, expand_names
 
 
 @click.command("build")
-@click.argument("view")
-@click.option("-o", "--output", metavar="FILE", help="Write here; - is standard output. [default: NAME.mvdxml]")
+@click.argument("view", callback=expand_inputs)
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    callback=expand_names,
+    help="Write here; - is standard output. [default: NAME.mvdxml]",
+)
 @click.option(
     "--mvdxml",
     "version",

@@ -9,11 +9,12 @@ import click
 from mvd.api import make_checker
 from mvd.cli.batch_options import BatchRun, batch_options
 from mvd.cli.options import model_options, view_options
+from mvd.cli.paths import expand_inputs, expand_names
 
 
 @click.command("check")
-@click.argument("view")
-@click.argument("models", metavar="MODEL...", nargs=-1, required=True)
+@click.argument("view", callback=expand_inputs)
+@click.argument("models", metavar="MODEL...", nargs=-1, required=True, callback=expand_names)
 @view_options
 @model_options
 @click.option("--also", multiple=True, metavar="CHECKS", help="Checks to add, with commas: schema, where, psets.")

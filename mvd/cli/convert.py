@@ -6,13 +6,14 @@ import sys
 
 import click
 
+from mvd.cli.paths import expand_inputs, expand_names
 from mvd.model.writers import FORMATS, convert
 from mvd.report.commands.conversion import conversion_lines
 
 
 @click.command("convert")
-@click.argument("source", metavar="IN")
-@click.argument("target", metavar="OUT")
+@click.argument("source", metavar="IN", callback=expand_inputs)
+@click.argument("target", metavar="OUT", callback=expand_names)
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="[default: by the extension of OUT]")
 @click.option("--release", metavar="NAME", help="Read IN as this IFC release. Nothing is migrated between releases.")
 @click.option("--all", "everything", is_flag=True, help="List every finding, not only the first few of each kind.")

@@ -8,11 +8,12 @@ from mvd.api import load_view
 from mvd.authoring.diff import diff_views
 from mvd.authoring.diff.output import diff_json, diff_text
 from mvd.cli.options import templates_option
+from mvd.cli.paths import expand_inputs
 
 
 @click.command("diff")
-@click.argument("old")
-@click.argument("new")
+@click.argument("old", callback=expand_inputs)
+@click.argument("new", callback=expand_inputs)
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True)
 @templates_option
 @click.pass_context

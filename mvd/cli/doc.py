@@ -8,11 +8,18 @@ from mvd._base.text import printable
 from mvd.api import load_view
 from mvd.authoring.documentation import document, save
 from mvd.cli.options import templates_option
+from mvd.cli.paths import expand_inputs, expand_names
 
 
 @click.command("doc")
-@click.argument("view")
-@click.option("-o", "--output", metavar="FILE", help="The file to write; - for standard output. [default: VIEW.html]")
+@click.argument("view", callback=expand_inputs)
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    callback=expand_names,
+    help="The file to write; - for standard output. [default: VIEW.html]",
+)
 @templates_option
 def command(view: str, output: str | None, templates: tuple[str, ...]) -> None:
     """Write a view's documentation as one self-contained HTML file.

@@ -9,12 +9,13 @@ import click
 from mvd.api import explain
 from mvd.cli.options import check_inputs, limit_option, release_option, view_options
 from mvd.cli.output import show
+from mvd.cli.paths import expand_inputs
 from mvd.report.commands.explanation import explanation_json, explanation_text
 
 
 @click.command("explain")
-@click.argument("view")
-@click.argument("model")
+@click.argument("view", callback=expand_inputs)
+@click.argument("model", callback=expand_inputs)
 @click.argument("global_id", metavar="GLOBALID")
 @view_options
 @release_option

@@ -12,12 +12,13 @@ from mvd.api import extract
 from mvd.batch.outputs import check_outputs
 from mvd.cli.options import check_inputs, limit_option, release_option, view_options
 from mvd.cli.output import show
+from mvd.cli.paths import expand_inputs, expand_names
 from mvd.report.commands.extraction import ROW_WRITERS, rows_format
 
 
 @click.command("extract")
-@click.argument("view")
-@click.argument("model")
+@click.argument("view", callback=expand_inputs)
+@click.argument("model", callback=expand_inputs)
 @view_options
 @release_option
 @limit_option
@@ -33,7 +34,7 @@ from mvd.report.commands.extraction import ROW_WRITERS, rows_format
     type=click.Choice(list(ROW_WRITERS), case_sensitive=False),
     help="[default: json for -o FILE.json, else csv]",
 )
-@click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output.")
+@click.option("-o", "--output", metavar="FILE", callback=expand_names, help="Write here instead of to standard output.")
 def command(view: str, model: str, format: str | None, output: str | None, **options: Any) -> None:
     """Write the distinct rows that each concept's template binds for its instances.
 

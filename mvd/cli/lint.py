@@ -6,14 +6,15 @@ import click
 
 from mvd.authoring.lint.output import exit_status, lint_files, lint_json, lint_text
 from mvd.cli.options import templates_option
+from mvd.cli.paths import expand_inputs
 
 
 @click.command("lint")
-@click.argument("views", metavar="VIEW...", nargs=-1, required=True)
+@click.argument("views", metavar="VIEW...", nargs=-1, required=True, callback=expand_inputs)
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True)
 @templates_option
 @click.option("--release", metavar="NAME", help="Hold names to this IFC release. [default: those of the view]")
-@click.option("--xsd-dir", metavar="DIR", help="Look here first for the mvdXML XSD.")
+@click.option("--xsd-dir", metavar="DIR", callback=expand_inputs, help="Look here first for the mvdXML XSD.")
 @click.pass_context
 def command(
     ctx: click.Context,

@@ -13,6 +13,7 @@ from mvd._base.errors import UsageError
 from mvd._base.limits import Limits
 from mvd._io.source import STDIN
 from mvd.checking.base import XSD_MODES
+from mvd.cli.paths import expand_inputs
 from mvd.engine.compilation.tables import READINGS
 from mvd.view import LEVELS
 
@@ -71,7 +72,11 @@ limit_option = click.option(
     help="Change a bound on input, as in model_bytes=8GiB. Repeatable.",
 )
 templates_option = click.option(
-    "--templates", multiple=True, metavar="FILE", help="Look here for templates and base views that the view lacks."
+    "--templates",
+    multiple=True,
+    metavar="FILE",
+    callback=expand_inputs,
+    help="Look here for templates and base views that the view lacks.",
 )
 release_option = click.option("--release", metavar="NAME", help="Read models as this IFC release, such as IFC4X3_ADD2.")
 
@@ -107,7 +112,8 @@ model_options = stacked(
         show_default=True,
         help="Validate ifcXML if there is an XSD for it, insist on one, or do not validate.",
     ),
-    click.option("--xsd-dir", metavar="DIR", help="Look here first for published XSDs."),
+    click.option("--xsd-dir", metavar="DIR", callback=expand_inputs, help="Look here first for published XSDs."),
+    click.option("--strict", is_flag=True, help="Exit with 2 if anything is left unchecked or applies to nothing."),
     limit_option,
 )
 """The options that `Checker` and `Validator` share."""

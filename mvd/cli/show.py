@@ -6,13 +6,16 @@ import click
 
 from mvd.api import load_view
 from mvd.authoring.show import describe
+from mvd.cli.paths import expand_inputs
 from mvd.schema import load_release
 
 
 @click.command("show")
 @click.argument("entity")
 @click.option("--release", default="IFC4", show_default=True, metavar="NAME", help="The IFC release.")
-@click.option("--templates", multiple=True, metavar="FILE", help="List the templates of this view too.")
+@click.option(
+    "--templates", multiple=True, metavar="FILE", callback=expand_inputs, help="List the templates of this view too."
+)
 @click.option("--details", is_flag=True, help="Add each set's properties and each RuleID's path.")
 def command(entity: str, release: str, templates: tuple[str, ...], details: bool) -> None:
     """Show an entity's attributes, inverses, property sets and usable templates.

@@ -7,12 +7,18 @@ import click
 from mvd.api import load_view
 from mvd.authoring.cases import run_cases
 from mvd.cli.options import templates_option
+from mvd.cli.paths import expand_inputs
 from mvd.engine.compilation.tables import READINGS
 
 
 @click.command("test")
-@click.argument("view")
-@click.option("--cases", metavar="FILE", help="Read the cases here. [default: NAME.cases.yaml, beside the view]")
+@click.argument("view", callback=expand_inputs)
+@click.option(
+    "--cases",
+    metavar="FILE",
+    callback=expand_inputs,
+    help="Read the cases here. [default: NAME.cases.yaml, beside the view]",
+)
 @click.option("--strict", is_flag=True, help="Also fail if no case covers some concept.")
 @click.option("--all", "everything", is_flag=True, help="Do not cut long lists.")
 @click.option("--reading", type=click.Choice(READINGS), default="auto", show_default=True, help="As for `mvd check`.")

@@ -10,10 +10,11 @@ from mvd.checking.base import VALIDATIONS
 from mvd.checking.validator import Validator
 from mvd.cli.batch_options import BatchRun, batch_options
 from mvd.cli.options import model_options
+from mvd.cli.paths import expand_names
 
 
 @click.command("validate")
-@click.argument("models", metavar="MODEL...", nargs=-1, required=True)
+@click.argument("models", metavar="MODEL...", nargs=-1, required=True, callback=expand_names)
 @click.option(
     "--only",
     multiple=True,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from mvd._base.text import printable
+from mvd.cli.paths import expand_inputs
 from mvd.validation.xsd.install import OFFICIAL, install_xsds, list_xsds
 
 
@@ -21,7 +22,7 @@ def command() -> None:
 
 
 @command.command("list")
-@click.option("--xsd-dir", metavar="DIR", help="A folder of published XSDs to look in first.")
+@click.option("--xsd-dir", metavar="DIR", callback=expand_inputs, help="A folder of published XSDs to look in first.")
 def list_command(xsd_dir: str | None) -> None:
     """Show which XSD is used for each namespace.
 
@@ -36,7 +37,7 @@ def list_command(xsd_dir: str | None) -> None:
 
 
 @command.command("install")
-@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, callback=expand_inputs)
 @click.option(
     "--mirror",
     metavar="URL",
