@@ -133,18 +133,29 @@ class XmlDocument:
 
 
 def parse_xml(
-    data: bytes, name: str, error: type[MvdError], limits: Limits = DEFAULT_LIMITS, *, compact: bool = False
+    data: bytes,
+    name: str,
+    error: type[MvdError],
+    limits: Limits = DEFAULT_LIMITS,
+    *,
+    compact: bool = False,
+    encoding: str | None = None,
 ) -> XmlDocument:
-    """Parse `data`, or raise `error` or `LimitError`. `compact` drops the white space between elements."""
-    document = parse_unbounded(data, name, error, limits, compact=compact)
+    """Parse `data`, or raise `error` or `LimitError`. `compact` drops the white space between elements.
+
+    `encoding` is the code page of a document that declares none and is not UTF-8.
+    """
+    document = parse_unbounded(data, name, error, limits, compact=compact, encoding=encoding)
     document.refuse_deep(limits)
     return document
 
 
-def parse_unbounded(data: bytes, name: str, error: type[MvdError], limits: Limits, *, compact: bool) -> XmlDocument:
+def parse_unbounded(
+    data: bytes, name: str, error: type[MvdError], limits: Limits, *, compact: bool, encoding: str | None = None
+) -> XmlDocument:
     """`parse_xml` for a caller that goes through the `elements`, after which `refuse_deep` is cheap."""
     declared = _DECLARED.match(data)
-    decoded = to_utf8(data, name, error, declared[1].decode() if declared else None)
+    decoded = to_utf8(data, name, error, declared[1].decode() if declared else None, encoding)
     decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))
     parser = etree.XMLParser(
         encoding="utf-8",

@@ -44,6 +44,7 @@ def open_model(
     name: str | None = None,
     release: str | Release | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
 ) -> Model:
     """Read a model in ifcXML, STEP or zip. The content decides the format.
 
@@ -55,8 +56,9 @@ def open_model(
     :param name: What reports and errors call the model. By default it is the path.
     :param release: The IFC release to read it as, which overrules what the file declares.
     :param limits: The most that may be read or unpacked.
+    :param encoding: The code page, such as ``cp1251``, of a file that is not UTF-8 and does not name its own.
     """
-    return open_observed(source, name, release, limits, lambda _: None)
+    return open_observed(source, name, release, limits, lambda _: None, encoding)
 
 
 def open_observed(
@@ -65,6 +67,7 @@ def open_observed(
     release: str | Release | None,
     limits: Limits,
     on_parsed: Callable[[XmlDocument], None],
+    encoding: str | None = None,
 ) -> Model:
     """Read a model as `open_model` does, and call `on_parsed` with an ifcXML document as soon as it is parsed.
 
@@ -81,13 +84,18 @@ def open_observed(
             raise UsageError(f"is already read as {source.release.name}, so it cannot be {wanted.name}", name)
         return source
     try:
-        return _read(cast("Source", source), name, wanted, limits, on_parsed)
+        return _read(cast("Source", source), name, wanted, limits, on_parsed, encoding)
     except MemoryError:
         raise LimitError("is too large for the memory that is available", name) from None
 
 
 def _read(
-    source: Source, name: str, release: Release | None, limits: Limits, on_parsed: Callable[[XmlDocument], None]
+    source: Source,
+    name: str,
+    release: Release | None,
+    limits: Limits,
+    on_parsed: Callable[[XmlDocument], None],
+    encoding: str | None,
 ) -> Model:
     """Read a file, unpack it if it is a zip archive, and hand it to the reader of its format."""
     data = read_source(source, name, ModelError, limits.model_bytes)
@@ -100,7 +108,7 @@ def _read(
         gc.collect()
     kind = sniff(data)
     if kind == "xml":
-        document = parse_unbounded(data, name, ModelError, limits, compact=True)
+        document = parse_unbounded(data, name, ModelError, limits, compact=True, encoding=encoding)
         del data  # the document holds a copy if it had to be decoded
         check_root(document)
         on_parsed(document)
@@ -108,7 +116,7 @@ def _read(
     if kind == "step":
         from mvd.model.step import read_step
 
-        return read_step(data, name, release)
+        return read_step(data, name, release, encoding=encoding)
     raise ModelError(describe(data), name)
 
 

@@ -21,9 +21,11 @@ from mvd.model.store import BY_OPTION
 from mvd.schema import Release, catalogue, load_release
 
 
-def read_step(data: bytes, name: str, release: Release | None = None, *, lines: bool = True) -> StepModel:
+def read_step(
+    data: bytes, name: str, release: Release | None = None, *, lines: bool = True, encoding: str | None = None
+) -> StepModel:
     """The model in a STEP text, read as `release` if that is given. Without `lines`, the text is not the user's."""
-    data, guess, guess_line = to_utf8(data, name, ModelError)
+    data, guess, guess_line = to_utf8(data, name, ModelError, encoding=encoding)
     header = read_header(data, name)
     candidates = [release] if release is not None else _declared(header.schemas, name)
     screen = _best_screen(data, header.end, name, candidates)

@@ -50,6 +50,7 @@ def convert(
     format: str | None = None,
     release: str | Release | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
 ) -> Conversion:
     """Write a model as STEP or ifcXML, and say what the format could not hold.
 
@@ -62,10 +63,11 @@ def convert(
     :param release: The IFC release to read the source as, which overrules what it declares. Nothing is migrated between
         releases.
     :param limits: The most that may be read or unpacked.
+    :param encoding: The code page, such as ``cp1251``, of a source that is not UTF-8 and does not name its own.
     """
     format = format_for(target, format)
     check_target(target, source)
-    model, leftovers = open_with_leftovers(source, source_name(source), release, limits)
+    model, leftovers = open_with_leftovers(source, source_name(source), release, limits, encoding)
     writer = StepWriter(model) if format == "step" else XmlWriter(model)
     write(target, writer.lines(), format)
     findings = sorted((*leftovers, *model.findings(), *writer.findings), key=lambda finding: finding.line or 0)

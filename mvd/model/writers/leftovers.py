@@ -27,7 +27,7 @@ _CARRIED = ("ISO-10303-21", "HEADER", "FILE_DESCRIPTION", "FILE_NAME", "FILE_SCH
 
 
 def open_with_leftovers(
-    source: ModelSource, name: str, release: str | Release | None, limits: Limits
+    source: ModelSource, name: str, release: str | Release | None, limits: Limits, encoding: str | None
 ) -> tuple[Model, list[Finding]]:
     """The model, and a finding for each part of its file that no `Model` holds, and a conversion would lose."""
     findings: list[Finding] = []
@@ -40,8 +40,8 @@ def open_with_leftovers(
             if sniff(unpacked) in ("xml", "step"):  # Otherwise open_model gets the archive, and says what is wrong.
                 source = unpacked
         if sniff(source) == "step":
-            findings += _step_header(source, name)
-    model = open_model(source, name=name, release=release, limits=limits)
+            findings += _step_header(source, name, encoding)
+    model = open_model(source, name=name, release=release, limits=limits, encoding=encoding)
     if isinstance(model, IfcXmlModel):
         findings += _xml_header(model)
     return model, findings
@@ -56,12 +56,12 @@ def _other_files(data: bytes) -> Iterator[Finding]:
         yield Finding("convert", "files-dropped", "error", f"the archive holds {held}; only the model is converted")
 
 
-def _step_header(data: bytes, name: str) -> Iterator[Finding]:
+def _step_header(data: bytes, name: str, encoding: str | None) -> Iterator[Finding]:
     """Yield a finding for each statement in a STEP file's header that the writers do not carry over."""
     from mvd.model.step.header import read_header
     from mvd.model.step.statements import STATEMENT, canonical
 
-    data = to_utf8(data, name, ModelError).data
+    data = to_utf8(data, name, ModelError, encoding=encoding).data
     header_end = read_header(data, name).end
     for statement in STATEMENT.finditer(data, 0, header_end):
         text = canonical(statement[0].decode()).text.strip()

@@ -35,17 +35,20 @@ _OTHER_DOCUMENTS = {
 }
 
 
-def read_view(source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS) -> View:
+def read_view(
+    source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None
+) -> View:
     """Read an mvdXML document. Raises `ViewError` or `LimitError`; a broken rule only has its `error` set.
 
     :param source: a path, bytes or a binary stream.
     :param name: what messages call the file; by default its path.
     :param limits: how large the file may be, and how deeply nested.
+    :param encoding: the code page, such as ``cp1251``, of a file that is not UTF-8 and does not name its own.
     """
     name = name_of(source, name)
     data = read_source(source, name, ViewError, limits.view_bytes)
     _refuse_other_files(data, name)
-    document = parse_xml(data, name, ViewError, replace(limits, nesting=limits.view_nesting))
+    document = parse_xml(data, name, ViewError, replace(limits, nesting=limits.view_nesting), encoding=encoding)
     state = ReaderState(document, _version(document.root), limits)
     try:
         view = _read_document(state)
