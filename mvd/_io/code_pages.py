@@ -43,6 +43,8 @@ class Language(NamedTuple):
     is_latin: bool = True
     final: str = ""
     """The letters that only end words."""
+    stressed: str = ""
+    """The letters of which every word has one, unless it is short or in capitals."""
     common: tuple[tuple[int, int, float], ...] = ()
     """For a script of thousands of characters: the first and the last two-byte code of a common group, and its cost."""
 
@@ -82,13 +84,13 @@ _LANGUAGES = {
     "Hungarian": Language("cp1250", "áéóöőíüúű"),
     "Croatian and Slovene": Language("cp1250", "čšžćđ"),
     "Romanian": Language("cp1250", "ăţşîâ"),
-    "Turkish": Language("cp1254", "ıüşçğöİâî"),  # noqa: RUF001
+    "Turkish": Language("cp1254", "ıüşçğöİâî"),
     "Lithuanian": Language("cp1257", "šėųžąįūčę"),
     "Latvian": Language("cp1257", "āēīšūņļžķģč"),
-    "Cyrillic": Language("cp1251", "оеаинтрслвкпмдуяыізьбгйчхжюшцщэфъїєёјљњћђџўґ", False),  # noqa: RUF001
-    "Greek": Language("cp1253", "αοτιενρσκηπμςυλίόάέδγήωχθύφώβξζψϊϋΐ", False, final="ς"),  # noqa: RUF001
+    "Cyrillic": Language("cp1251", "оеаинтрслвкпмдуяыізьбгйчхжюшцщэфъїєёјљњћђџўґ", False),
+    "Greek": Language("cp1253", "αοτιενρσκηπμςυλίόάέδγήωχθύφώβξζψϊϋΐ", False, final="ς", stressed="άέήίόύώΐ"),
     "Hebrew": Language("cp1255", "יוהלרתאמבנשדקעפחםסכטןגצזךףץ", False, final="םןךףץ"),
-    "Arabic": Language("cp1256", "اليمونرتبةدعسفكهقأحجشطصإخىزضغذثئءآظؤپچژگک", False, final="ة"),  # noqa: RUF001
+    "Arabic": Language("cp1256", "اليمونرتبةدعسفكهقأحجشطصإخىزضغذثئءآظؤپچژگک", False, final="ة"),
     "Thai": Language("cp874", "านรอกเ่งม้ยัลวดีิทสตะบปคแหพืจขชใไุู็โ์ำึผศถซณธษภญฟฐฉฝฮฤฎฏๆฬฆฑฒ๊๋ฯฌ", False),
     "Simplified Chinese": Language("gbk", "", False, common=((0xB0A1, 0xD7F9, 10.5), (0xD8A1, 0xF7FE, 17))),
     "Traditional Chinese": Language("cp950", "", False, common=((0xA440, 0xC67E, 11.5), (0xC940, 0xF9D5, 19))),
@@ -152,6 +154,8 @@ def _least_cost(words: Sequence[bytes], codec: str, languages: Sequence[Language
 def _word_cost(word: str, language: Language) -> float:
     """The cost of the characters of `word` that are not ASCII."""
     cost: float = 0 if language.is_latin else _OTHER_SCRIPT
+    if language.stressed and len(word) > 3 and word.islower() and set(word).isdisjoint(language.stressed):
+        cost += _ODD_NEIGHBOUR
     for before, character, after in zip(f" {word}", word, f"{word[1:]} ", strict=False):
         if character.isascii():
             continue

@@ -23,6 +23,7 @@ _UNMARKED = (
     (re.compile(rb"(?:\0[\t-~]){3}"), "utf-16-be"),
 )
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}")
+_SPLIT_CHARACTER = re.compile(rb"(\n)([\x80-\xbf]{1,3})")
 _ASCII = bytes(range(0x20, 0x7F))
 _WINDOWS_NAME = re.compile(r"(?i)^(?:windows|win|ms|cp)[-_ ]?(?=\d+$)")
 _UNICODE = ("utf-8", "utf-16", "utf-32", "ascii")
@@ -61,11 +62,18 @@ def check_encoding(name: str) -> str:
 
 
 def to_utf8(
-    data: bytes, name: str, error: type[MvdError], declared: str | None = None, encoding: str | None = None
+    data: bytes,
+    name: str,
+    error: type[MvdError],
+    declared: str | None = None,
+    encoding: str | None = None,
+    *,
+    is_wrapped: bool = False,
 ) -> Decoded:
     """Decode a file by its byte-order mark, else as it `declared`, else as UTF-8, else in the user's `encoding`.
 
     With none of these it is read as Windows-1252, unless it is plainly in another code page: that raises `error`.
+    `is_wrapped` says that a line may end anywhere, even between the bytes of a UTF-8 character.
     """
     chosen = None if encoding is None else check_encoding(encoding)
     if (wide := wide_encoding(data)) is not None:
@@ -74,6 +82,10 @@ def to_utf8(
     data = _line_feeds(data.removeprefix(codecs.BOM_UTF8))
     own = _declared_codec(declared, name, error) if declared and not is_marked else None
     offset = _first_invalid(data)
+    if offset is not None and is_wrapped:
+        joined = _SPLIT_CHARACTER.sub(rb"\2\1", data)
+        if _first_invalid(joined) is None:
+            data, offset = joined, None
     if offset is None:
         return Decoded(data) if is_marked else _from_valid_utf8(data, name, error, own, chosen)
     if own is not None and not _is_wrongly_western(data, own):

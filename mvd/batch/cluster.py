@@ -152,7 +152,7 @@ class ClusterBackend:
             return FinishedJob(position, f"was not checked on the cluster: {type(error).__name__}: {error}")
         if report is not None:
             return FinishedJob(position, report)
-        upload = job_with_content(self._checker, job.source, job.name)
+        upload = job_with_content(self._checker, job)
         if isinstance(upload, Report):
             return FinishedJob(position, upload)
         self.submit(position, upload)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mvd._io.source import STDIN
 
-EXTENSIONS = (".ifc", ".ifcxml", ".ifczip")
+EXTENSIONS = (".ifc", ".ifcxml", ".ifczip", ".ifc.gz", ".ifcxml.gz")
 """What is taken from a folder, in any case. A file that is named, or matches a pattern, may have any extension."""
 
 _WILDCARD = re.compile(r"[*?\[]")

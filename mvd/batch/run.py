@@ -10,7 +10,7 @@ from mvd._base.errors import UsageError
 from mvd.batch.inputs import Missing
 from mvd.batch.pool import LocalPool, cores
 from mvd.checking.dispatch import Backend, Dispatcher
-from mvd.checking.jobs import Job, ModelChecker, prepare_job
+from mvd.checking.jobs import Job, ModelChecker, prepare_job, split_archive
 from mvd.results import Report
 
 
@@ -26,6 +26,7 @@ def check_batch(
     """Check files in worker processes or on a Dask cluster, and return one report with them in the order given.
 
     A file that is unreadable, kills its process or runs out of time gets an `error`, and costs the others nothing.
+    A zip archive of several models stands for each of them, under a name like ``delivery.zip/a.ifc``.
 
     :param checker: A `Checker` or a `Validator`.
     :param models: The paths of the models, as `find_models` gives them. A `Missing` is reported as a file's error.
@@ -75,16 +76,17 @@ def _prepare(
     checker: ModelChecker, models: Iterable[str | os.PathLike[str] | Missing]
 ) -> tuple[list[tuple[int, Report]], list[tuple[int, Job]]]:
     """The reports of the models that are missing or unreadable, and the jobs of the others, each with its position."""
-    failures = []
-    work = []
-    for position, model in enumerate(models):
+    failures: list[tuple[int, Report]] = []
+    work: list[tuple[int, Job]] = []
+    for model in models:
         prepared = (
             checker.failure(model.path, model.cause) if isinstance(model, Missing) else prepare_job(checker, model)
         )
+        position = len(failures) + len(work)
         if isinstance(prepared, Report):
             failures.append((position, prepared))
         else:
-            work.append((position, prepared))
+            work += enumerate(split_archive(checker, prepared), start=position)
     return failures, work
 
 

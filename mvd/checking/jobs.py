@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import os
-from typing import Any, NamedTuple, Protocol
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from mvd._base.errors import Cancelled, ModelError, MvdError, describe_unexpected
-from mvd._base.limits import DEFAULT_LIMITS
+from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._io.source import STDIN, Source, name_of, read_source
+from mvd.model.sniff import sniff
 from mvd.results import Report
+
+if TYPE_CHECKING:
+    from mvd.model.archive import PackedModel
 
 _log = logging.getLogger(__name__)
 
@@ -31,6 +36,8 @@ class Job(NamedTuple):
     """Its path or its content as bytes. A job that stays in this process may hold any model that a checker takes."""
     name: str
     """What reports call it."""
+    member: PackedModel | None = None
+    """Which model it is, if `source` is a zip archive of several."""
 
 
 def prepare_job(checker: ModelChecker, source: Source) -> Job | Report:
@@ -38,7 +45,49 @@ def prepare_job(checker: ModelChecker, source: Source) -> Job | Report:
     name = name_of(source)
     if isinstance(source, str | os.PathLike) and _can_be_opened_elsewhere(source):
         return Job(os.path.realpath(source), name)
-    return job_with_content(checker, source, name)
+    return job_with_content(checker, Job(source, name))
+
+
+def split_archive(checker: ModelChecker, job: Job) -> list[Job]:
+    """A job for each model of a zip archive that holds several, named like ``delivery.zip/a.ifc``; else `job`."""
+    try:
+        members = _members(job, _limits_of(checker))
+    except (MvdError, OSError):
+        return [job]  # running it gives the error
+    if len(members) < 2:
+        return [job]
+    return [Job(job.source, f"{job.name}/{member.name}", member) for member in members]
+
+
+def _members(job: Job, limits: Limits) -> list[PackedModel]:
+    """The models in a job's file; none unless it is a zip archive within the limits."""
+    with _open_binary(job.source) as file:
+        if sniff(file.read(4)) != "zip":
+            return []
+        from mvd.model.archive import Unpacker
+
+        size = file.seek(0, os.SEEK_END)
+        return Unpacker(job.name, size, limits).members(file) if size <= limits.model_bytes else []
+
+
+def _read_member(job: Job, member: PackedModel, limits: Limits) -> bytes:
+    """The unpacked content of one model in a job's zip archive."""
+    from mvd.model.archive import Unpacker
+
+    try:
+        with _open_binary(job.source) as file:
+            unpacker = Unpacker(job.name, file.seek(0, os.SEEK_END), limits)
+            return unpacker.model(unpacker.extract(file, member))
+    except OSError as cause:
+        raise ModelError(f"cannot be read: {cause.strerror or cause}", job.name) from cause
+
+
+def _open_binary(source: str | bytes) -> IO[bytes]:
+    return io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb")
+
+
+def _limits_of(checker: ModelChecker) -> Limits:
+    return getattr(checker, "limits", DEFAULT_LIMITS)
 
 
 def _can_be_opened_elsewhere(path: str | os.PathLike[str]) -> bool:
@@ -58,19 +107,22 @@ def _is_possible_path(path: str | os.PathLike[str]) -> bool:
     return True
 
 
-def job_with_content(checker: ModelChecker, source: Source, name: str) -> Job | Report:
-    """A job that holds the bytes of the model, or the report that it is unreadable."""
-    limits = getattr(checker, "limits", DEFAULT_LIMITS)
+def job_with_content(checker: ModelChecker, job: Job) -> Job | Report:
+    """The same job with the bytes of the model in it, or the report that it is unreadable."""
+    limits = _limits_of(checker)
     try:
-        return Job(read_source(source, name, ModelError, limits.model_bytes), name)
+        if job.member is not None:
+            return Job(_read_member(job, job.member, limits), job.name)
+        return Job(read_source(job.source, job.name, ModelError, limits.model_bytes), job.name)
     except MvdError as error:
-        return checker.failure(name, error.cause)
+        return checker.failure(job.name, error.cause)
 
 
 def run_job(checker: ModelChecker, job: Job) -> Report:
     """Check one model in this thread. Whatever goes wrong, other than a cancellation, is that model's error."""
     try:
-        return checker.check(job.source, name=job.name)
+        source = job.source if job.member is None else _read_member(job, job.member, _limits_of(checker))
+        return checker.check(source, name=job.name)
     except Cancelled:
         raise
     except MvdError as error:

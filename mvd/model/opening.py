@@ -46,7 +46,7 @@ def open_model(
     limits: Limits = DEFAULT_LIMITS,
     encoding: str | None = None,
 ) -> Model:
-    """Read a model in ifcXML, STEP or zip. The content decides the format.
+    """Read a model in ifcXML or STEP, which may be packed with zip or gzip. The content decides the format.
 
     Raises `ModelError` if it cannot be read at all, and `LimitError` if it is past one of `limits`. Lesser faults are
     the model's `findings`.
@@ -97,12 +97,12 @@ def _read(
     on_parsed: Callable[[XmlDocument], None],
     encoding: str | None,
 ) -> Model:
-    """Read a file, unpack it if it is a zip archive, and hand it to the reader of its format."""
+    """Read a file, unpack it if it is zip or gzip, and hand it to the reader of its format."""
     data = read_source(source, name, ModelError, limits.model_bytes)
-    if sniff(data) == "zip":
-        from mvd.model.archive import unzip
+    if sniff(data) in ("zip", "gzip"):
+        from mvd.model.archive import Unpacker
 
-        data = unzip(data, name, limits)
+        data = Unpacker(name, len(data), limits).model(data)
     if len(data) >= _LARGE and gc.isenabled():
         # An earlier model lingers in reference cycles, and the collector cannot see how much libxml2 holds for it.
         gc.collect()

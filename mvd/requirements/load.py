@@ -12,20 +12,27 @@ from mvd._io.source import STDIN, Source, name_of, read_source
 from mvd.view import View, read_view
 
 
-def load_view(source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS) -> View:
+def load_view(
+    source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None
+) -> View:
     """Read a view, in mvdXML or YAML, from a path, bytes or a binary stream, or get a built-in view by its name.
 
     A file wins over a built-in view of the same name. Raises `ViewError` or `LimitError`.
+
+    :param source: a path, bytes, a binary stream, or the name of a built-in view.
+    :param name: what messages call the file; by default its path.
+    :param limits: how large the file may be, and how deeply nested.
+    :param encoding: the code page, such as ``cp1251``, of a file that is not UTF-8 and does not name its own.
     """
     if view := built_in_view(source):
         return view
     name = name_of(source, name)
     data = read_source(source, name, ViewError, limits.view_bytes)
     if not is_yaml(data, name):
-        return read_view(data, name=name, limits=limits)
+        return read_view(data, name=name, limits=limits, encoding=encoding)
     from mvd.requirements.yaml import read_yaml
 
-    return read_yaml(data, name, limits)
+    return read_yaml(data, name, limits, encoding)
 
 
 def built_in_view(source: Source) -> View | None:

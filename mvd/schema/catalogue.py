@@ -3,12 +3,26 @@
 from __future__ import annotations
 
 import json
+import re
 from functools import cache
 from typing import NamedTuple
 
 from mvd._base.errors import SchemaError
-from mvd._base.text import did_you_mean
+from mvd._base.text import did_you_mean, excerpt
 from mvd._io.resources import XSD
+
+_NEAREST = (
+    (r"IFC2X4.*|IFC4_?(?:RC|BETA|ALPHA).*", ("IFC4_FINAL",)),
+    (r"IFC2X[23]?(?!\d).*", ("IFC2X3_TC1",)),
+    (r"IFC4X1(?!\d).*", ("IFC4X1",)),
+    (r"IFC4X2(?!\d).*", ("IFC4X2",)),
+    (r"IFC4X3_?RC1.*", ("IFC4X3_RC1",)),
+    (r"IFC4X3_?RC2.*", ("IFC4X3_RC2",)),
+    (r"IFC4X3_?RC.*", ("IFC4X3_RC4", "IFC4X3_RC2")),
+    (r"IFC4X[34](?!\d).*", ("IFC4X3_ADD2",)),
+    (r"IFC4(?:X0)?(?![X\d]).*", ("IFC4_ADD2_TC1",)),
+)
+"""For names that have no tables, the nearest releases. The first pattern that matches decides."""
 
 
 class Entry(NamedTuple):
@@ -71,12 +85,17 @@ def release_names() -> tuple[str, ...]:
 
 def by_name(name: str) -> Entry | None:
     """The release that a name or an alias means, in any case. ``IFC4``, ``IFC4X3`` and ``IFC4.3`` mean the latest."""
-    words = name.upper().replace(".", "X").replace("-", " ").split()
-    wanted = "_".join(words)
+    wanted = _spelling(name)
     for entry in entries():
         if wanted == entry.name or wanted in entry.aliases:
             return entry
     return None
+
+
+def _spelling(name: str) -> str:
+    """A release's name as the catalogue spells it: ``ifc4.3 add2`` is ``IFC4X3_ADD2``."""
+    words = name.upper().replace(".", "X").replace("-", " ").split()
+    return "_".join(words)
 
 
 def require(name: str) -> Entry:
@@ -99,6 +118,25 @@ def by_identifier(identifier: str) -> tuple[Entry, ...]:
     wanted = identifier.strip().upper()
     others = [entry for entry in reversed(entries()) if entry.identifier == wanted and entry != first]
     return (first, *others)
+
+
+def nearest_to(identifier: str) -> tuple[Entry, ...]:
+    """The releases to try for a name without tables, such as ``IFC4X3_RC3``: the nearest, then the rest of its family.
+
+    There are none for IFC 2.0 and earlier, or for IFC5, which have little in common with any release.
+    """
+    wanted = _spelling(identifier).replace("IFC_", "IFC")
+    for pattern, names in _NEAREST:
+        if re.fullmatch(pattern, wanted):
+            nearest = [exactly(name) for name in names]
+            family = [entry for entry in reversed(entries()) if entry.family == nearest[0].family]
+            return tuple(dict.fromkeys([*nearest, *family]))
+    return ()
+
+
+def nearest_warning(identifier: str, release: str) -> str:
+    """What to tell the user of a file that declares `identifier` and is read as `release`."""
+    return f"{excerpt(identifier)} is not a known release, so the file is read as the nearest, {release}"
 
 
 def publisher_of(namespace: str) -> Entry | None:

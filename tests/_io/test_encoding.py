@@ -32,7 +32,7 @@ FOREIGN = [
     ("cp1251", ["СТЕНА"]),
     ("cp1251", ["Ст-1", "Вікно"]),
     ("gbk", ["外墙"]),
-    ("gbk", ["墙", "钢筋混凝土柱", "昞"]),
+    ("gbk", ["钢筋混凝土柱", "墙", "昞"]),
     ("cp932", ["外壁"]),
     ("cp932", ["ソ", "仕上表", "耐火性能"]),
     ("cp949", ["콘크리트 벽", "창문"]),
@@ -130,7 +130,9 @@ def test_names_of_encodings():
     assert list(map(check_encoding, names)) == ["cp1251", "cp1251", "cp1251", "gbk", "cp874", "cp932", "utf-8"]
 
 
-@pytest.mark.parametrize("name", ["", "ansi?", "zlib", "cp037", "unicode_escape", "idna", "punycode", "undefined", "\0"])
+@pytest.mark.parametrize(
+    "name", ["", "ansi?", "zlib", "cp037", "unicode_escape", "idna", "punycode", "undefined", "\0"]
+)
 def test_unusable_encodings(name):
     with pytest.raises(UsageError, match="encoding"):
         check_encoding(name)

@@ -117,7 +117,7 @@ class RequirementLevels:
             exchanges_by_level[self._options.default_requirement] = []
         for requirement in use.requirements:
             if self._chosen_exchanges is None or requirement.exchange in self._chosen_exchanges:
-                names = exchanges_by_level.setdefault(requirement.level, [])
+                names = exchanges_by_level.setdefault(requirement.level or self._options.default_requirement, [])
                 if requirement.exchange:
                     names.append(self._exchange_names.get(requirement.exchange, requirement.exchange))
         return exchanges_by_level

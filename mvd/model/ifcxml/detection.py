@@ -24,6 +24,8 @@ class Claim(NamedTuple):
     """The releases that it may be, the likeliest first."""
     source: str
     """Where it says so; empty if it says nothing."""
+    unknown_name: str | None = None
+    """The name that it gives, if that has no tables and the candidates are only near to it."""
 
 
 def claim_of(root: Element) -> Claim:
@@ -32,13 +34,19 @@ def claim_of(root: Element) -> Claim:
         name = section.get("schema_name", "")
         if entries := catalogue.by_identifier(name):
             return Claim(tuple(entry.name for entry in entries), f"schema_name {excerpt(name)}")
+        if entries := catalogue.nearest_to(name):
+            return Claim(tuple(entry.name for entry in entries), f"schema_name {excerpt(name)}", name)
     holder = next(root.iterchildren("{*}uos"), root)
     namespace = holder.tag.rpartition("}")[0][1:]
     if (entry := catalogue.by_namespace(namespace)) is not None:
         return Claim(_nearest_first(entry.name, root), "namespace")
     for source, text in _hints(holder, namespace):
-        if (mentioned := _mentioned(text)) is not None:
-            return Claim(_nearest_first(mentioned, root), source)
+        mentioned = _mentioned(text)
+        if mentioned is None:
+            continue
+        if (entry := catalogue.by_name(mentioned)) is not None:
+            return Claim(_nearest_first(entry.name, root), source)
+        return Claim(_nearest_first(catalogue.nearest_to(mentioned)[0].name, root), source, mentioned)
     return Claim(_nearest_first("IFC2X3" if local_name(root.tag) == "iso_10303_28" else "IFC4", root), "")
 
 
@@ -75,7 +83,9 @@ def _mentioned(text: str) -> str | None:
         family = f"IFC4X{minor}" if minor not in ("", "0") else "IFC2X3" if major[0] == "2" else "IFC4"
         edition = re.sub(r"(?<=\d)[/_-]?(?=TC)", "_", edition.upper())
         exact = catalogue.by_name(f"{family}_{edition}")
-        if (entry := exact or catalogue.by_name(family)) is not None:
+        if exact is None and edition.startswith("RC") and catalogue.nearest_to(f"{family}_{edition}"):
+            found.append((False, f"{family}_{edition}"))
+        elif (entry := exact or catalogue.by_name(family)) is not None:
             found.append((exact is None, entry.name))
     return min(found, key=lambda each: each[0])[1] if found else None
 

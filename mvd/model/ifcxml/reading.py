@@ -7,22 +7,23 @@ from mvd._base.faults import ReadFault
 from mvd._base.limits import Limits
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element, XmlDocument, local_name
-from mvd.model.ifcxml.detection import better_release, claim_of
+from mvd.model.ifcxml.detection import Claim, better_release, claim_of
 from mvd.model.ifcxml.model import IfcXmlModel
 from mvd.model.ifcxml.places import NO_INSTANCE, Grammar
 from mvd.model.ifcxml.scan import Scan
+from mvd.model.sniff import XML_ROOTS
 from mvd.model.store import BY_OPTION, HEADER_FIELDS
-from mvd.schema import Release, load_release
+from mvd.schema import Release, catalogue, load_release
 
-_ROOTS = frozenset({"ifcxml", "iso_10303_28", "uos"})
 _VIEW_ROOTS = frozenset({"mvdXML", "ConceptRoot", "ConceptTemplate", "ModelView"})
 _OTHER_ROOTS = {"ids": "an IDS specification", "schema": "an XSD", "html": "a web page"}
 
 
 def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) -> IfcXmlModel:
     """The model in a `document` that has passed `check_root`, read as `release` if that is given."""
+    claim = claim_of(document.root)
     if release is None:
-        scan, source, doubt = _detect(document)
+        scan, source, doubt = _detect(document, claim)
     else:
         scan, source, doubt = _scan(document, release), BY_OPTION, None
     document.refuse_deep(limits)
@@ -33,6 +34,9 @@ def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) 
     model = IfcXmlModel(document, scan, source, _header(document.root))
     if doubt is not None:
         model.report(ReadFault("release-mismatch", doubt, document.line(document.root), "warning"))
+    if release is None and claim.unknown_name is not None:
+        message = catalogue.nearest_warning(claim.unknown_name, model.release.name)
+        model.report(ReadFault("release-assumed", message, document.line(document.root), "warning"))
     if document.encoding_guess is not None:
         model.report(ReadFault("encoding-assumed", document.encoding_guess, document.encoding_guess_line, "warning"))
     return model
@@ -41,7 +45,7 @@ def read_ifcxml(document: XmlDocument, release: Release | None, limits: Limits) 
 def check_root(document: XmlDocument) -> None:
     """Raise `ModelError`, saying what the document is, unless it is ifcXML."""
     name = local_name(document.root.tag)
-    if name.lower() in _ROOTS:
+    if name.lower() in XML_ROOTS:
         return
     if name in _VIEW_ROOTS:
         cause = "is an mvdXML view, not a model; the view comes first, then the models"
@@ -58,9 +62,8 @@ def _scan(document: XmlDocument, release: Release) -> Scan:
     return Scan(document, Grammar(release, wraps=local_name(document.root.tag).lower() != "ifcxml"))
 
 
-def _detect(document: XmlDocument) -> tuple[Scan, str, str | None]:
+def _detect(document: XmlDocument, claim: Claim) -> tuple[Scan, str, str | None]:
     """The scan under the release that fits best, how that was decided, and a warning if the file says otherwise."""
-    claim = claim_of(document.root)
     scan = _scan(document, load_release(claim.candidates[0]))
     claimed = scan.grammar.release
     better = better_release(scan, claim)

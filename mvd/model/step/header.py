@@ -13,7 +13,9 @@ from mvd.model.step import strings
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.model.store import HEADER_FIELDS
 
-END = b"END-ISO-10303-21"
+END = "END-ISO-10303-21"
+END_MARK = re.compile(strings.breakable(*END).encode(), re.IGNORECASE)
+_START_MARK = re.compile(strings.breakable(*"ISO-10303-21").encode(), re.IGNORECASE)
 _FIELDS = {"FILE_NAME": HEADER_FIELDS[:7], "FILE_DESCRIPTION": HEADER_FIELDS[7:]}
 _RECORD = re.compile(rf"([A-Z_!][A-Z0-9_]*) *\((?:{strings.PLAIN}|[(),$* ]|[\w.+-])*+(?<=\));", re.ASCII)
 _DATA = re.compile(r"DATA *(?:\(.*\))? *;")
@@ -27,6 +29,12 @@ class Header(NamedTuple):
     end: int
     """The offset just after ``DATA;``."""
     faults: list[ReadFault]
+    schema_line: int | None
+
+    @property
+    def identifiers(self) -> list[str]:
+        """The schemas' names, without the object identifier in braces that may follow each."""
+        return [schema.partition("{")[0].strip() for schema in self.schemas]
 
 
 def read_header(data: bytes, name: str) -> Header:
@@ -36,24 +44,27 @@ def read_header(data: bytes, name: str) -> Header:
     faults: list[ReadFault] = []
     end = last = 0
     line = 1
+    schema_line = None
     while True:
         start = _gap_end(data, end)
         line += data.count(b"\n", last, start)
         last = start
         statement = STATEMENT.match(data, start)
         text = canonical(statement[0].decode()).text.strip() if statement else ""
-        if end == 0 and not data[start : start + 12].upper().startswith(b"ISO-10303-21"):
+        if end == 0 and not _START_MARK.match(data, start):
             raise ModelError("is not an IFC model: it does not start with ISO-10303-21", name)
-        if statement is None and END not in data:
+        if statement is None and not END_MARK.search(data):
             raise truncated(data, name)
-        if statement is None or text.startswith(("#", END.decode())):
+        if statement is None or text.startswith(("#", END)):
             raise ModelError("has a damaged header, or no DATA section", name, line)
         end = statement.end()
         if is_data(text):
-            return Header(schemas, header_fields(records), end, faults)
+            return Header(schemas, header_fields(records), end, faults, schema_line)
         if record := _RECORD.fullmatch(text):
             records.append(text)
-            schemas += _texts(text) if record[1] == "FILE_SCHEMA" else []
+            if record[1] == "FILE_SCHEMA":
+                schemas += _texts(text)
+                schema_line = line
         elif text.replace(" ", "") not in ("ISO-10303-21;", "HEADER;", "ENDSEC;"):
             faults.append(ReadFault("syntax-error", f"the header has the unreadable statement {excerpt(text)}", line))
 
@@ -74,7 +85,7 @@ def is_data(statement: str) -> bool:
 
 def truncated(data: bytes, name: str) -> ModelError:
     """The refusal of a file that has no end."""
-    return ModelError(f"is truncated: it ends before {END.decode()};", name, data.rstrip().count(b"\n") + 1)
+    return ModelError(f"is truncated: it ends before {END};", name, data.rstrip().count(b"\n") + 1)
 
 
 def _gap_end(data: bytes, start: int) -> int:

@@ -7,6 +7,7 @@ than the size of each file; it knows three releases; and it silently drops raw U
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
 from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
@@ -25,9 +26,9 @@ def read_step(
     data: bytes, name: str, release: Release | None = None, *, lines: bool = True, encoding: str | None = None
 ) -> StepModel:
     """The model in a STEP text, read as `release` if that is given. Without `lines`, the text is not the user's."""
-    data, guess, guess_line = to_utf8(data, name, ModelError, encoding=encoding)
+    data, guess, guess_line = to_utf8(data, name, ModelError, encoding=encoding, is_wrapped=True)
     header = read_header(data, name)
-    candidates = [release] if release is not None else _declared(header.schemas, name)
+    candidates = [release] if release is not None else _declared(header.identifiers, name)
     screen = _best_screen(data, header.end, name, candidates)
     source = BY_OPTION if release is not None else f"FILE_SCHEMA {excerpt(', '.join(header.schemas))}"
     if screen.release is not candidates[0]:
@@ -49,6 +50,9 @@ def read_step(
         model.report(fault if lines else fault._replace(line=None), instance)
     if guess is not None:
         model.report(ReadFault("encoding-assumed", guess, guess_line, "warning"))
+    if release is None and not any(map(catalogue.by_identifier, header.identifiers)):
+        message = catalogue.nearest_warning(header.identifiers[0], screen.release.name)
+        model.report(ReadFault("release-assumed", message, header.schema_line if lines else None, "warning"))
     return model
 
 
@@ -56,10 +60,9 @@ def _declared(schemas: list[str], name: str) -> list[Release]:
     """The releases that FILE_SCHEMA can mean, the likeliest first."""
     if not schemas:
         raise ModelError("names no schema in FILE_SCHEMA; give the release with --release", name)
-    # An identifier may be followed by its object identifier, in braces.
-    entries = [entry for each in schemas for entry in catalogue.by_identifier(each.partition("{")[0].strip())]
-    if entries:
-        return [load_release(entry.name) for entry in entries]
+    for find in (catalogue.by_identifier, catalogue.nearest_to):
+        if entries := list(chain.from_iterable(map(find, schemas))):
+            return [load_release(entry.name) for entry in entries]
     declared = excerpt(", ".join(schemas))
     if not declared.upper().startswith("IFC"):
         raise ModelError(f"is not an IFC model: it is a STEP file of the schema {declared}", name)
@@ -68,8 +71,8 @@ def _declared(schemas: list[str], name: str) -> list[Release]:
 
 def _best_screen(data: bytes, start: int, name: str, candidates: list[Release]) -> Screen:
     """The screen under the release that the fewest records misfit. The likeliest release wins a tie."""
-    keywords = keywords_in(data)
-    best = Screen(data, start, name, candidates[0], keywords)
+    best = Screen(data, start, name, candidates[0], keywords_in(data))
+    keywords = best.keywords
     for release in candidates[1:]:
         if not best.misfits:
             break

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
 from mvd._base.text import did_you_mean, excerpt, plural
-from mvd.model.step.header import END, is_data, truncated
+from mvd.model.step.header import END, END_MARK, is_data, truncated
 from mvd.model.step.patterns import Patterns, well_formed
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.schema import Attribute, Entity, Release
@@ -49,9 +49,10 @@ class Screen:
         self.unreadable: dict[tuple[int, int], str] = {}
         """By record and position, the arguments that were replaced with ``$``."""
         self._data, self._name = data, name
+        self.keywords = keywords
+        """The words that may name an entity or a type."""
+        self._has_all_keywords = False
         self._patterns = Patterns(release, keywords)
-        self.entities = list(self._patterns.entities)
-        """The entities that records may have."""
         self._run = self._patterns.run()
         self._counted, self._line = start, data.count(b"\n", 0, start) + 1
         self._damage = 0
@@ -60,14 +61,19 @@ class Screen:
         self.pieces: list[bytes | memoryview] = [b"\n" * (self._line - 1), *self._screen(start)]
         """The records that are left, each on its own line of the file."""
 
+    @property
+    def entities(self) -> list[Entity]:
+        """The entities that records may have."""
+        return self._patterns.entities
+
     def _screen(self, position: int) -> Iterator[bytes | memoryview]:
         data = self._data
         while True:
             fitting = self._run.match(data, position).end() if self._in_data else position
             start = gap.end() if (gap := GAP.match(data, fitting)) else fitting
             yield memoryview(data)[position:fitting]
-            if data[start : start + len(END)].upper() == END:
-                self._finish(start)
+            if end_mark := END_MARK.match(data, start):
+                self._finish(start, end_mark.end())
                 return
             end = self._statement_end(start)
             record = None if end is None else self._statement(data[start:end].decode(), start)
@@ -82,17 +88,17 @@ class Screen:
             return None
         return statement.end()
 
-    def _finish(self, start: int) -> None:
+    def _finish(self, start: int, end: int) -> None:
+        """Check what surrounds the mark of the file's end, which runs from `start` to `end`."""
         if self._in_data:
             self._fault(start, "syntax-error", "ENDSEC; is missing before the end of the file")
-        end = start + len(END)
         rest = gap.end() if (gap := GAP.match(self._data, end)) else end
         if self._data[rest : rest + 1] != b";":
             raise truncated(self._data, self._name)
         rest = gap.end() if (gap := GAP.match(self._data, rest + 1)) else rest
         tail = self._data[rest:].strip(b"\0\x1a \t\n")
         if tail and not re.fullmatch(rb"(?:SIGNATURE[\s;][\w\s+/=]*ENDSEC;\s*)+", tail):
-            self._fault(rest, "syntax-error", f"what follows {END.decode()}; is not read")
+            self._fault(rest, "syntax-error", f"what follows {END}; is not read")
 
     def _statement(self, statement: str, start: int) -> str | None:
         """What to hand on in place of a statement that the fast pass stopped at; None if it is not well formed."""
@@ -103,7 +109,7 @@ class Screen:
             self._in_data = not self._in_data
             return ""
         head = _HEAD.match(text)
-        fits = self._run.fullmatch(text.encode()) is not None
+        fits = self._fits(text)
         if head is None or not (fits or well_formed().fullmatch(text.encode())):
             return None
         number = int(head[1])
@@ -115,6 +121,20 @@ class Screen:
             self._fault(start, "malformed-string", message, number)
         return text if fits else self._misfit(text, number, head[2], start)
 
+    def _fits(self, text: str) -> bool:
+        """Whether a canonical record fits its entity."""
+        record = text.encode()
+        if self._run.fullmatch(record) is not None:
+            return True
+        if self._has_all_keywords or keywords_in(record) <= self.keywords:
+            return False
+        # A keyword is broken by a line end, or is in mixed case. Only such a file pays for the thorough search.
+        self._has_all_keywords = True
+        self.keywords = self.keywords | keywords_in(self._data.replace(b"\n", b"").upper())
+        self._patterns = Patterns(self.release, self.keywords)
+        self._run = self._patterns.run()
+        return self._run.fullmatch(record) is not None
+
     def _misfit(self, text: str, number: int, keyword: str, start: int) -> str:
         self.misfits.append(text)
         entity = self.release.entity(keyword)
@@ -123,8 +143,6 @@ class Screen:
             message = f"#{number}: {self.release.name} has no entity {excerpt(keyword)}{self._hint(keyword)}"
             self._fault(start, "unknown-entity", message)
             return ""
-        if entity not in self.entities:  # its name is broken by a line end
-            self.entities.append(entity)
         arguments = split_arguments(text)
         wanted = len(entity.attributes)
         counted = len(arguments) == wanted
@@ -156,8 +174,8 @@ class Screen:
     def _resume(self, start: int, stop: int | None) -> int:
         """Report the statement from `start` to `stop`, and find where the next one starts."""
         data = self._data
-        resume = _RESUME.search(data, start)
-        end = resume.start() if resume else data.find(END, start + 1)
+        resume = _RESUME.search(data, start) or END_MARK.search(data, start + 1)
+        end = resume.start() if resume else -1
         if stop is not None and (end < 0 or stop < end) and data.find(b"\n", start, stop) < 0:
             end = stop
         if end < 0:

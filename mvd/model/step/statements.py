@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from mvd.model.step import strings
 
-_COMMENT = r"/\*.*?\*/"
-GAP = re.compile(rf"(?:\s++|{_COMMENT})*+".encode(), re.DOTALL)
-"""White space and comments."""
-STATEMENT = re.compile(rf"(?:[^';/]++|{strings.STRING}|{_COMMENT}|/(?!\*))*+;".encode(), re.DOTALL)
+_COMMENT = r"/\n*+\*.*?\*\n*+/"
+GAP = re.compile(rf"(?:\s++|{_COMMENT}|{strings.PRINT_DIRECTIVE})*+".encode(), re.DOTALL)
+"""White space, comments and print directives."""
+STATEMENT = re.compile(rf"(?:[^';/]++|{strings.STRING}|{_COMMENT}|/(?!\n*+\*))*+;".encode(), re.DOTALL)
 
-_PIECE = re.compile(rf"""{strings.STRING}|{_COMMENT}|\s++|[^'/\s]++""", re.DOTALL | re.ASCII)
+_BINARY = r'"[\w\\]*+"'
+_PIECE = re.compile(
+    rf"""{strings.STRING}|{_COMMENT}|{_BINARY}|{strings.PRINT_DIRECTIVE}|\s++|[^'"/\\\s]++""", re.DOTALL | re.ASCII
+)
 _ARGUMENT_MARK = re.compile(r"'[^']*+'|[(),]")
 _WORD = re.compile(r"[\w.#+-]")
 
@@ -27,6 +30,7 @@ class Canonical(NamedTuple):
 def canonical(statement: str) -> Canonical:
     """Respell a statement without changing what it says."""
     bad_strings = []
+    statement = statement.replace("\n", "")  # a line may end anywhere, even within a token
 
     def respell(match: re.Match[str]) -> str:
         piece = match[0]
@@ -35,13 +39,15 @@ def canonical(statement: str) -> Canonical:
             if not sound:
                 bad_strings.append(piece)
             return strings.encode(text)
-        if piece[0] == "/":
+        if piece[0] in "/\\":
             return " "
+        if piece[0] == '"':
+            return re.sub(strings.PRINT_DIRECTIVE, "", piece.upper())
         if piece.isspace():
-            # A line may end anywhere, even within a token; a blank between two tokens keeps them apart.
+            # A blank between two tokens keeps them apart.
             before, after = statement[match.start() - 1 : match.start()], statement[match.end() : match.end() + 1]
             apart = (_WORD.match(before) and _WORD.match(after)) or before == after == "'"
-            return " " if apart and piece != "\n" else ""
+            return " " if apart else ""
         return piece.upper() if piece.isascii() else piece
 
     return Canonical(_PIECE.sub(respell, statement), bad_strings)

@@ -4,13 +4,30 @@ from __future__ import annotations
 
 import re
 
-# After \S\, an apostrophe is the character that is shifted. Some writers double it all the same.
-_PAGE = r"\\S\\(?:''(?![,)])|[ -~])"
-_DIRECTIVE = (
-    rf"\\\\|{_PAGE}|\\P[A-I]\\|\\X\\[0-9A-Fa-f]{{2}}"
-    r"|\\X2\\(?:[0-9A-Fa-f]{4})*+\\X0\\|\\X4\\(?:[0-9A-Fa-f]{8})*+\\X0\\"
+
+def breakable(*atoms: str) -> str:
+    """A pattern for these patterns one after the other, with line ends allowed between them."""
+    return r"\n*+".join(atoms)
+
+
+_SLASH = r"\\"
+_DIGIT = r"[0-9A-Fa-f]\n*+"
+_APOSTROPHE = breakable("'", "'")
+_END_OF_HEX = breakable(_SLASH, "X", "0", _SLASH)
+PRINT_DIRECTIVE = breakable(_SLASH, "[NF]", _SLASH)
+"""A new line or a new page for a printer. It means nothing, inside a string or between tokens."""
+_ESCAPES = (
+    _SLASH,
+    # After \S\, an apostrophe is the character that is shifted. Some writers double it all the same.
+    breakable("S", _SLASH, rf"(?:{_APOSTROPHE}(?!\n*+[,)])|[ -~])"),
+    breakable("P", "[A-I]", _SLASH),
+    breakable("X", _SLASH, f"(?:{_DIGIT}){{2}}"),
+    breakable("X", "2", _SLASH, f"(?:(?:{_DIGIT}){{4}})*+", _END_OF_HEX),
+    breakable("X", "4", _SLASH, f"(?:(?:{_DIGIT}){{8}})*+", _END_OF_HEX),
+    breakable("[NF]", _SLASH),
 )
-STRING = rf"'(?:[^'\\]++|''|{_DIRECTIVE}|\\)*+'"
+_DIRECTIVE = breakable(_SLASH, f"(?:{'|'.join(_ESCAPES)})")
+STRING = rf"'(?:[^'\\]++|{_APOSTROPHE}|{_DIRECTIVE}|\\)*+'"
 """Any string, with its quotes."""
 
 _HEX = "[0-9A-F]"
@@ -57,6 +74,8 @@ def encode(text: str) -> str:
 def _special(token: str, page: str) -> str:
     if token in ("''", "\\\\"):
         return token[0]
+    if token in ("\\N\\", "\\F\\"):
+        return ""
     if token.startswith("\\S\\"):
         return bytes([ord(token[3]) + 128]).decode(page)
     if token.startswith("\\X\\"):

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import io
 import os
-import zipfile
 from collections.abc import Iterator
 from typing import cast
 
 from mvd._base.errors import ModelError
 from mvd._base.limits import Limits
-from mvd._base.text import excerpt, listing, plural, printable
+from mvd._base.text import excerpt, listing, plural
 from mvd._io.encoding import to_utf8
 from mvd._io.source import Source, read_source
 from mvd._io.xmlfile import local_name
-from mvd.model.archive import unzip
+from mvd.model.archive import Unpacker, file_names
 from mvd.model.ifcxml import IfcXmlModel
 from mvd.model.opening import ModelSource, open_model
 from mvd.model.protocol import Model
@@ -34,11 +32,11 @@ def open_with_leftovers(
     is_file = isinstance(source, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(source, "read")
     if is_file:
         source = read_source(cast("Source", source), name, ModelError, limits.model_bytes)
+        unpacked = Unpacker(name, len(source), limits).model(source)
         if sniff(source) == "zip":
-            unpacked = unzip(source, name, limits)
             findings += _other_files(source)
-            if sniff(unpacked) in ("xml", "step"):  # Otherwise open_model gets the archive, and says what is wrong.
-                source = unpacked
+        if sniff(unpacked) in ("xml", "step"):  # Otherwise open_model gets the archive, and says what is wrong.
+            source = unpacked
         if sniff(source) == "step":
             findings += _step_header(source, name, encoding)
     model = open_model(source, name=name, release=release, limits=limits, encoding=encoding)
@@ -49,10 +47,9 @@ def open_with_leftovers(
 
 def _other_files(data: bytes) -> Iterator[Finding]:
     """Yield a finding if the zip archive in `data` holds other files besides the model."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = [name for name in archive.namelist() if not name.endswith("/") and "/._" not in f"/{name}"]
+    names = file_names(data)
     if len(names) > 1:
-        held = f"{plural(len(names), 'file')} ({listing(map(printable, names))})"
+        held = f"{plural(len(names), 'file')} ({listing(names)})"
         yield Finding("convert", "files-dropped", "error", f"the archive holds {held}; only the model is converted")
 
 
@@ -61,7 +58,7 @@ def _step_header(data: bytes, name: str, encoding: str | None) -> Iterator[Findi
     from mvd.model.step.header import read_header
     from mvd.model.step.statements import STATEMENT, canonical
 
-    data = to_utf8(data, name, ModelError, encoding=encoding).data
+    data = to_utf8(data, name, ModelError, encoding=encoding, is_wrapped=True).data
     header_end = read_header(data, name).end
     for statement in STATEMENT.finditer(data, 0, header_end):
         text = canonical(statement[0].decode()).text.strip()

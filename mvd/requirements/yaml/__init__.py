@@ -18,9 +18,9 @@ SCHEMA = VIEWS / "mvd-view.schema.json"
 """The JSON Schema of the short form, for editors."""
 
 
-def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS) -> View:
+def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> View:
     """The view that the YAML in `data` describes. Raises `ViewError` with the line, or `LimitError`."""
-    decoded = to_utf8(data, name, ViewError)
+    decoded = to_utf8(data, name, ViewError, encoding=encoding)
     view = compile_view(read_document(decoded.data, name, limits), limits)
     if decoded.guess is None:
         return view

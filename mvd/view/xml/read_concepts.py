@@ -124,15 +124,20 @@ def _requirements(parent: ElementReader) -> tuple[Requirement, ...]:
 
 def _requirement(reader: ElementReader) -> Requirement:
     """Read a Requirement. The levels of mvdXML 1.0 are given their present names."""
-    reader.required("requirement")
     level = reader.keyword("requirement") or ""
+    text = (reader.element.text or "").strip()
+    if not level and text:
+        # The text may be the level, and the default could be its opposite.
+        reader.fault(f'Requirement has the text "{text[:40]}" but no requirement attribute')
+    if not level:
+        reader.note("view-default-level", "a Requirement names no level, so it takes the default level")
     if level in _OLDER_LEVELS:
         reader.note("view-older-level", f'"{level}" as {_OLDER_LEVELS[level]}')
     return Requirement(
         exchange=reader.uuid("exchangeRequirement") or "",
         level=_OLDER_LEVELS.get(level, level),
         applicability=reader.keyword("applicability"),
-        text=(reader.element.text or "").strip(),
+        text=text,
         line=reader.line,
     )
 

@@ -72,6 +72,8 @@ def _refuse_other_files(data: bytes, name: str) -> None:
         raise ViewError(f"is a STEP model, {_SWAPPED}", name)
     if data.startswith(b"PK\x03\x04"):
         raise ViewError(f"is a zip archive, {_SWAPPED}", name)
+    if data.startswith(b"\x1f\x8b"):
+        raise ViewError(f"is a gzip file, {_SWAPPED}", name)
     first_tag = _START_TAG.search(_COMMENT.sub("", head))
     if is_xml and first_tag and first_tag[1].lower() in _OTHER_DOCUMENTS:
         raise ViewError(_OTHER_DOCUMENTS[first_tag[1].lower()], name)

@@ -21,6 +21,7 @@ DIAGNOSTICS: Mapping[str, Literal["info", "warning"]] = {
     "view-newer-feature": "info",
     "view-identity": "info",
     "view-older-level": "info",
+    "view-default-level": "warning",
     "view-ignored": "warning",
     "view-encoding": "warning",
 }

@@ -187,7 +187,7 @@ def test_the_header():
         (step_text(""), "holds no IFC instance"),
         (step_text("#1=IFCWAL();"), "m:1: holds no IFC instance.*did you mean IfcWall"),
         (step_text(POINT, "AUTOMOTIVE_DESIGN"), "is not an IFC model: it is a STEP file of the schema AUTOMOTIVE"),
-        (step_text(POINT, "IFC2X2_FINAL"), "unknown release IFC2X2_FINAL.*--release"),
+        (step_text(POINT, "IFC20_LONGFORM"), "unknown release IFC20_LONGFORM.*--release"),
         (step_text(POINT).replace("FILE_SCHEMA(('IFC4'));", ""), "names no schema"),
         (step_text(POINT).replace("DATA;", ""), "no DATA section"),
         (step_text(f"{POINT}\n#{'9' * 19}=IFCVERTEXPOINT(#1);"), "m:2: has an instance name of more than 18 digits"),
