@@ -24,13 +24,17 @@ if TYPE_CHECKING:
 
 
 def make_checker(view: View | Source, *, templates: Iterable[View | Source] = (), **options: Any) -> Checker:
-    """A `Checker` for a view and for `templates` that may not be loaded yet. `options` are its other arguments."""
+    """A `Checker` for a view and for `templates` that may not be loaded yet. `options` are its other arguments.
+
+    Its ``limits`` and ``encoding`` hold for the views too.
+    """
     limits = options.get("limits", DEFAULT_LIMITS)
+    encoding = options.get("encoding")
     is_single = isinstance(templates, (str, bytes, os.PathLike, io.IOBase, View))
     sources: list[Any] = [view, templates] if is_single else [view, *templates]
     views = []
     for source in sources:
-        views.append(source if isinstance(source, View) else load_view(source, limits=limits))
+        views.append(source if isinstance(source, View) else load_view(source, limits=limits, encoding=encoding))
     return Checker(views[0], templates=views[1:], **options)
 
 

@@ -23,6 +23,8 @@ NEGATIVE_LEVELS = ("excluded", "not-recommended")
 """Those under which a concept fails if its rules hold."""
 NOT_EVALUABLE_KEY = "not-evaluable"
 """The key of the warning that a WHERE rule gave no verdict."""
+REST_UNCHECKED_TOKEN = "rest-unchecked"
+"""In the key of an XSD finding: what follows the fault in the same element was not validated."""
 DUPLICATE_GLOBAL_ID = "duplicate-global-id"
 """The code of the finding on an instance that has the GlobalId of an earlier one."""
 
@@ -49,6 +51,7 @@ class Finding:
     id: str | None = None
     """The instance's name in the file: ``#12`` in STEP, its ``id`` in ifcXML."""
     global_id: str | None = None
+    """The instance's GlobalId. If it has none, this is that of `owner`."""
     entity: str | None = None
     name: str | None = None
     line: int | None = None
@@ -60,6 +63,8 @@ class Finding:
     """What was required, in a few words."""
     found: str | None = None
     """What the model has instead, in a few words."""
+    owner: str | None = None
+    """For an instance without a GlobalId, the nearest element that uses it: ``IfcWall "North wall"``."""
 
     def __reduce__(self) -> tuple[type[Finding], tuple[Any, ...]]:
         # Workers send these by the hundred thousand, and a frozen dataclass's own pickling is several times slower.
@@ -221,6 +226,16 @@ def unapplied_concepts(report: Report) -> dict[Hashable, ConceptResult]:
 def has_near_name(concept: ConceptResult) -> bool:
     """Whether a concept applied to nothing, and its reason suggests a name that the model has."""
     return concept.status == "not-applicable" and "; did you mean" in (concept.reason or "")
+
+
+def own_global_id(finding: Finding) -> str | None:
+    """The GlobalId of the very instance that a finding is about; None if it has only its owner's."""
+    return None if finding.owner else finding.global_id
+
+
+def leaves_rest_unchecked(finding: Finding) -> bool:
+    """Whether XSD validation passed over what follows this fault in the same element."""
+    return finding.check == "xsd" and REST_UNCHECKED_TOKEN in (finding.key or "").split()
 
 
 def shared_global_ids(file: FileResult) -> set[str]:

@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Literal
 from mvd._base.errors import Cancelled, MvdError, UsageError
 from mvd._base.limits import Limits
 from mvd._base.progress import Cancel, Monitor, Progress, logger
+from mvd._io.encoding import check_encoding
 from mvd.checking.gaps import rules_not_evaluated, tolerated_gaps
+from mvd.checking.owners import Owners
 from mvd.engine.compilation.requirement_levels import check_choice
 from mvd.model import Model, ModelSource, open_model, source_name
 from mvd.model.opening import open_observed
@@ -27,7 +29,8 @@ from mvd.results import (
     XsdResult,
 )
 from mvd.schema import Release, load_release
-from mvd.validation.checks import MODEL_CHECKS, XsdJob, borrowed_rules, run_check
+from mvd.validation.checks import MODEL_CHECKS, CheckSettings, XsdJob, run_check
+from mvd.validation.express.global_ids import duplicate_global_ids
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -64,13 +67,20 @@ class BaseChecker:
         xsd: XsdMode,
         xsd_dir: str | os.PathLike[str] | None,
         limits: Limits,
+        *,
         strict: bool,
+        encoding: str | None,
+        show_express: bool,
     ) -> None:
         check_choice("XSD mode", xsd, XSD_MODES)
+        if encoding is not None:
+            check_encoding(encoding)
         if xsd_dir is not None and not os.path.isdir(xsd_dir):
             raise UsageError("no such folder of XSDs", os.fspath(xsd_dir))
         self.limits = limits
         self._strict = strict
+        self._encoding = encoding
+        self._show_express = show_express
         self._checks = [name for name in MODEL_CHECKS if name in checks]
         self._release = load_release(release) if isinstance(release, str) else release
         self._xsd = xsd
@@ -163,7 +173,7 @@ class BaseChecker:
 
     def _open(self, model: ModelSource) -> Model:
         """Read a model as this checker's options say, without checking it."""
-        return open_model(model, release=self._release, limits=self.limits)
+        return open_model(model, release=self._release, limits=self.limits, encoding=self._encoding)
 
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         """The report that holds one model's result."""
@@ -188,21 +198,31 @@ class BaseChecker:
         """Yield the results of the view's concepts, then the findings of each other check, then those of reading."""
         monitor.step("read")
         with XsdJob(self._xsd_dir, enabled=self._xsd != "off") as xsd:
-            model = open_observed(source, name, self._release, self.limits, xsd.begin)
+            model = open_observed(source, name, self._release, self.limits, xsd.begin, self._encoding)
             record.release = model.release.name
             record.release_source = getattr(model, "release_source", None)  # a caller's own Model may have none
             xsd.proceed(model)
-            yield from self._concepts(model, monitor, record)
-            for check in self._checks:
-                monitor.step(check)
-                yield from run_check(check, model, monitor.tick)
-                record.checks.append(check)
-            if "where" in self._checks:
-                record.tolerated += borrowed_rules(model.release)
+            owners = Owners(model, monitor.tick)
+            yield from map(owners.add_to, self._concepts(model, monitor, record))
+            yield from map(owners.add_to, self._validate(model, monitor, record))
             monitor.step("xsd")
             record.xsd, xsd_findings = xsd.result()
-        yield from self._conclude_xsd(xsd_findings, record)
-        yield from model.findings()
+        last_findings = [*self._conclude_xsd(xsd_findings, record), *model.findings()]
+        yield from map(owners.add_to, last_findings)
+
+    def _validate(self, model: Model, monitor: Monitor, record: CheckRecord) -> Iterator[Finding]:
+        """Yield the findings of the checks that read the model and need no view, and any duplicate GlobalIds."""
+        settings = CheckSettings(monitor.tick, self._show_express)
+        for check in self._checks:
+            monitor.step(check)
+            yield from run_check(check, model, settings)
+            record.checks.append(check)
+        if "schema" in self._checks:
+            return  # that check has reported the duplicates
+        if "where" in self._checks:  # they break a UNIQUE rule
+            yield from duplicate_global_ids(model, "where", "error")
+        else:
+            yield from duplicate_global_ids(model, "read", "warning")
 
     def _conclude_xsd(self, findings: Sequence[Finding], record: CheckRecord) -> Sequence[Finding]:
         """The findings of XSD validation. Having no XSD is an error if one is required, or if nothing else ran."""

@@ -21,7 +21,6 @@ from mvd.model.scales import ViewUnits
 from mvd.results import ConceptResult, Diagnostic, FileResult, Finding, Report
 from mvd.schema import Release
 from mvd.validation.checks import MODEL_CHECKS
-from mvd.validation.express.global_ids import duplicate_global_ids
 from mvd.view import View
 
 _UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view")
@@ -45,6 +44,8 @@ class Checker(BaseChecker):
     :param xsd_dir: A folder in which to look first for published XSDs.
     :param limits: The bounds on what is read and evaluated.
     :param strict: Make the exit status 2 if anything is left unchecked, such as a concept that applied to nothing.
+    :param encoding: The code page, such as ``cp1251``, of models that are not UTF-8 and do not name their own.
+    :param show_express: Add the formula of a broken WHERE rule to its message.
     """
 
     def __init__(
@@ -64,8 +65,13 @@ class Checker(BaseChecker):
         xsd_dir: str | os.PathLike[str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
         strict: bool = False,
+        encoding: str | None = None,
+        show_express: bool = False,
     ) -> None:
-        super().__init__(read_check_names(also, MODEL_CHECKS), release, xsd, xsd_dir, limits, strict)
+        checks = read_check_names(also, MODEL_CHECKS)
+        super().__init__(
+            checks, release, xsd, xsd_dir, limits, strict=strict, encoding=encoding, show_express=show_express
+        )
         self.view = view
         self._options = PlanOptions(
             exchange=exchange,
@@ -105,7 +111,7 @@ class Checker(BaseChecker):
         return Report(view=self.view.path, files=(file,), diagnostics=diagnostics, strict=self._strict)
 
     def _concepts(self, model: Model, monitor: Monitor, record: CheckRecord) -> Iterator[Finding | ConceptResult]:
-        """Yield the result of each concept, then the warnings about the model's units and GlobalIds."""
+        """Yield the result of each concept, then the warnings about the model's units."""
         plan = self._plan(model.release)
         results = [_missing_base_view_result(missing) for missing in plan.missing_base_views]
         yield from results
@@ -120,8 +126,6 @@ class Checker(BaseChecker):
                     without_requirement.append(result)
                 yield result
         yield from concepts.unit_findings()
-        if "schema" not in self._checks:  # which reports them as errors
-            yield from duplicate_global_ids(model, "read", "warning")
 
         record.checks.append("concept")
         record.diagnostics = plan.diagnostics

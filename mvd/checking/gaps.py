@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from mvd._base.text import plural
-from mvd.results import NOT_EVALUABLE_KEY, ConceptResult, Finding
+from mvd.results import NOT_EVALUABLE_KEY, ConceptResult, Finding, leaves_rest_unchecked
 
 _LOST_INSTANCE_CODES = ("unknown-entity", "syntax-error", "duplicate-id")
 """The faults of reading that keep an instance from being checked."""
@@ -36,6 +36,9 @@ def tolerated_gaps(findings: Sequence[Finding]) -> Iterator[str]:
     lost = [each for each in findings if each.check == "read" and each.code in _LOST_INSTANCE_CODES]
     if lost:
         yield f"a part of the file could not be read{_on_line(lost[0])}"
+    misplaced = [each for each in findings if leaves_rest_unchecked(each)]
+    if misplaced:
+        yield f"what follows a misplaced element{_on_line(misplaced[0])} was not validated against the XSD"
     left_out = [each for each in findings if each.code == "not-checked"]
     if left_out:
         yield left_out[0].message

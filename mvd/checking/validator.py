@@ -20,6 +20,8 @@ class Validator(BaseChecker):
     :param xsd_dir: A folder in which to look first for published XSDs.
     :param limits: The bounds on what is read.
     :param strict: Make the exit status 2 if anything is left unchecked, such as ifcXML for which there is no XSD.
+    :param encoding: The code page, such as ``cp1251``, of models that are not UTF-8 and do not name their own.
+    :param show_express: Add the formula of a broken WHERE rule to its message.
     """
 
     def __init__(
@@ -31,10 +33,14 @@ class Validator(BaseChecker):
         xsd_dir: str | os.PathLike[str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
         strict: bool = False,
+        encoding: str | None = None,
+        show_express: bool = False,
     ) -> None:
         checks = read_check_names(only, VALIDATIONS)
         if not checks or (checks == ("xsd",) and xsd == "off"):
             raise UsageError("these options leave nothing to check")
-        super().__init__(checks, release, xsd, xsd_dir, limits, strict)
+        super().__init__(
+            checks, release, xsd, xsd_dir, limits, strict=strict, encoding=encoding, show_express=show_express
+        )
         if "xsd" not in checks:
             self._xsd = "off"

@@ -7,7 +7,7 @@ import click
 from mvd._base.text import printable
 from mvd.api import load_view
 from mvd.authoring.build import build_file
-from mvd.cli.options import templates_option
+from mvd.cli.options import encoding_option, templates_option
 from mvd.cli.paths import expand_inputs, expand_names
 
 
@@ -28,8 +28,14 @@ from mvd.cli.paths import expand_inputs, expand_names
 )
 @click.option("--release", metavar="NAME", help="Derive a built-in view for this IFC release, such as IFC4X3_ADD2.")
 @templates_option
+@encoding_option
 def command(
-    view: str, output: str | None, version: str | None, release: str | None, templates: tuple[str, ...]
+    view: str,
+    output: str | None,
+    version: str | None,
+    release: str | None,
+    templates: tuple[str, ...],
+    encoding: str | None,
 ) -> None:
     """Write VIEW as one mvdXML file that holds every template it uses.
 
@@ -40,8 +46,9 @@ def command(
       mvd build walls.yaml
       mvd build general-usage --release IFC4X3 -o usage.mvdxml
     """
-    others = [load_view(each) for each in templates]
-    built, target = build_file(load_view(view), output, version, release=release, templates=others)
+    others = [load_view(each, encoding=encoding) for each in templates]
+    loaded = load_view(view, encoding=encoding)
+    built, target = build_file(loaded, output, version, release=release, templates=others)
     for note in built.notes:
         click.echo(f"note: {printable(note)}", err=True)
     if target is None:

@@ -6,6 +6,7 @@ import sys
 
 import click
 
+from mvd.cli.options import encoding_option
 from mvd.cli.paths import expand_inputs, expand_names
 from mvd.model.writers import FORMATS, convert
 from mvd.report.commands.conversion import conversion_lines
@@ -16,8 +17,11 @@ from mvd.report.commands.conversion import conversion_lines
 @click.argument("target", metavar="OUT", callback=expand_names)
 @click.option("--format", type=click.Choice(FORMATS, case_sensitive=False), help="[default: by the extension of OUT]")
 @click.option("--release", metavar="NAME", help="Read IN as this IFC release. Nothing is migrated between releases.")
+@encoding_option
 @click.option("--all", "everything", is_flag=True, help="List every finding, not only the first few of each kind.")
-def command(source: str, target: str, format: str | None, release: str | None, everything: bool) -> None:
+def command(
+    source: str, target: str, format: str | None, release: str | None, encoding: str | None, everything: bool
+) -> None:
     """Convert a model between STEP and ifcXML.
 
     OUT ends in .ifc, .ifcxml or .ifczip; - is standard input or output. ifcXML is written for IFC4 and later.
@@ -29,7 +33,8 @@ def command(source: str, target: str, format: str | None, release: str | None, e
       mvd convert model.ifc model.ifczip --format ifcxml
     """
     piped = target == "-"
-    conversion = convert(source, sys.stdout.buffer if piped else target, format=format, release=release)
+    destination = sys.stdout.buffer if piped else target
+    conversion = convert(source, destination, format=format, release=release, encoding=encoding)
     for line in conversion_lines(conversion, everything=everything):
         click.echo(line, err=piped)
     click.get_current_context().exit(0 if conversion.ok else 1)

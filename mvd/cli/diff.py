@@ -7,7 +7,7 @@ import click
 from mvd.api import load_view
 from mvd.authoring.diff import diff_views
 from mvd.authoring.diff.output import diff_json, diff_text
-from mvd.cli.options import templates_option
+from mvd.cli.options import encoding_option, templates_option
 from mvd.cli.paths import expand_inputs
 
 
@@ -16,8 +16,11 @@ from mvd.cli.paths import expand_inputs
 @click.argument("new", callback=expand_inputs)
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True)
 @templates_option
+@encoding_option
 @click.pass_context
-def command(ctx: click.Context, old: str, new: str, form: str, templates: tuple[str, ...]) -> None:
+def command(
+    ctx: click.Context, old: str, new: str, form: str, templates: tuple[str, ...], encoding: str | None
+) -> None:
     """Show how the requirements of two views differ.
 
     Documentation, order and spelling are ignored. A change to a template is shown with the concepts that it affects.
@@ -27,7 +30,8 @@ def command(ctx: click.Context, old: str, new: str, form: str, templates: tuple[
     Example:
       mvd diff handover-v1.mvdxml handover-v2.yaml
     """
-    before, after = load_view(old), load_view(new)
-    changes = diff_views(before, after, templates=[load_view(each) for each in templates])
+    before = load_view(old, encoding=encoding)
+    after = load_view(new, encoding=encoding)
+    changes = diff_views(before, after, templates=[load_view(each, encoding=encoding) for each in templates])
     click.echo(diff_json(before.path, after.path, changes) if form == "json" else diff_text(changes))
     ctx.exit(1 if changes else 0)

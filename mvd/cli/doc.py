@@ -7,7 +7,7 @@ import click
 from mvd._base.text import printable
 from mvd.api import load_view
 from mvd.authoring.documentation import document, save
-from mvd.cli.options import templates_option
+from mvd.cli.options import encoding_option, templates_option
 from mvd.cli.paths import expand_inputs, expand_names
 
 
@@ -21,7 +21,8 @@ from mvd.cli.paths import expand_inputs, expand_names
     help="The file to write; - for standard output. [default: VIEW.html]",
 )
 @templates_option
-def command(view: str, output: str | None, templates: tuple[str, ...]) -> None:
+@encoding_option
+def command(view: str, output: str | None, templates: tuple[str, ...], encoding: str | None) -> None:
     """Write a view's documentation as one self-contained HTML file.
 
     It has the exchange matrix, each root with its own and inherited concepts, and a diagram of each template.
@@ -30,7 +31,8 @@ def command(view: str, output: str | None, templates: tuple[str, ...]) -> None:
     Example:
       mvd doc handover.mvdxml -o handover.html
     """
-    loaded, others = load_view(view), [load_view(each) for each in templates]
+    loaded = load_view(view, encoding=encoding)
+    others = [load_view(each, encoding=encoding) for each in templates]
     if output == "-":
         click.echo(document(loaded, others).encode())
     else:

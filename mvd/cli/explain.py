@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from mvd.api import explain
-from mvd.cli.options import check_inputs, limit_option, release_option, view_options
+from mvd.cli.options import check_inputs, encoding_option, limit_option, release_option, view_options
 from mvd.cli.output import show
 from mvd.cli.paths import expand_inputs
 from mvd.report.commands.explanation import explanation_json, explanation_text
@@ -19,6 +19,7 @@ from mvd.report.commands.explanation import explanation_json, explanation_text
 @click.argument("global_id", metavar="GLOBALID")
 @view_options
 @release_option
+@encoding_option
 @limit_option
 @click.option("--format", type=click.Choice(["text", "json"], case_sensitive=False), default="text", show_default=True)
 @click.option(

@@ -10,7 +10,7 @@ import click
 from mvd._io.files import replacing
 from mvd.api import extract
 from mvd.batch.outputs import check_outputs
-from mvd.cli.options import check_inputs, limit_option, release_option, view_options
+from mvd.cli.options import check_inputs, encoding_option, limit_option, release_option, view_options
 from mvd.cli.output import show
 from mvd.cli.paths import expand_inputs, expand_names
 from mvd.report.commands.extraction import ROW_WRITERS, rows_format
@@ -21,6 +21,7 @@ from mvd.report.commands.extraction import ROW_WRITERS, rows_format
 @click.argument("model", callback=expand_inputs)
 @view_options
 @release_option
+@encoding_option
 @limit_option
 @click.option(
     "--rule-id",

@@ -11,6 +11,7 @@ import click
 
 from mvd._base.errors import UsageError
 from mvd._base.limits import Limits
+from mvd._io.encoding import check_encoding
 from mvd._io.source import STDIN
 from mvd.checking.base import XSD_MODES
 from mvd.cli.paths import expand_inputs
@@ -63,6 +64,19 @@ def _parse_limit(setting: str) -> tuple[str, int]:
     return name, number * _UNITS[unit]
 
 
+def _checked_encoding(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
+    """The value of ``--encoding``. Raises `UsageError` before any file is read if there is no such encoding."""
+    if name is not None:
+        check_encoding(name)
+    return name
+
+
+encoding_option = click.option(
+    "--encoding",
+    metavar="NAME",
+    callback=_checked_encoding,
+    help="The code page of files that are not UTF-8 and name none, such as cp1251 or gbk.",
+)
 limit_option = click.option(
     "--limit",
     "limits",
@@ -105,6 +119,7 @@ view_options = stacked(
 
 model_options = stacked(
     release_option,
+    encoding_option,
     click.option(
         "--xsd",
         type=click.Choice(XSD_MODES),
@@ -114,6 +129,7 @@ model_options = stacked(
     ),
     click.option("--xsd-dir", metavar="DIR", callback=expand_inputs, help="Look here first for published XSDs."),
     click.option("--strict", is_flag=True, help="Exit with 2 if anything is left unchecked or applies to nothing."),
+    click.option("--show-express", is_flag=True, help="Add the formula of a broken WHERE rule to its message."),
     limit_option,
 )
 """The options that `Checker` and `Validator` share."""

@@ -6,7 +6,7 @@ import click
 
 from mvd.api import load_view
 from mvd.authoring.cases import run_cases
-from mvd.cli.options import templates_option
+from mvd.cli.options import encoding_option, templates_option
 from mvd.cli.paths import expand_inputs
 from mvd.engine.compilation.tables import READINGS
 
@@ -23,8 +23,15 @@ from mvd.engine.compilation.tables import READINGS
 @click.option("--all", "everything", is_flag=True, help="Do not cut long lists.")
 @click.option("--reading", type=click.Choice(READINGS), default="auto", show_default=True, help="As for `mvd check`.")
 @templates_option
+@encoding_option
 def command(
-    view: str, cases: str | None, strict: bool, everything: bool, reading: str, templates: tuple[str, ...]
+    view: str,
+    cases: str | None,
+    strict: bool,
+    everything: bool,
+    reading: str,
+    templates: tuple[str, ...],
+    encoding: str | None,
 ) -> None:
     """Run the cases of VIEW, each a model, a concept and the expected verdict, and list the concepts that none covers.
 
@@ -35,7 +42,9 @@ def command(
       mvd test walls.yaml
       mvd test handover --strict
     """
-    report = run_cases(load_view(view), cases, reading=reading, templates=[load_view(each) for each in templates])
+    loaded = load_view(view, encoding=encoding)
+    others = [load_view(each, encoding=encoding) for each in templates]
+    report = run_cases(loaded, cases, reading=reading, templates=others, encoding=encoding)
     passed = report.ok and not (strict and report.uncovered)
     click.echo("PASS  " if passed else "FAIL  ", nl=False)
     click.echo("\n".join(report.lines(everything=everything)))

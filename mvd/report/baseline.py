@@ -8,7 +8,17 @@ from typing import Literal, NamedTuple
 
 from mvd.report.matching import FindingMatcher, match_concepts, match_files, unmatched
 from mvd.report.older_keys import key_from_message
-from mvd.results import DUPLICATE_GLOBAL_ID, NOT_EVALUABLE_KEY, ConceptResult, FileResult, Finding, Report
+from mvd.results import (
+    DUPLICATE_GLOBAL_ID,
+    NOT_EVALUABLE_KEY,
+    ConceptResult,
+    FileResult,
+    Finding,
+    Report,
+    leaves_rest_unchecked,
+    own_global_id,
+    shared_global_ids,
+)
 
 State = Literal["new", "remaining"]
 
@@ -139,6 +149,8 @@ class _FileCoverage:
     def __init__(self, file: FileResult) -> None:
         self._file = file
         self._is_damaged = any(each.check == "read" and each.severity == "error" for each in file.findings)
+        self._is_partly_validated = any(map(leaves_rest_unchecked, file.findings))
+        self._shared_global_ids = shared_global_ids(file)
         self._not_evaluated = _where_rules_not_evaluated(file)
 
     def covers(self, finding: Finding, concept_status: str | None) -> bool:
@@ -146,19 +158,18 @@ class _FileCoverage:
 
         `concept_status` is the status that its concept has now, or None if it is not a concept's finding.
         """
-        if finding.check == "read" and finding.code == DUPLICATE_GLOBAL_ID:
-            # Only a check against a view gives this warning, and it leaves it to the schema check if that runs.
-            return "concept" in self._file.checks and "schema" not in self._file.checks and not self._is_damaged
+        if finding.code == DUPLICATE_GLOBAL_ID:  # which check reports it depends on which are run
+            return bool(self._file.checks) and not self._is_damaged and finding.global_id not in self._shared_global_ids
         if finding.check == "read":
             return bool(self._file.checks)
         if finding.check == "xsd":
-            return self._file.xsd.status in ("valid", "invalid")
+            return self._file.xsd.status in ("valid", "invalid") and not self._is_partly_validated
         # What is lost from a damaged file takes its findings with it.
         if self._is_damaged:
             return False
         if concept_status is not None:
             return concept_status in _EVALUATED
-        return finding.check in self._file.checks and (finding.code, finding.global_id) not in self._not_evaluated
+        return finding.check in self._file.checks and (finding.code, own_global_id(finding)) not in self._not_evaluated
 
 
 def _where_rules_not_evaluated(file: FileResult) -> set[tuple[str, str | None]]:
@@ -166,5 +177,5 @@ def _where_rules_not_evaluated(file: FileResult) -> set[tuple[str, str | None]]:
     rules = set()
     for finding in file.findings:
         if finding.check == "where" and (finding.key or key_from_message(finding)) == NOT_EVALUABLE_KEY:
-            rules.add((finding.code, finding.global_id))
+            rules.add((finding.code, own_global_id(finding)))
     return rules

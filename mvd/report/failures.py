@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from mvd.report.older_keys import key_from_message
-from mvd.results import Finding
+from mvd.results import Finding, own_global_id
 from mvd.schema import Release
 
 _KEYED_CHECKS = ("schema", "where", "psets")
@@ -15,7 +15,7 @@ _COUNT_TOKEN = re.compile(r"(too-few|too-many):([0-9]{1,18})")
 # Instance numbers, ifcXML ids and lines change with every export.
 _POSITION = re.compile(r"#\d+|\bi\d+\b|\blines? \d+")
 # What a message quotes from a file or a schema: a text, a tag, or a word with a capital letter or a digit.
-_QUOTATION = re.compile(r"'[^']*'|<[^<>]*>|\b[a-z_]*[A-Z0-9]\w*")
+_QUOTATION = re.compile(r"""'[^']*'|"[^"]*"|<[^<>]*>|\b[a-z_]*[A-Z0-9]\w*""")
 _WORD = re.compile(r"\w+")
 
 
@@ -52,7 +52,7 @@ def traits_of(finding: Finding, release: Release | None) -> FailureTraits:
     key = None if written_key is None else _parse_key(written_key)
     if is_concept_failure(finding):
         return FailureTraits(key)
-    if key is not None and (finding.global_id or key.direction):
+    if key is not None and (own_global_id(finding) or key.direction):
         return FailureTraits(key)
     # Without a key, or without a GlobalId, the names and values in the message help to tell failures apart.
     sentence = _QUOTATION.sub("_", lasting_message(finding))

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from mvd.report.failures import FailureTraits, is_concept_failure, is_known, lasting_message, traits_of
-from mvd.results import ConceptResult, FileResult, Finding, shared_global_ids
+from mvd.results import ConceptResult, FileResult, Finding, own_global_id, shared_global_ids
 from mvd.schema import Release, load_release, release_names
 
 Matches = dict[int, int]
@@ -49,6 +49,8 @@ class FindingMatcher:
     def __init__(self, file: FileResult, old_file: FileResult) -> None:
         self._release_name = file.release
         self._shared_global_ids = shared_global_ids(file) | shared_global_ids(old_file)
+        self._knows_owners = any(finding.key or finding.owner for finding in old_file.iter_findings())
+        """False for a baseline of release 1.0, which gives an instance without a GlobalId none."""
 
     def match(self, new: Sequence[Finding], old: Sequence[Finding]) -> Matches:
         """Match identical findings, then those that differ as two exports do, then those that fail no more."""
@@ -112,9 +114,12 @@ class FindingMatcher:
     def _subject(self, finding: Finding) -> Hashable:
         """A finding's kind and its instance, as they stay when the model is exported again."""
         kind = finding.check, finding.code, finding.severity
-        if finding.global_id and finding.global_id not in self._shared_global_ids:
-            return kind, finding.global_id
-        return kind, finding.global_id, finding.entity, finding.name
+        global_id = own_global_id(finding)
+        if global_id and global_id not in self._shared_global_ids:
+            return kind, global_id
+        if self._knows_owners:
+            global_id = finding.global_id
+        return kind, global_id, finding.entity, finding.name
 
     def _exact_key(self, finding: Finding) -> Hashable:
         """A key that two findings share if they say the same of the same place in the file."""

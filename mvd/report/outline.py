@@ -26,6 +26,7 @@ from mvd.results import (
     Finding,
     Report,
     concepts_by_identity,
+    has_near_name,
     unapplied_concepts,
 )
 
@@ -70,8 +71,10 @@ class Section:
     concept: ConceptResult | None
     status: ConceptStatus
     findings: list[FindingWithState]
+    is_unapplied: bool = False
+    """Whether the concept applied in no file, and this is the one section that says so."""
     is_refused: bool = False
-    """Whether the run is strict, the concept applied in no file, and this is the one section that says so."""
+    """Whether it `is_unapplied` in a strict run."""
 
     @property
     def title(self) -> str:
@@ -86,6 +89,8 @@ class NotChecked(NamedTuple):
     message: str
     concept: ConceptResult | None = None
     """The concept that is not evaluable or applied to nothing. None if this is about the file."""
+    is_refused: bool = False
+    """Whether it is a concept that applied to nothing, and so made a strict run incomplete."""
 
 
 @dataclass
@@ -144,8 +149,10 @@ class FileOutline:
                 continue
             if concept.status == "not-evaluable":
                 yield NotChecked("not-evaluable", concept.reason or "the concept cannot be evaluated", concept)
-            elif section.is_refused:
-                yield NotChecked("not-applicable", join_present(": ", UNAPPLIED, concept.reason), concept)
+            elif section.is_unapplied or has_near_name(concept):
+                yield NotChecked(
+                    "not-applicable", join_present(": ", UNAPPLIED, concept.reason), concept, section.is_refused
+                )
         skipped = sum(concept.status == "skipped" for concept in self.result.concepts)
         if skipped:
             yield NotChecked("skipped", f"{plural(skipped, 'concept')} skipped")
@@ -179,12 +186,13 @@ class ReportOutline:
     def files(self) -> list[FileOutline]:
         """The files, in the report's order."""
         states = iter(self.comparison.states) if self.comparison is not None else itertools.repeat(None)
-        refused = unapplied_concepts(self.report) if self.report.strict else {}
+        unapplied = unapplied_concepts(self.report)
         files = [_outline_file(file, states) for file in self.report.files]
         for file in files:
             for section in file.sections:
-                if section.concept is not None and refused.get(section.key) is section.concept:
-                    section.is_refused = True
+                if section.concept is not None and unapplied.get(section.key) is section.concept:
+                    section.is_unapplied = True
+                    section.is_refused = self.report.strict
         return files
 
     @cached_property
@@ -287,8 +295,13 @@ def path_and_line(path: str, line: int | None) -> str:
 
 
 def instance_label(finding: Finding) -> str:
-    """The instance that a finding is about: ``IfcWall 2O2Fr$t4X7Zf8NOew3FLOH "North"``."""
+    """The instance that a finding is about: ``IfcWall 2O2Fr$t4X7Zf8NOew3FLOH "North"``.
+
+    One without a GlobalId comes with its owner: ``IfcDirection #8 of IfcWall "North" 2O2Fr$t4X7Zf8NOew3FLOH``.
+    """
     name = f'"{finding.name}"' if finding.name else None
+    if finding.owner:
+        return join_present(" ", finding.entity, finding.id, name, "of", finding.owner, finding.global_id)
     return join_present(" ", finding.entity, finding.global_id or finding.id, name)
 
 

@@ -4,45 +4,48 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from mvd._base.task import Task
 from mvd._io.xmlfile import XmlDocument
 from mvd.model import IfcXmlModel, Model
 from mvd.results import Check, Finding, XsdResult
-from mvd.schema import Release
 
 if TYPE_CHECKING:
     from mvd.validation.xsd.validator import FirstPass
 
-Tick = Callable[[], None]
-"""What a check calls now and then, so that the caller can stop it by raising."""
-_IFC4_WITH_RULES = "IFC4_ADD2_TC1"
-"""The only build of IFC4 whose WHERE rules IfcOpenShell ships."""
+
+class CheckSettings(NamedTuple):
+    """What a check is given besides the model."""
+
+    tick: Callable[[], None]
+    """What it calls now and then, so that the caller can stop it by raising."""
+    show_express: bool = False
+    """Whether the message of a broken WHERE rule ends with the rule's formula."""
 
 
-def _check_schema(model: Model, tick: Tick) -> Iterator[Finding]:
+def _check_schema(model: Model, settings: CheckSettings) -> Iterator[Finding]:
     """The `schema` check: attributes and inverses against their EXPRESS declarations."""
     from mvd.validation.express.attributes import check_schema
 
-    return check_schema(model, tick)
+    return check_schema(model, settings.tick)
 
 
-def _check_where(model: Model, tick: Tick) -> Iterator[Finding]:
+def _check_where(model: Model, settings: CheckSettings) -> Iterator[Finding]:
     """The `where` check: the WHERE and UNIQUE rules of the model's release."""
     from mvd.validation.express.where import check_where
 
-    return check_where(model, tick)
+    return check_where(model, settings.tick, show_express=settings.show_express)
 
 
-def _check_psets(model: Model, tick: Tick) -> Iterator[Finding]:
+def _check_psets(model: Model, settings: CheckSettings) -> Iterator[Finding]:
     """The `psets` check: standard property and quantity sets against their templates."""
     from mvd.validation.property_sets.sets import check_psets
 
-    return check_psets(model, tick)
+    return check_psets(model, settings.tick)
 
 
-_CHECKS: dict[Check, Callable[[Model, Tick], Iterator[Finding]]] = {
+_CHECKS: dict[Check, Callable[[Model, CheckSettings], Iterator[Finding]]] = {
     "schema": _check_schema,
     "where": _check_where,
     "psets": _check_psets,
@@ -51,15 +54,9 @@ MODEL_CHECKS: tuple[Check, ...] = tuple(_CHECKS)
 """The names of the checks that read a model of any format, in the order in which they run."""
 
 
-def run_check(name: Check, model: Model, tick: Callable[[], None]) -> Iterator[Finding]:
-    """Yield the findings of one of `MODEL_CHECKS`. `tick` is called now and then, and may raise to stop the work."""
-    yield from _CHECKS[name](model, tick)
-
-
-def borrowed_rules(release: Release) -> Iterator[str]:
-    """Yield a line if the `where` check runs the rules of a later build of `release`, and so not all of its own."""
-    if release.identifier == "IFC4" and release.name != _IFC4_WITH_RULES:
-        yield f"its WHERE rules are those of {_IFC4_WITH_RULES}, which lack some of {release.name}"
+def run_check(name: Check, model: Model, settings: CheckSettings) -> Iterator[Finding]:
+    """Yield the findings of one of `MODEL_CHECKS`."""
+    yield from _CHECKS[name](model, settings)
 
 
 class XsdJob:

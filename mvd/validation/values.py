@@ -8,6 +8,7 @@ from mvd._base.text import listing, shorten
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
 
 _LONGEST = 60
+_LONGEST_NAME = 40
 _MOST_SHOWN = 4
 
 
@@ -49,6 +50,14 @@ def _describe_instance(instance: Instance) -> str:
         return f"{instance.entity.name} {instance.id}".rstrip()
     if instance.line:
         return f"{instance.entity.name} on line {instance.line}"
+    return instance.entity.name
+
+
+def entity_and_name(instance: Instance) -> str:
+    """``IfcWall "North wall"``, or only the entity if the instance has no name."""
+    name = instance.get("Name")
+    if isinstance(name, str) and name.strip() and "IfcSIUnit" not in instance.entity.lineage:
+        return f'{instance.entity.name} "{shorten(name, _LONGEST_NAME)}"'
     return instance.entity.name
 
 

@@ -150,3 +150,15 @@ def test_a_duplicate_global_id_is_reported_once_and_names_the_other_instance(wri
     assert f'"Wall 1" (line {warning.line - 1})' in warning.message
     assert (error.code, error.severity) == ("duplicate-global-id", "error")
     assert mvd.compare(failed, warned).fixed == ()
+
+
+@pytest.mark.parametrize(("only", "severity"), [("where", "error"), ("schema,where", "error"), ("psets", "warning")])
+def test_validate_reports_a_duplicate_global_id_whichever_checks_run(only, severity):
+    model = step("good", "good").replace(global_id(2), global_id(1)).encode()
+    (finding,) = mvd.validate(model, only=only).iter_findings()
+    assert (finding.code, finding.severity) == ("duplicate-global-id", severity)
+
+
+def test_borrowed_where_rules_are_named_without_strict_too():
+    (finding,) = mvd.validate(GOOD, only="where", release="IFC4_FINAL").iter_findings()
+    assert (finding.code, finding.severity) == ("not-checked", "warning")

@@ -27,7 +27,7 @@ def test_every_format_names_the_concept_that_made_a_strict_run_incomplete(format
     assert "Rated" in text and NEAR in text
 
 
-@pytest.mark.parametrize("format", ["text", "html", "xlsx", "junit", "sarif", "json"])
+@pytest.mark.parametrize("format", FORMATS)
 def test_the_near_name_is_shown_without_strict_too(format):
     assert NEAR in content(report(file("a.ifc", PASSING, concept("Rated", reason=NEAR))), format)
 

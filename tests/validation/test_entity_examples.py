@@ -7,7 +7,7 @@ import pytest
 import mvd
 from mvd._base.errors import Cancelled
 from mvd.model import open_model
-from mvd.validation.checks import MODEL_CHECKS, run_check
+from mvd.validation.checks import MODEL_CHECKS, CheckSettings, run_check
 
 FOLDER = Path(__file__).parents[2] / "examples" / "entities"
 
@@ -65,7 +65,7 @@ def test_a_check_that_finds_nothing_can_be_cancelled(check):
         raise Cancelled("stop")
 
     with pytest.raises(Cancelled):
-        list(run_check(check, open_model(FOLDER / "mooring-device-sound.ifcxml"), tick))
+        list(run_check(check, open_model(FOLDER / "mooring-device-sound.ifcxml"), CheckSettings(tick)))
 
 
 @pytest.fixture(scope="module")

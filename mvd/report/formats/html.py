@@ -149,7 +149,7 @@ class _ScriptData:
         """A finding as numbers: its file, its line, and the index of each of its texts."""
         code = None if finding.check == "concept" else finding.code
         instance = finding.entity, finding.global_id, finding.id, finding.name
-        texts = finding.severity, state, code, *instance, finding.message
+        texts = finding.severity, state, code, *instance, finding.message, finding.owner
         return file_index, finding.line or 0, *map(self._string_index, texts)
 
     def _string_index(self, text: str | None) -> int:

@@ -52,6 +52,8 @@ def _collect_results(outline: ReportOutline) -> _SarifResults:
         uri = _uri(file.result.path)
         shared = shared_global_ids(file.result)
         for item in file.not_checked():
+            if item.code == "not-applicable" and not item.is_refused:
+                continue  # there may be hundreds, so they are only notifications
             result = collected.add_not_checked(uri, item)
             if outline.comparison is not None:
                 result["baselineState"] = "new"
@@ -98,6 +100,8 @@ class _SarifResults:
             failure = "" if concept else finding.key or finding.message
             instance = instance_label(finding) if is_shared else finding.global_id
             identity = ascii((rule_id, instance, failure))
+            if finding.owner:  # the element may use several instances that fail alike
+                identity += ascii((finding.entity, finding.name))
             result["partialFingerprints"] = {"globalId/v1": hashlib.sha256(identity.encode()).hexdigest()[:32]}
         self.results.append(result)
         return result

@@ -22,7 +22,7 @@ _CONCEPT_COLUMNS = ("file", "status", "root", "concept", "requirement", "applica
 _STATUS_COLUMN = 1
 """Where every sheet has its status or severity, which is coloured."""
 _WIDTHS = {"file": 36, "root": 24, "concept": 34, "entity": 24, "global_id": 27, "name": 28, "message": 100}
-_WIDTHS |= {"status": 22, "release": 18, "XSD": 28, "note": 80, "code": 20}
+_WIDTHS |= {"status": 22, "release": 18, "XSD": 28, "note": 80, "code": 20, "expected": 40, "found": 40, "owner": 34}
 _RED = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 _AMBER = {"font_color": "#7F6000", "bg_color": "#FFEB9C"}
 _GREEN = {"font_color": "#006100", "bg_color": "#C6EFCE"}

@@ -2,7 +2,7 @@
 // The data, and the small parts that every section is made of. Text only ever enters the page as text nodes.
 
 const { files, topics, strings } = JSON.parse(document.getElementById("data").textContent);
-const [FILE, LINE, SEVERITY, STATE, CODE, ENTITY, GLOBAL_ID, ID, NAME, MESSAGE] = Array(10).keys();
+const [FILE, LINE, SEVERITY, STATE, CODE, ENTITY, GLOBAL_ID, ID, NAME, MESSAGE, OWNER] = Array(11).keys();
 const [STATUS, FINDINGS, APPLICABLE, PASSED, REASON] = Array(5).keys();
 
 // Worst first.

@@ -13,7 +13,7 @@ function searcher(query) {
     inString: folded.map((text) => text.includes(word)),
     inFile: files.map((file) => file.short.toLowerCase().includes(word)),
   }));
-  const columns = [CODE, ENTITY, GLOBAL_ID, ID, NAME, MESSAGE];
+  const columns = [CODE, ENTITY, GLOBAL_ID, ID, NAME, MESSAGE, OWNER];
   return (topic) => {
     const left = hits.filter(({ word }) => !topic.title.toLowerCase().includes(word));
     return (row) => left.every((hit) => hit.inFile[row[FILE]] || columns.some((column) => hit.inString[row[column]]));
@@ -37,7 +37,8 @@ function findingRow(row) {
   const where = [row[LINE] && `line ${row[LINE]}`, text(ID).replace(/^[^#]/, "id $&")].filter(Boolean).join(", ");
   return el("tr", {},
     el("td", {}, severity, ["new", "remaining"].includes(text(STATE)) && el("div", { className: `state ${text(STATE)}` }, text(STATE))),
-    el("td", {}, text(NAME) && el("div", {}, text(NAME)), span("muted small", text(ENTITY))),
+    el("td", {}, text(NAME) && el("div", {}, text(NAME)), span("muted small", text(ENTITY)),
+      text(OWNER) && el("div", { className: "small" }, `of ${text(OWNER)}`)),
     el("td", {}, el("code", { className: "id" }, text(GLOBAL_ID))),
     el("td", { className: "small" }, files[row[FILE]].short, el("div", { className: "muted" }, where)),
     el("td", {}, text(MESSAGE), text(CODE) && el("div", {}, el("code", { className: "muted" }, text(CODE)))));

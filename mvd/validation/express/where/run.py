@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from mvd._base.errors import MvdError
 from mvd.model.protocol import Getter, Instance, Model, finding_on
 from mvd.results import NOT_EVALUABLE_KEY, Finding
-from mvd.schema import Entity
+from mvd.schema import Entity, Release
 from mvd.validation.express.where.instances import ExpressModel
 from mvd.validation.express.where.messages import entity_message, global_message, requirement
 from mvd.validation.express.where.rulebook import RuleBook, WhereRule, rule_book
@@ -20,6 +20,8 @@ from mvd.validation.values import describe
 
 NOT_EVALUABLE = "not evaluable"
 """How the message starts when a rule raised instead of giving a verdict."""
+_IFC4_WITH_RULES = "IFC4_ADD2_TC1"
+"""The only build of IFC4 whose WHERE rules IfcOpenShell ships."""
 
 
 class _EntityRules(NamedTuple):
@@ -38,7 +40,9 @@ class _RuleFailure(NamedTuple):
     """The message, if it has no verdict."""
 
 
-def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
+def check_where(
+    model: Model, tick: Callable[[], None] = lambda: None, *, show_express: bool = False
+) -> Iterator[Finding]:
     """Yield an error for each rule that is broken, and a warning for each that cannot be evaluated.
 
     Both have the code ``Entity.RuleName``. The warning has the key `NOT_EVALUABLE_KEY`, and leaves the verdict open.
@@ -48,6 +52,7 @@ def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
     book = rule_book(model.release)
     express_model = ExpressModel(model, book.derivation)
     types = TypeRules(book)
+    yield from _borrowed_rules(model.release)
     yield from _check_global_rules(book.global_rules(), express_model)
     rules_by_entity: dict[Entity, _EntityRules] = {}
     for instance in model.instances():
@@ -61,6 +66,13 @@ def check_where(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
         if rules:
             yield from _check_entity_rules(instance, rules, express_model)
     yield from check_unique(model, rules_by_entity)
+
+
+def _borrowed_rules(release: Release) -> Iterator[Finding]:
+    """Yield a warning if the rules are those of a later build of `release`, and so not all of its own."""
+    if release.identifier == "IFC4" and release.name != _IFC4_WITH_RULES:
+        message = f"its WHERE rules are those of {_IFC4_WITH_RULES}, which lack some of {release.name}"
+        yield Finding("where", "not-checked", "warning", message, key=release.name)
 
 
 def _entity_rules(model: Model, entity: Entity, book: RuleBook, types: TypeRules) -> _EntityRules:

@@ -39,6 +39,8 @@ FAULTS = [("IfcSlab.CorrectPredefinedType", "#2"), ("IfcAxis2Placement3D.AxisToR
 @pytest.mark.parametrize("release", release_names())
 def test_every_release_has_rules(release):
     expected = [("IfcSlab.WR61", "#2"), ("IfcAxis2Placement3D.WR4", "#8")] if release == "IFC2X3_TC1" else FAULTS
+    if release in ("IFC4_FINAL", "IFC4_ADD1", "IFC4_ADD2"):  # their own rules are not at hand
+        expected = [("not-checked", None), *expected]
     assert flagged(check_where(faulty_model(release))) == expected
 
 
@@ -314,7 +316,7 @@ def test_optimised_python_gives_the_same_and_ifcopenshell_is_untouched():
 import json, sys
 import ifcopenshell, ifcopenshell.settings
 from mvd.validation.express.where import check_where
-from tests.validation.express.test_where import faulty_model, flagged
+from tests.validation.express.where.test_run import faulty_model, flagged
 
 def state():
     settings = {name: value for name, value in vars(ifcopenshell.settings).items() if not name.startswith("_")}
@@ -325,6 +327,6 @@ findings = check_where(faulty_model())
 first, during = next(findings), state()
 print(json.dumps([__debug__, flagged([first, *findings]), before == during == state()]))
 """
-    root = Path(__file__).parents[3]
+    root = Path(__file__).parents[4]
     done = subprocess.run([sys.executable, "-O", "-c", script], cwd=root, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout) == [False, [list(each) for each in FAULTS], True]
