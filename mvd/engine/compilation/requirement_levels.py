@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mvd._base.errors import UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
@@ -46,7 +46,7 @@ class RequirementLevels:
         self._view = view
         self._options = options
         self.inheritance = Inheritance(view, options.templates)
-        self._has_requirements = any(use.requirements for use in self.inheritance.uses)
+        self._has_requirements = any(map(_states_a_requirement, self.inheritance.uses))
 
         exchanges: list[ExchangeRequirement] = []
         for model_view, _ in self.inheritance.model_views:
@@ -57,11 +57,19 @@ class RequirementLevels:
             self._chosen_exchanges = {each.uuid for each in self._find("exchange", [options.exchange], exchanges)}
 
         self.roots = self.inheritance.roots
-        self.uses = self.inheritance.uses
+        self.uses = [self._with_default_level(use) for use in self.inheritance.uses]
         if options.roots:
             self._keep_roots(options.roots)
         if options.concepts:
             self._keep_concepts(options.concepts)
+
+    def _with_default_level(self, use: ConceptUse) -> ConceptUse:
+        """`use` with the default level in each Requirement that names none."""
+        if all(requirement.level for requirement in use.requirements):
+            return use
+        default = self._options.default_requirement
+        requirements = tuple(replace(each, level=each.level or default) for each in use.requirements)
+        return replace(use, requirements=requirements)
 
     def _keep_roots(self, names: Iterable[str]) -> None:
         """Drop all roots but those with these names, and the concepts under them."""
@@ -88,7 +96,7 @@ class RequirementLevels:
 
     def requirements_without_exchange(self) -> Iterator[Diagnostic]:
         """Warn of Requirements that the chosen exchange passes over only because they name no exchange at all."""
-        if self._chosen_exchanges is None:
+        if self._chosen_exchanges is None or not self._has_requirements:
             return
         for use in self.uses:
             for requirement in use.requirements:
@@ -117,7 +125,7 @@ class RequirementLevels:
             exchanges_by_level[self._options.default_requirement] = []
         for requirement in use.requirements:
             if self._chosen_exchanges is None or requirement.exchange in self._chosen_exchanges:
-                names = exchanges_by_level.setdefault(requirement.level or self._options.default_requirement, [])
+                names = exchanges_by_level.setdefault(requirement.level, [])
                 if requirement.exchange:
                     names.append(self._exchange_names.get(requirement.exchange, requirement.exchange))
         return exchanges_by_level
@@ -153,6 +161,11 @@ def check_choice(noun: str, value: str, choices: Sequence[str]) -> None:
     """Raise a `UsageError` that lists the choices of an option, unless `value` is one of them."""
     if value not in choices:
         raise UsageError(f"unknown {noun} {value!r}; choose from {', '.join(choices)}")
+
+
+def _states_a_requirement(use: ConceptUse) -> bool:
+    """Whether a concept has a Requirement that says anything. Some generators write an empty one."""
+    return any(requirement.level or requirement.exchange for requirement in use.requirements)
 
 
 def _spellings(element: Identified) -> set[str]:
