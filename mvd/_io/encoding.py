@@ -25,6 +25,9 @@ _UNMARKED = (
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}")
 _SPLIT_CHARACTER = re.compile(rb"(\n)([\x80-\xbf]{1,3})")
 _ASCII = bytes(range(0x20, 0x7F))
+_SEVEN_BITS = bytes(range(0x80))
+_UNLIKELY_LETTERS = re.compile("[\u01a2-\u01ae\u01dd-\u0217\u021c-\u0258\u025c-\u02af\u0500-\u052f\u0700-\u077f]+")
+"""Letters that hardly any name is written in. In UTF-8 each has the bytes of a common character of GBK."""
 _WINDOWS_NAME = re.compile(r"(?i)^(?:windows|win|ms|cp)[-_ ]?(?=\d+$)")
 _UNICODE = ("utf-8", "utf-16", "utf-32", "ascii")
 _EXTENDED = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949", "big5": "cp950"}
@@ -73,7 +76,7 @@ def to_utf8(
     """Decode a file by its byte-order mark, else as it `declared`, else as UTF-8, else in the user's `encoding`.
 
     With none of these it is read as Windows-1252, unless it is plainly in another code page: that raises `error`.
-    `is_wrapped` says that a line may end anywhere, even between the bytes of a UTF-8 character.
+    `is_wrapped` says that a line may end anywhere, even between the bytes of a character.
     """
     chosen = None if encoding is None else check_encoding(encoding)
     if (wide := wide_encoding(data)) is not None:
@@ -83,9 +86,8 @@ def to_utf8(
     own = _declared_codec(declared, name, error) if declared and not is_marked else None
     offset = _first_invalid(data)
     if offset is not None and is_wrapped:
-        joined = _SPLIT_CHARACTER.sub(rb"\2\1", data)
-        if _first_invalid(joined) is None:
-            data, offset = joined, None
+        data = _with_whole_characters(data, chosen)
+        offset = _first_invalid(data)
     if offset is None:
         return Decoded(data) if is_marked else _from_valid_utf8(data, name, error, own, chosen)
     if own is not None and not _is_wrongly_western(data, own):
@@ -99,19 +101,52 @@ def to_utf8(
     return _from_unknown_code_page(data, name, error, fault, line)
 
 
+def _with_whole_characters(data: bytes, chosen: str | None) -> bytes:
+    """`data` with no line end between the bytes of a character of UTF-8, or else of the `chosen` code page."""
+    joined = _SPLIT_CHARACTER.sub(rb"\2\1", data)
+    if _first_invalid(joined) is None:
+        return joined
+    if chosen is None:
+        return data
+    decoder = codecs.getincrementaldecoder(_EXTENDED.get(chosen, chosen))("replace")
+    lines = []
+    unfinished = b""
+    for line in data.split(b"\n"):
+        decoder.decode(line)
+        whole = unfinished + line
+        unfinished = decoder.getstate()[0]
+        lines.append(whole.removesuffix(unfinished))
+    return b"\n".join(lines) + unfinished
+
+
 def _from_valid_utf8(data: bytes, name: str, error: type[MvdError], own: str | None, chosen: str | None) -> Decoded:
-    """Decode text that is valid UTF-8, although the file names its `own` code page or the user has `chosen` one.
+    """Decode text that is valid UTF-8. The file may name its `own` code page, and the user may have `chosen` one.
 
     Text in a code page is valid UTF-8 only by chance, as a few Chinese characters are. So the better reading wins.
     """
     codec = own or chosen
-    if codec is None or codec.startswith(_UNICODE):
+    if codec is None:
+        return _with_doubt_of_gbk(data)
+    if codec.startswith(_UNICODE):
         return Decoded(data)
     if data.isascii() or reads_better(sample_words(data), codec, than="utf-8"):
         return Decoded(_recode(data, codec, name, error))
     if own is None:
         return Decoded(data)
     return Decoded(data, f"the file declares {own} but is UTF-8, and was read as UTF-8; correct its declaration", 1)
+
+
+def _with_doubt_of_gbk(data: bytes) -> Decoded:
+    """Valid UTF-8 as it is, with a warning if all that is not ASCII in it is far likelier to be Chinese in GBK."""
+    if data.isascii():
+        return Decoded(data)
+    others = data.translate(None, _SEVEN_BITS)
+    if not _UNLIKELY_LETTERS.fullmatch(others.decode()):
+        return Decoded(data)
+    first = others[:2]
+    doubt = f"{first.decode()} may be {first.decode('gbk', 'replace')} in {CODE_PAGES['gbk']}"
+    line = data.count(b"\n", 0, data.index(first)) + 1
+    return Decoded(data, f"the file was read as UTF-8, but {doubt}; if so, give --encoding gbk", line)
 
 
 def _from_unknown_code_page(data: bytes, name: str, error: type[MvdError], fault: str, line: int) -> Decoded:

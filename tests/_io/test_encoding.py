@@ -136,3 +136,16 @@ def test_names_of_encodings():
 def test_unusable_encodings(name):
     with pytest.raises(UsageError, match="encoding"):
         check_encoding(name)
+
+
+@both
+def test_chinese_that_is_utf_8_by_chance_gets_a_warning(walls):
+    [warning] = open_model(walls("a", "墙").encode("gbk")).findings()
+    assert (warning.code, warning.line) == ("encoding-assumed", 3)
+    assert warning.message.endswith("ǽ may be 墙 in GBK (Simplified Chinese); if so, give --encoding gbk")
+    assert not open_model(walls("a", "ǽ").encode(), encoding="utf-8").findings()
+
+
+@pytest.mark.parametrize("name", ["Cơ", "Ușă", "Döşəmə", "Şəki", "m²", "Φ20", "墙"])
+def test_ordinary_utf_8_gets_no_warning(name):
+    assert not open_model(step_walls(name).encode()).findings()
