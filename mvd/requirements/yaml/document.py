@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from mvd._base.errors import LimitError, ViewError
 from mvd._base.limits import Limits
 from mvd._base.text import did_you_mean, listing, printable
-from mvd._io.encoding import to_utf8
+from mvd.requirements.yaml.pasted import read_text
 
 FORMAT = 1
 """The newest version of the YAML formats. Every earlier one stays readable."""
@@ -24,6 +24,9 @@ _WORDS = {
 }
 # Booleans in YAML 1.1 and text in YAML 1.2, so the author may have meant either.
 _DOUBTFUL = {"yes": "true", "on": "true", "no": "false", "off": "false"}
+# A mail or a word processor puts these in place of straight quotes, and of the dash of a list.
+_IN_CURLY_QUOTES = re.compile("[\u2018-\u201f].*[\u2018-\u201f]", re.DOTALL)
+_BULLET = re.compile(r"^ *([\u2013\u2014\u2022]) ", re.MULTILINE)
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -74,15 +77,25 @@ class Item:
             self.expected("true or false")
         return self.value
 
+    def as_number(self) -> Item:
+        """This item for a place where only a number can stand, so that quotes around one mean nothing."""
+        if isinstance(self.value, str) and _NUMBER.fullmatch(self.value.strip()):
+            return replace(self, value=Number(self.value.strip()))
+        return self
+
     def number(self) -> Number:
-        if not isinstance(self.value, Number) or not math.isfinite(float(self.value)):
+        """A finite number, with or without quotes."""
+        value = self.as_number().value
+        if not isinstance(value, Number) or not math.isfinite(float(value)):
             self.expected("a number")
-        return self.value
+        return value
 
     def whole(self) -> int:
-        if not isinstance(self.value, Number) or not re.fullmatch("[0-9]{1,9}", self.value):
+        """A whole number that is not negative, with or without quotes."""
+        value = self.as_number().value
+        if not isinstance(value, Number) or not re.fullmatch("[0-9]{1,9}", value):
             self.expected("a whole number")
-        return int(self.value)
+        return int(value)
 
     def scalar(self) -> str | bool:
         """A value to compare with."""
@@ -90,6 +103,8 @@ class Item:
             self.expected("text, a number, true or false")
         if self.unquoted and (meant := _DOUBTFUL.get(str(self.value).lower())):
             self.fail(f"{self.value} is ambiguous in YAML; write {meant}, or '{self.value}' in quotes for the text")
+        if self.unquoted and _IN_CURLY_QUOTES.fullmatch(str(self.value)):
+            self.fail(f"{self.value} is in curly quotes, which YAML takes for part of the text; write straight ones")
         return self.value
 
     def choice(self, noun: str, choices: Collection[str]) -> str:
@@ -145,13 +160,17 @@ def check_format(document: Item) -> None:
         item.fail(f"format {item.value} is unknown; this release of mvd reads up to format {FORMAT}")
 
 
-def read_document(data: bytes, name: str, limits: Limits) -> Item:
-    """The one YAML document in `data`. Raises `ViewError` or `LimitError`."""
+def read_document(data: bytes, name: str, limits: Limits, encoding: str | None = None) -> Item:
+    """The one YAML document in the file `data`, which may be in `encoding`. Raises `ViewError` or `LimitError`."""
+    return parse_document(read_text(data, name, encoding).text, name, limits)
+
+
+def parse_document(text: str, name: str, limits: Limits) -> Item:
+    """The one YAML document in `text`. Raises `ViewError` or `LimitError`."""
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
     from ruamel.yaml.reader import ReaderError
 
-    text = to_utf8(data, name, ViewError).data.decode()
     try:
         return _Composer(YAML(typ="safe", pure=True).parse(text), name, limits).document()
     except ReaderError as error:
@@ -164,6 +183,9 @@ def read_document(data: bytes, name: str, limits: Limits) -> Item:
 
 
 def _syntax_error(error: Exception, text: str, name: str) -> ViewError:
+    if bullet := _BULLET.search(text):
+        cause = f"is not valid YAML: start each member of a list with -, not with {bullet[1]}"
+        return ViewError(cause, name, text.count("\n", 0, bullet.start()) + 1)
     mark, start = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     cause = str(getattr(error, "problem", None) or error)
     if mark is not None and text[mark.index : mark.index + 1] == "\t":
