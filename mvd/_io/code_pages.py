@@ -16,6 +16,8 @@ from typing import NamedTuple
 WESTERN = "cp1252"
 
 _WORD = re.compile(rb"[\x80-\xff](?:[\x80-\xffA-Za-z]|(?<=[\x80-\xff])[@-~]){0,200}")
+_ROW_OF_UMLAUTS = re.compile("(?:([äöüßåæøÄÖÜÅÆØ])(?!.*\\1)){3,}".encode(WESTERN))
+"""What people type to try a program out, such as ÄÖÜäöü. It is no word of any language."""
 _MOST_WORDS = 200
 _MOST_LOOKED_AT = 100_000
 _SIGNS = "\xa0°¹²³×÷±‰µ§·½¼¾€£©®™№ØøΦφ–—…•‘’“”„«»ºª¿¡´"  # noqa: RUF001
@@ -25,6 +27,7 @@ _WITHIN_WORDS = "\xa0×·–—’´"  # noqa: RUF001
 # Costs, in bits.
 _FOREIGN = 22
 _SIGN = 9
+_FREQUENT = 8
 _ODD_NEIGHBOUR = 8
 _OTHER_SCRIPT = 4
 """For a word that is not in Latin letters."""
@@ -47,6 +50,8 @@ class Language(NamedTuple):
     """The letters of which every word has one, unless it is short or in capitals."""
     common: tuple[tuple[int, int, float], ...] = ()
     """For a script of thousands of characters: the first and the last two-byte code of a common group, and its cost."""
+    frequent: str = ""
+    """For such a script: the characters that are met most often in the names of a building's parts."""
 
 
 CODE_PAGES = {
@@ -65,6 +70,13 @@ CODE_PAGES = {
     "cp874": "Windows-874 (Thai)",
 }
 """The code pages that are told apart, by Python's names. Of two that are equally likely, the earlier is taken."""
+
+# GBK and EUC-KR use the same pairs of bytes, so only what a pair means can tell them apart.
+_FREQUENT_CHINESE = "墙门窗柱梁板楼层基本标高混凝土钢筋屋顶内外面地结构建筑常规矩形管风水电防火材料类型默认是否房间梯"
+_FREQUENT_KOREAN = (
+    "벽문창호기둥보슬래브층바닥지붕콘크리트철근골일반내외부계단실조적석고드열재료유형본구건축물"
+    "이다의에는을를가한하서로사대자도수정시인스상전장화방배관설비면마감천난간레벨치용공소중강"
+)
 
 _LANGUAGES = {
     "German": Language(WESTERN, "üäößé"),
@@ -92,9 +104,11 @@ _LANGUAGES = {
     "Hebrew": Language("cp1255", "יוהלרתאמבנשדקעפחםסכטןגצזךףץ", False, final="םןךףץ"),
     "Arabic": Language("cp1256", "اليمونرتبةدعسفكهقأحجشطصإخىزضغذثئءآظؤپچژگک", False, final="ة"),
     "Thai": Language("cp874", "านรอกเ่งม้ยัลวดีิทสตะบปคแหพืจขชใไุู็โ์ำึผศถซณธษภญฟฐฉฝฮฤฎฏๆฬฆฑฒ๊๋ฯฌ", False),
-    "Simplified Chinese": Language("gbk", "", False, common=((0xB0A1, 0xD7F9, 10.5), (0xD8A1, 0xF7FE, 17))),
+    "Simplified Chinese": Language(
+        "gbk", "", False, common=((0xB0A1, 0xD7F9, 10.5), (0xD8A1, 0xF7FE, 17)), frequent=_FREQUENT_CHINESE
+    ),
     "Traditional Chinese": Language("cp950", "", False, common=((0xA440, 0xC67E, 11.5), (0xC940, 0xF9D5, 19))),
-    "Korean": Language("cp949", "", False, common=((0xB0A1, 0xC8FE, 10.3),)),
+    "Korean": Language("cp949", "", False, common=((0xB0A1, 0xC8FE, 10.7),), frequent=_FREQUENT_KOREAN),
     "Japanese": Language(
         "cp932",
         "",
@@ -125,6 +139,7 @@ def sample_words(data: bytes) -> list[bytes]:
 
 def guess_code_page(words: Sequence[bytes]) -> Guess:
     """The code page in which `words` read best."""
+    words = [word for word in words if not _ROW_OF_UMLAUTS.fullmatch(word)]
     costs = {}
     for codec in CODE_PAGES:
         languages = [language for language in _LANGUAGES.values() if language.codec == codec]
@@ -179,6 +194,8 @@ def _letter_cost(letter: str, language: Language) -> float:
 
 def _ideograph_cost(character: str, language: Language) -> float:
     """The cost of a character that is no letter of an alphabet: low only if the language uses it commonly."""
+    if character in language.frequent:
+        return _FREQUENT
     if language.common and _WIDE_SIGNS.match(character):
         return _SIGN
     encoded = character.encode(language.codec, "ignore")

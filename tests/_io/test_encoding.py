@@ -32,6 +32,8 @@ FOREIGN = [
     ("cp1251", ["СТЕНА"]),
     ("cp1251", ["Ст-1", "Вікно"]),
     ("gbk", ["外墙"]),
+    ("gbk", ["基本墙"]),
+    ("gbk", ["门"]),
     ("gbk", ["钢筋混凝土柱", "墙", "昞"]),
     ("cp932", ["外壁"]),
     ("cp932", ["ソ", "仕上表", "耐火性能"]),
@@ -58,7 +60,9 @@ def test_another_code_page_is_named_and_then_read(walls, codec, names):
 
 
 @both
-@pytest.mark.parametrize("name", ["Außenwände", "Fenêtre", "Cañería", "Ølkælder", "Città", "Ø20", "m²", "20 °C", "ÄÖÜ"])
+@pytest.mark.parametrize(
+    "name", ["Außenwände", "Fenêtre", "Cañería", "Ølkælder", "Città", "Ø20", "m²", "20 °C", "ÄÖÜäöüß", "ÅÄÖ"]
+)
 def test_western_text_is_read_with_a_warning(walls, name):
     model = open_model(walls(name).encode("cp1252"))
     assert (names_in(model), faults(model)) == ([name], [("encoding-assumed", "warning", 2)])
