@@ -72,7 +72,7 @@ def text_of(kind, name=FORBIDDEN["cp1251"]):
 def failures(kind, data, name=FORBIDDEN["cp1251"], encoding=None):
     """What fails, if `data` is the file of that kind and the other file is as it was written."""
     is_view = kind in ("yaml", "mvdxml")
-    view = mvd.load_view(data if is_view else text_of("yaml", name).encode(), encoding=encoding)
+    view = mvd.load_view(data if is_view else text_of("yaml", name).encode(), name=f"v.{kind}", encoding=encoding)
     model = mvd.open_model(text_of("step", name).encode() if is_view else data, encoding=encoding)
     [file] = mvd.check(view, model).files
     assert (file.error, [each for each in file.findings if each.severity == "error"]) == (None, [])
@@ -152,6 +152,7 @@ CHANGES = {
     "yaml": {
         "upper-case-entities": lambda text: text.replace("IfcWall", "IFCWALL").replace("IFC4", "ifc4"),
         "wrapped": lambda text: text.replace("Старая ", "Старая\n            "),
+        "code-block": lambda text: f"```yaml\n{text}```\n",
         "quoted-numbers": lambda text: re.sub(r": (\d+)", r': "\1"', text),
         "no-break-indentation": lambda text: re.sub("(?m)^ +", lambda spaces: "\xa0" * len(spaces[0]), text),
         "no-break-as-in-mail": lambda text: text.replace("  ", "\xa0 "),

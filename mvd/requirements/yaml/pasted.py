@@ -1,4 +1,4 @@
-"""The text of a YAML file, with the special spaces that a web page or a mail puts in it made ordinary again."""
+"""The text of a YAML file, without what pasting from a web page or a mail puts in it."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ _SPECIAL_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _EASILY_MISSED = re.compile("[\xa0\xad\u2000-\u200b\u202f\u205f\u2060\ufeff]")
 """Characters that look like an ordinary space, or like nothing."""
 _INDENTATION = re.compile(r"^[^\S\n]+(?=[^\s#])", re.MULTILINE)
+_FENCED = re.compile(r"(\s*+)```[^\n]*(\n.*\n)[^\S\n]*```\s*", re.DOTALL)
+"""A whole file between the marks of a Markdown code block."""
 _COMMENT = re.compile(r"[^\S\n]*#.*")
 
 
@@ -33,6 +35,8 @@ def read_text(data: bytes, name: str, encoding: str | None = None) -> YamlText:
     """
     decoded = to_utf8(data, name, ViewError, encoding=encoding)
     text = decoded.data.decode()
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1] + fenced[2]
     warnings = []
     if decoded.guess is not None:
         warnings.append(Diagnostic("view-encoding", "warning", decoded.guess, name, decoded.guess_line))
