@@ -14,7 +14,7 @@ from mvd._base.text import listing, plural, printable
 from mvd._io.resources import VIEWS
 from mvd._io.source import read_source
 from mvd.checking.checker import Checker
-from mvd.requirements.builtin import ready_views
+from mvd.requirements.builtin import built_in_summaries
 from mvd.requirements.yaml.document import Item, check_format, read_document
 from mvd.results import ConceptResult, FileResult, Finding
 from mvd.view import View
@@ -101,7 +101,7 @@ def _section(title: str, entries: Sequence[str], everything: bool) -> Iterator[s
 
 def cases_path(view: str) -> str:
     """Where the cases of a view are: ``walls.cases.yaml`` for ``walls.yaml`` or ``walls.mvdxml``."""
-    if view in ready_views() and not os.path.isfile(view):
+    if view in built_in_summaries() and not os.path.isfile(view):
         return str(VIEWS / "cases" / f"{view}.cases.yaml")
     return f"{os.path.splitext(view)[0]}.cases.yaml"
 

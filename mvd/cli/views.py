@@ -2,7 +2,7 @@
 
 import click
 
-from mvd.requirements.builtin import ready_views
+from mvd.requirements.builtin import built_in_summaries
 
 
 @click.command("views")
@@ -14,6 +14,6 @@ def command() -> None:
       mvd views
       mvd check general-usage model.ifc
     """
-    width = max(map(len, ready_views()))
-    for name, summary in ready_views().items():
+    width = max(map(len, built_in_summaries()))
+    for name, summary in built_in_summaries().items():
         click.echo(f"{name:{width}}  {summary}")

@@ -37,13 +37,15 @@ def load_view(
 
 def built_in_view(source: Source) -> View | None:
     """The built-in view that `source` names; None if it may be a file. Raises `ViewError` if it is neither."""
-    if not (isinstance(source, str) and source != STDIN and not os.path.isfile(source) and _is_bare_name(source)):
+    if not isinstance(source, str) or source == STDIN:
         return None
-    from mvd.requirements.builtin import ready_view, ready_views
+    if os.path.isfile(source) or not _is_bare_name(source):
+        return None
+    from mvd.requirements.builtin import built_in_summaries, find_built_in
 
-    view = ready_view(source)
+    view = find_built_in(source)
     if view is None and not os.path.exists(source):
-        hint = did_you_mean(source, ready_views()) or "; `mvd views` lists those"
+        hint = did_you_mean(source, built_in_summaries()) or "; `mvd views` lists those"
         raise ViewError(f"no such file or built-in view{hint}", source)
     return view
 
@@ -53,10 +55,11 @@ def _is_bare_name(text: str) -> bool:
 
 
 def is_yaml(data: bytes, name: str) -> bool:
-    """The content decides. Text that could be either is taken for what its name says."""
+    """Whether a view is YAML and not mvdXML. Its content decides, and its file name only where that cannot."""
     head = data[:4096].decode(wide_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
     if head.startswith(("<", "ISO-10303-21", "PK\x03\x04")):
         return False
     if name.lower().endswith((".yaml", ".yml", ".json")):
         return True
-    return head.startswith(("#", "---", "%YAML", "{")) or head.partition("\n")[0].partition(":")[1] == ":"
+    first_line, _, _ = head.partition("\n")
+    return head.startswith(("#", "---", "%YAML", "{")) or ":" in first_line

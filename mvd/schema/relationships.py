@@ -33,6 +33,8 @@ TYPE_OBJECT_SETS = "HasPropertySets"
 
 EXTENDED_PROPERTIES = "IfcExtendedProperties"
 """The entity of the property sets of a material or a profile. They point at what they describe."""
+EXTENDED_PROPERTIES_HOLDERS = ("IfcMaterialDefinition", "IfcProfileDef")
+"""The entities that such a set can describe."""
 EXTENDED_PROPERTIES_INVERSE = "HasProperties"
 """The inverse attribute of a material or a profile that holds its sets."""
 EXTENDED_PROPERTIES_OWNERS = ("Material", "ProfileDefinition")
@@ -44,3 +46,14 @@ SET_MEMBERS = {
     EXTENDED_PROPERTIES: "Properties",
 }
 """For each entity that is a set, the attribute that holds its properties or quantities."""
+
+QUANTITY_VALUES = {
+    "IfcLengthMeasure": "LengthValue",
+    "IfcAreaMeasure": "AreaValue",
+    "IfcVolumeMeasure": "VolumeValue",
+    "IfcCountMeasure": "CountValue",
+    "IfcMassMeasure": "WeightValue",
+    "IfcTimeMeasure": "TimeValue",
+    "IfcNumericMeasure": "NumberValue",
+}
+"""For each measure that a quantity can have, the attribute that holds it."""

@@ -8,7 +8,7 @@ from mvd._io.resources import VIEWS
 from mvd.api import check, validate
 from mvd.authoring.cases import run_cases
 from mvd.cli import main
-from mvd.requirements.builtin import ready_view, ready_views
+from mvd.requirements.builtin import built_in_summaries, find_built_in
 from mvd.requirements.builtin.usage import COMPONENTS
 from mvd.schema import release_names
 from mvd.view import read_view
@@ -17,12 +17,12 @@ from tools.write_view_cases import models
 HOUSE = Path(__file__).parents[2] / "examples" / "house.ifcxml"
 
 
-@pytest.mark.parametrize("name", ready_views())
+@pytest.mark.parametrize("name", built_in_summaries())
 def test_every_concept_is_seen_to_pass_and_to_fail(name):
-    report = run_cases(ready_view(name))
+    report = run_cases(find_built_in(name))
     assert [each for each in report.outcomes if each.fault] == []
     assert (report.uncovered, report.never_failing) == ((), ())
-    assert report.concepts == sum(len(root.concepts) for root in ready_view(name).iter_roots())
+    assert report.concepts == sum(len(root.concepts) for root in find_built_in(name).iter_roots())
 
 
 def test_the_models_of_the_cases_are_what_their_tool_writes():
@@ -33,7 +33,7 @@ def test_the_models_of_the_cases_are_what_their_tool_writes():
 def test_views_lists_them():
     lines = CliRunner().invoke(main, ["views"]).output.splitlines()
     assert [line.split()[0] for line in lines] == ["element-components", "general-usage", "handover"]
-    assert ready_view("../handover") is None
+    assert find_built_in("../handover") is None
 
 
 def test_the_house_is_sound_and_has_the_two_warnings_that_it_announces():
@@ -48,7 +48,7 @@ def test_the_house_is_sound_and_has_the_two_warnings_that_it_announces():
 
 
 def test_element_components_has_the_entities_of_each_release():
-    derive = pickle.loads(pickle.dumps(ready_view("element-components"))).derive
+    derive = pickle.loads(pickle.dumps(find_built_in("element-components"))).derive
     entities = {name: {root.applicable_root_entity for root in derive(name).iter_roots()} for name in release_names()}
     assert entities["IFC4X3_ADD2"] == entities["IFC4X3_RC1"] == set(COMPONENTS)
     assert entities["IFC2X3_TC1"] == entities["IFC4_ADD2_TC1"] == {"IfcMechanicalFastener", "IfcDiscreteAccessoryType"}

@@ -19,12 +19,12 @@ _SUMMARIES = MappingProxyType(
 )
 
 
-def ready_views() -> Mapping[str, str]:
+def built_in_summaries() -> Mapping[str, str]:
     """The name of each built-in view, with what it is for."""
     return _SUMMARIES
 
 
-def ready_view(name: str) -> View | None:
+def find_built_in(name: str) -> View | None:
     """The built-in view of that name."""
     return _load(name) if name in _SUMMARIES else None
 

@@ -27,9 +27,11 @@ _MAPPED = {"attribute": "RepresentationType", "equals": "MappedRepresentation"}
 
 
 def _concept(name: str, level: str, description: str, require: object, where: object = None) -> Data:
-    return {"name": name, "level": level, "description": description, "require": require} | (
-        {"where": where} if where else {}
-    )
+    """A concept, with the keys of the YAML form."""
+    concept = {"name": name, "level": level, "description": description, "require": require}
+    if where:
+        concept["where"] = where
+    return concept
 
 
 _IDENTITY = _concept(
@@ -90,8 +92,10 @@ _CLASSIFIED = _concept(
 
 
 def _contained(release: Release) -> Data:
+    """The concept that an element is in the spatial structure."""
     ways: list[Data] = [{"container": True}, {"part-of": True}]
-    ways += [{"attribute": "Nests"}] if release.family != "IFC2X3" else []
+    if release.family != "IFC2X3":
+        ways.append({"attribute": "Nests"})
     return _concept(
         "Spatial Containment",
         "recommended",
@@ -101,6 +105,7 @@ def _contained(release: Release) -> Data:
 
 
 def _user_defined(name: str, attribute: str) -> Data:
+    """The concept that `attribute` names a USERDEFINED predefined type."""
     description = f"Where the PredefinedType is USERDEFINED, {attribute} says what it is."
     where = {"attribute": "PredefinedType", "equals": "USERDEFINED"}
     return _concept(name, "mandatory", description, {"attribute": attribute}, where)
@@ -137,12 +142,14 @@ def _general_usage(release: Release) -> View:
         concepts = [*facts.typing(entity), *facts.sets_of_kinds(entity)]
         concepts += [_if_any(each, "property-set", "Pset_.*Common") for each in facts.common_set(entity, own=True)]
         concepts += [_if_any(each, "quantity-set", "Qto_.*") for each in facts.quantities(entity)]
-        roots += [{"entity": entity.name, "concepts": concepts}] if concepts else []
+        if concepts:
+            roots.append({"entity": entity.name, "concepts": concepts})
     # The sets of a type that is in use are looked for at its occurrences, which may hold them instead.
     unused = {"attribute": "ObjectTypeOf" if release.family == "IFC2X3" else "Types", "exists": False}
     for entity in facts.entities("IfcTypeProduct"):
         concepts = list(facts.sets_of_kinds(entity))
-        roots += [{"entity": entity.name, "where": unused, "concepts": concepts}] if concepts else []
+        if concepts:
+            roots.append({"entity": entity.name, "where": unused, "concepts": concepts})
     return _view("general-usage", "General usage", release, roots, general_usage)
 
 
@@ -154,13 +161,15 @@ def _if_any(concept: Data, key: str, pattern: str) -> Data:
 
 @cache
 def _element_components(release: Release) -> View:
-    facts, roots = _Facts(release), []
+    facts = _Facts(release)
+    roots = []
     for entity in filter(None, map(release.entity, COMPONENTS)):
         has_kind = "PredefinedType" in entity.attributes
         if "IfcTypeObject" in entity.lineage:
-            concepts = [_TYPE_NAMED, *[_TYPE_KIND] * has_kind]
+            concepts = [_TYPE_NAMED, _TYPE_KIND] if has_kind else [_TYPE_NAMED]
         else:
-            concepts = [_NAMED, *[_OBJECT_KIND] * has_kind, *facts.typing(entity), _TYPED, *facts.quantities(entity)]
+            concepts = [_NAMED, _OBJECT_KIND] if has_kind else [_NAMED]
+            concepts += [*facts.typing(entity), _TYPED, *facts.quantities(entity)]
             concepts += [_PLACED, _SHAPED, _MAPPED_GEOMETRY, _contained(release)]
         concepts += [*facts.common_set(entity), *facts.sets_of_kinds(entity), _CLASSIFIED]
         roots.append({"entity": entity.name, "concepts": [_IDENTITY, *concepts]})
@@ -168,6 +177,7 @@ def _element_components(release: Release) -> View:
 
 
 def _view(name: str, title: str, release: Release, roots: Sequence[Data], derive: Callable[[str], View]) -> View:
+    """The view that has these roots. `derive` gives its variant for another release."""
     description = f"What the IFC specification says of these entities, derived from the tables of {release.name}."
     data = {"format": 1, "name": title, "release": release.name, "description": description, "roots": roots}
     return replace(build_view(data, name=name), derive=derive)
@@ -180,7 +190,9 @@ class _Facts:
         self._release = release
         self._sets: defaultdict[str, list[tuple[SetTemplate, str | None]]] = defaultdict(list)
         for template in standard_sets(release).values():
-            for each in template.applicable if template.template_type != "PSET_PERFORMANCEDRIVEN" else ():
+            if template.template_type == "PSET_PERFORMANCEDRIVEN":
+                continue
+            for each in template.applicable:
                 self._sets[each.entity].append((template, each.predefined_type))
 
     def entities(self, supertype: str) -> list[Entity]:
@@ -189,6 +201,7 @@ class _Facts:
         return [each for each in found if each and not each.abstract]
 
     def typing(self, entity: Entity) -> Iterator[Data]:
+        """Yield the concept that its type is of the matching entity, if the release has one."""
         if not (names := self._types(entity)):
             return
         where: list[Data] = [{"type": True}]
@@ -200,6 +213,7 @@ class _Facts:
         yield _concept("Object Typing", "mandatory" if is_rule else "recommended", description, {"type": names}, where)
 
     def _types(self, entity: Entity) -> list[str]:
+        """The entities of its type objects: IfcDoorType and IfcDoorStyle for IfcDoor."""
         return [name for name in (f"{entity.name}Type", f"{entity.name}Style") if self._is_type(name)]
 
     def _is_type(self, name: str) -> bool:
@@ -239,6 +253,7 @@ class _Facts:
             yield _concept("Common Properties", "recommended", description, {"property-set": names})
 
     def quantities(self, entity: Entity) -> Iterator[Data]:
+        """Yield the concept that it has one of its standard quantity sets, if the release has any."""
         sets = self._sets[entity.name]
         if names := [each.name for each, kind in sets if kind is None and each.kind == "IfcElementQuantity"]:
             yield _concept("Quantity Sets", "recommended", f"It has {' or '.join(names)}.", {"quantity-set": names})

@@ -1,4 +1,4 @@
-"""The short form of a view, in YAML or as plain Python data. It compiles to an ordinary View."""
+"""Reads a view in YAML, or the same keys as plain Python data, into an ordinary View."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from mvd.results import Diagnostic
 from mvd.view import View
 
 SCHEMA = VIEWS / "mvd-view.schema.json"
-"""The JSON Schema of the short form, for editors."""
+"""The JSON Schema of YAML views, for editors."""
 
 
 def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> View:
@@ -29,8 +29,12 @@ def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS, encoding:
 
 
 def build_view(data: Mapping[str, object], *, name: str = "<view>", limits: Limits = DEFAULT_LIMITS) -> View:
-    """The view that plain dicts and lists describe, with the keys of the YAML form. Reports call it `name`.
+    """The view that plain dicts and lists describe, with the keys of the YAML form.
 
     Raises `ViewError` with the way to the value at fault, such as ``roots[0].entity``, or `LimitError`.
+
+    :param data: the view, as a YAML reader would give it.
+    :param name: what reports call the view.
+    :param limits: the bounds on its size and depth.
     """
     return compile_view(from_data(data, name, limits), limits)

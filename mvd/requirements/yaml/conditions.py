@@ -1,298 +1,280 @@
-"""Reads the conditions under `where` and `require`."""
+"""Reads the conditions under `where` and `require` into facets."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Literal, NamedTuple
 
-from mvd._base.errors import LimitError
 from mvd._base.limits import Limits
-from mvd.requirements.yaml import logic
+from mvd.requirements.facets import conditions as facets
+from mvd.requirements.facets.conditions import RELATED_ENTITIES, Facet, Relation, SetEntity
+from mvd.requirements.facets.releases import ValueTypes, ViewReleases
+from mvd.requirements.facets.values import Restriction
 from mvd.requirements.yaml.document import Item
-from mvd.requirements.yaml.facets import QUANTITIES, Facets
-from mvd.requirements.yaml.logic import TRUE, Formula, Node, Not, Row, all_of, any_of, bound, joined, negated, worded
-from mvd.requirements.yaml.names import LONGEST_PATH, Holds, Names
-from mvd.requirements.yaml.raw import read_raw
-from mvd.requirements.yaml.templates import Templates
-from mvd.requirements.yaml.values import VALUE_KEYS, Test, Values
-from mvd.view.parameters.expression import Literal
+from mvd.requirements.yaml.names import LONGEST_PATH, NameReader, Place
+from mvd.requirements.yaml.raw import read_raw_rule
+from mvd.requirements.yaml.values import VALUE_KEYS, Fields, ValueReader
+from mvd.schema.relationships import QUANTITY_VALUES
 
-Fields = Mapping[str, Item]
-_OF_ATTRIBUTES = (*VALUE_KEYS, "unique", "count")
+_ATTRIBUTE_KEYS = (*VALUE_KEYS, "unique", "count")
+_MEASURES = ValueTypes(frozenset(QUANTITY_VALUES), frozenset({"REAL"}), frozenset())
+_SET_CONTENTS: dict[SetEntity, str] = {"IfcPropertySet": "properties", "IfcElementQuantity": "quantities"}
+_RELATION_OWNERS: dict[Relation, str] = {"type": "IfcObject", "container": "IfcProduct", "whole": "IfcObjectDefinition"}
+_RELATION_STEPS: dict[Relation, int] = {"type": 2, "container": 6, "whole": 2}
+"""The most attributes that mvdXML needs to reach each kind of related instance."""
 
-SUBJECTS: dict[str, tuple[str, ...]] = {
-    "attribute": _OF_ATTRIBUTES,
-    "path": (*_OF_ATTRIBUTES, "some", "every"),
-    "property": VALUE_KEYS,
-    "quantity": VALUE_KEYS,
-    "property-set": (),
-    "quantity-set": (),
-    "predefined-type": (),
-    "is": (),
-    "type": (),
-    "classification": (),
-    "material": (),
-    "container": (),
-    "part-of": (),
-    "all": (),
-    "any": (),
-    "not": (),
-    "if": ("then",),
-    "rule": ("template", "bind"),
-}
-"""The key that says what a condition is about, and those that may stand beside it, besides ``description``."""
 
-_KEYS = dict.fromkeys((*SUBJECTS, *(key for keys in SUBJECTS.values() for key in keys), "description"))
-_MEASURES = Holds(frozenset(QUANTITIES), frozenset({"REAL"}), frozenset())
+class ConditionReader:
+    """Reads the conditions of one view."""
+
+    def __init__(self, releases: ViewReleases, values: ValueReader, limits: Limits) -> None:
+        self.releases = releases
+        self.names = NameReader(releases)
+        self.values = values
+        self.limits = limits
+
+    def read(self, item: Item, place: Place) -> Facet:
+        """One condition, or a list of them, on the instances at `place`."""
+        if place.depth > LONGEST_PATH:
+            item.fail(f"a condition can lie at most {LONGEST_PATH} steps from the root's instances")
+        if isinstance(item.value, list):
+            return facets.AllOf(self.read_each(item, place), line=item.line)
+        if not isinstance(item.value, dict):
+            item.expected("a condition, such as {attribute: Name}, or a list of them")
+        subject, fields = _find_subject(item)
+        facet = _SUBJECTS[subject].read(self, fields[subject], fields, place)
+        description = fields["description"].name() if "description" in fields else None
+        return replace(facet, description=description, line=facet.line or item.line)
+
+    def read_each(self, item: Item, place: Place) -> tuple[Facet, ...]:
+        """Each condition of a list."""
+        return tuple(self.read(each, place) for each in item.items())
+
+    def optional_name(self, fields: Fields, key: str) -> Restriction | None:
+        """The restriction of a name under `key`; None if there is no such key."""
+        return self.values.name(fields[key]) if key in fields else None
+
+    def require_owner(self, item: Item, place: Place, owner: str, noun: str) -> None:
+        """Raise a `ViewError` unless the instances at `place` can be an `owner`, which is what has a `noun`."""
+        if noun == "properties" and self.releases.can_hold_own_sets(place.entity):
+            return
+        if not self.releases.overlap(place.entity, owner):
+            item.fail(f"an {place.entity} cannot have {noun}")
 
 
 def read_count(item: Item) -> tuple[int, int | None]:
     """The least and the most of ``count: 2`` or ``count: {min: 1, max: 3}``."""
     fields = item.fields(("min", "max")) if isinstance(item.value, dict) else {"min": item, "max": item}
-    least, most = (fields[key].whole() if key in fields else None for key in ("min", "max"))
+    least = fields["min"].whole() if "min" in fields else 0
+    most = fields["max"].whole() if "max" in fields else None
     if most is None and not least:
         item.fail("this count allows any number")
-    if most is not None and (least or 0) > most:
+    if most is not None and least > most:
         item.fail("the range is empty")
-    return least or 0, most
+    return least, most
 
 
-class Conditions:
-    """Reads the conditions of one view."""
-
-    def __init__(self, names: Names, values: Values, templates: Templates, limits: Limits) -> None:
-        self._names = names
-        self._values = values
-        self._templates = templates
-        self._limits = limits
-        self._count = 0
-        self._shape: set[Node] = set()
-
-    def compile(self, item: Item, entity: str) -> tuple[Formula, frozenset[Node]]:
-        """The formula for instances of `entity`, and the nodes that its facets add to the template."""
-        self._shape = set()
-        return self._read(item, Node.root(entity)), frozenset(self._shape)
-
-    def _read(self, item: Item, scope: Node) -> Formula:
-        # A condition on a type or a container is read once for each way there.
-        self._count += 1
-        if self._count > self._limits.template_rules:
-            raise LimitError(
-                f"has more than the limit of {self._limits.template_rules:,} conditions", item.path, item.line
-            )
-        if len(scope.below()) > LONGEST_PATH:
-            item.fail(f"a condition can lie at most {LONGEST_PATH} steps from the root's instances")
-        if isinstance(item.value, list):
-            formula = self._all(item, {}, scope)
-            return formula if formula.line else replace(formula, line=item.line)
-        if not isinstance(item.value, dict):
-            item.expected("a condition, such as {attribute: Name}, or a list of them")
-        subject, fields = _subject(item)
-        reader: Callable[[Item, Fields, Node], Formula] = getattr(self, "_" + subject.replace("-", "_"))
-        formula = reader(fields[subject], fields, scope)
-        if "description" in fields:
-            formula = replace(formula, text=fields["description"].name(), is_authors=True, is_whole=True)
-        return formula if formula.line else replace(formula, line=item.line)
-
-    def _facets(self, item: Item, scope: Node, owner: str, noun: str) -> Facets:
-        facets = Facets(self._names, scope, self._shape)
-        if not (facets.can_be(owner) or (noun == "properties" and facets.has_own_sets())):
-            item.fail(f"an {scope.entity} cannot have {noun}")
-        return facets
-
-    def _all(self, item: Item, _: Fields, scope: Node) -> Formula:
-        return all_of(self._read(each, scope) for each in item.items())
-
-    def _any(self, item: Item, _: Fields, scope: Node) -> Formula:
-        return any_of(self._read(each, scope) for each in item.items())
-
-    def _not(self, item: Item, _: Fields, scope: Node) -> Formula:
-        if isinstance(item.value, list):
-            item.fail("not takes one condition; put a list under any or all")
-        return negated(self._read(item, scope))
-
-    def _if(self, item: Item, fields: Fields, scope: Node) -> Formula:
-        if "then" not in fields:
-            item.at_key().fail("the key 'then' is missing")
-        condition, demand = self._read(item, scope), self._read(fields["then"], scope)
-        return worded(any_of([demand, negated(condition)]), f"if {condition.text}, then {demand.text}")
-
-    def _rule(self, item: Item, fields: Fields, scope: Node) -> Formula:
-        if scope.parent is not None:
-            item.fail("a raw rule starts at the root's instances, so it cannot stand under another condition's path")
-        return read_raw(fields, scope, self._names, self._templates, self._limits)
-
-    def _attribute(self, item: Item, fields: Fields, scope: Node) -> Formula:
-        if "." in item.text():
-            item.fail("attribute takes one name; use path for a dotted path")
-        return self._path(item, fields, scope)
-
-    def _path(self, item: Item, fields: Fields, scope: Node) -> Formula:
-        given = [key for key in SUBJECTS["path"] if key in fields]
-        alone = next((key for key in ("some", "every", "count") if key in fields), None)
-        if alone and len(given) > 1:
-            other = next(key for key in given if key != alone)
-            fields[other].at_key().fail(f"{alone} and {other} cannot share a condition; put two conditions in a list")
-        node = self._names.follow(item, scope, to_entity=alone in ("some", "every"))
-        label = item.text() if item.text().count(".") < 3 else "..." + ".".join(item.text().split(".")[-2:])
-        if alone == "count":
-            return _counted(fields["count"], node, label)
-        if alone:
-            inner = self._read(fields[alone], node)
-            formula = (logic.some if alone == "some" else logic.every)(scope, node, inner)
-            return worded(formula, f"for {alone} {label}, {inner.text}")
-        test = self._values.read(fields, self._names.holds_at(node))
-        if "unique" in fields:
-            if not fields["unique"].flag() or test.is_negative:
-                fields["unique"].fail("unique can only be true, and needs a value")
-            test.parts = test.parts or [[("Exists", "=", TRUE)]]
-            test.add("Unique", "=", [TRUE], "is unique")
-        return _tested(Row(test.on(node), frozenset({node})), label, test)
-
-    def _property(self, item: Item, fields: Fields, scope: Node) -> Formula:
-        facets = self._facets(item, scope, "IfcObjectDefinition", "properties")
-        return self._member(item, facets, "IfcPropertySet", self._values.read(fields))
-
-    def _quantity(self, item: Item, fields: Fields, scope: Node) -> Formula:
-        facets = self._facets(item, scope, "IfcObjectDefinition", "quantities")
-        return self._member(item, facets, "IfcElementQuantity", self._values.read(fields, _MEASURES))
-
-    def _member(self, item: Item, facets: Facets, entity: str, test: Test) -> Formula:
-        if isinstance(item.value, dict):
-            parts = item.fields(("set", "name"), ("name",))
-        else:
-            words = item.text().split(".", 1)
-            if not all(word and word == word.strip() for word in words):
-                item.expected("Set.Name, with no spaces around either")
-            parts = {
-                key: replace(item, value=word, unquoted=False)
-                for key, word in zip(("name", "set"), words[::-1], strict=False)
-            }
-        set_name, name = self._optional(parts, "set"), self._values.short(parts["name"])
-        label = f"{set_name.name}.{name.name}" if set_name else name.name
-        return _tested(facets.member(entity, set_name, name, test), label, test)
-
-    def _optional(self, fields: Fields, key: str) -> Test | None:
-        return self._values.short(fields[key]) if key in fields else None
-
-    def _property_set(self, item: Item, _: Fields, scope: Node) -> Formula:
-        facets, name = self._facets(item, scope, "IfcObjectDefinition", "properties"), self._values.short(item)
-        return worded(facets.named_set("IfcPropertySet", name), _has_set("property set", name))
-
-    def _quantity_set(self, item: Item, _: Fields, scope: Node) -> Formula:
-        facets, name = self._facets(item, scope, "IfcObjectDefinition", "quantities"), self._values.short(item)
-        return worded(facets.named_set("IfcElementQuantity", name), _has_set("quantity set", name))
-
-    def _predefined_type(self, item: Item, _: Fields, scope: Node) -> Formula:
-        # In IFC2X3 most occurrences leave the attribute to their type.
-        owners = {scope.entity, *(f"{name}Type" for name in self._names.subtypes(scope.entity))}
-        items = frozenset[str]().union(*(self._names.holds(each, "PredefinedType").items for each in owners))
-        if not items:
-            item.fail(f"{scope.entity} has no PredefinedType in {self._names.label}")
-        if isinstance(item.value, bool):
-            test = Test(is_negative=not item.value)
-        else:
-            test = self._values.short(item, Holds(frozenset(), frozenset({"ENUMERATION"}), items))
-        if any((sign, each.text) == ("=", "NOTDEFINED") for part in test.parts for _, sign, each in part):
-            item.fail("NOTDEFINED counts as no predefined type; write 'predefined-type: false'")
-        return _tested(Facets(self._names, scope, self._shape).predefined_type(test), "the predefined type", test)
-
-    def _is(self, item: Item, _: Fields, scope: Node) -> Formula:
-        entities = [self._names.subtype(each, each.text(), scope.entity) for each in item.one_or_more()]
-        terms = [
-            scope.term("=" if len(self._names.subtypes(name)) == 1 else ">=", Literal(name), "Type")
-            for name in entities
-        ]
-        return Row(joined("or", terms), frozenset({scope}), text=f"is an {' or '.join(entities)}")
-
-    def _type(self, item: Item, _: Fields, scope: Node) -> Formula:
-        nodes = self._facets(item, scope, "IfcObject", "a type").type_objects()
-        return self._related(item, scope, nodes, "type")
-
-    def _container(self, item: Item, _: Fields, scope: Node) -> Formula:
-        facets = self._facets(item, scope, "IfcProduct", "a container")
-        if not self._names.has(scope.entity, "ContainedInStructure"):
-            item.fail(f"an {scope.entity} cannot have a container; use part-of")
-        return self._related(item, scope, facets.containers(), "container")
-
-    def _part_of(self, item: Item, _: Fields, scope: Node) -> Formula:
-        return self._related(
-            item, scope, [self._facets(item, scope, "IfcObjectDefinition", "a whole").whole()], "whole"
-        )
-
-    def _related(self, item: Item, scope: Node, nodes: list[Node], noun: str) -> Formula:
-        """true or false, one or more entities, or a condition on the instance at any of the nodes."""
-        self._shape.update(nodes)
-        if isinstance(item.value, bool):
-            return _present(any_of(map(bound, nodes)), item.value, noun)
-        are_entities = all(isinstance(each.value, str) for each in item.one_or_more())
-        inner = [self._is(item, {}, node) if are_entities else self._read(item, node) for node in nodes]
-        formula = any_of(logic.some(scope, node, each) for node, each in zip(nodes, inner, strict=True))
-        return worded(formula, f"its {noun} {inner[0].text}" if are_entities else f"for its {noun}, {inner[0].text}")
-
-    def _classification(self, item: Item, _: Fields, scope: Node) -> Formula:
-        facets = self._facets(item, scope, "IfcObjectDefinition", "a classification")
-        if isinstance(item.value, bool):
-            return _present(facets.classification(None, None, None), item.value, "classification")
-        if not isinstance(item.value, dict):
-            item.expected("true, false, or a mapping with system, code or name")
-        keys = ("system", "code", "name")
-        tests = {key: self._optional(item.fields(keys), key) for key in keys}
-        return worded(facets.classification(*tests.values()), _whose("classification", tests))
-
-    def _material(self, item: Item, _: Fields, scope: Node) -> Formula:
-        facets = self._facets(item, scope, "IfcObjectDefinition", "a material")
-        if isinstance(item.value, bool):
-            return _present(facets.material(None, None), item.value, "material")
-        keys = ("name", "category")
-        fields = item.fields(keys) if isinstance(item.value, dict) else {"name": item}
-        if "category" in fields and not self._names.has("IfcMaterial", "Category"):
-            fields["category"].fail(f"a material has no category in {self._names.label}")
-        tests = {key: self._optional(fields, key) for key in keys}
-        return worded(facets.material(*tests.values()), _whose("material", tests))
-
-
-def _subject(item: Item) -> tuple[str, Fields]:
-    fields = item.fields(_KEYS)
+def _find_subject(item: Item) -> tuple[str, Fields]:
+    """The one key that says what a condition is about, and all its keys, which have to go with that one."""
+    fields = item.fields(_ALL_KEYS)
     subjects = [key for key in fields if key in SUBJECTS]
     if not subjects:
         item.fail(f"a condition needs one of {', '.join(SUBJECTS)}")
-    if subjects[1:]:
-        cause = f"{subjects[0]} and {subjects[1]} cannot share a condition; put two conditions in a list"
-        fields[subjects[1]].at_key().fail(cause)
-    for key, each in fields.items():
-        if key not in (*subjects, *SUBJECTS[subjects[0]], "description"):
-            owners = " or ".join(subject for subject, keys in SUBJECTS.items() if key in keys)
-            each.at_key().fail(f"{key} goes with {owners}, not with {subjects[0]}")
-    return subjects[0], fields
+    subject = subjects[0]
+    if len(subjects) > 1:
+        _refuse_together(fields, subject, subjects[1])
+    for key, value in fields.items():
+        if key not in (subject, *SUBJECTS[subject], "description"):
+            owners = " or ".join(other for other, keys in SUBJECTS.items() if key in keys)
+            value.at_key().fail(f"{key} goes with {owners}, not with {subject}")
+    return subject, fields
 
 
-def _has_set(noun: str, name: Test) -> str:
-    return f"has a {noun} whose name {name.text}" if name.name.startswith("(") else f"has {name.name}"
+def _refuse_together(fields: Fields, key: str, other: str) -> None:
+    """Raise a `ViewError` at the key `other`, which cannot stand beside `key`."""
+    fields[other].at_key().fail(f"{key} and {other} cannot share a condition; put two conditions in a list")
 
 
-def _tested(formula: Formula, label: str, test: Test) -> Formula:
-    return worded(Not(formula) if test.is_negative else formula, f"{label} {test.text}")
+def _read_all(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``all: [...]``."""
+    return facets.AllOf(reader.read_each(item, place))
 
 
-def _present(formula: Formula, wanted: bool, noun: str) -> Formula:
-    return worded(formula, f"has a {noun}") if wanted else worded(Not(formula), f"has no {noun}")
+def _read_any(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``any: [...]``."""
+    return facets.AnyOf(reader.read_each(item, place))
 
 
-def _whose(noun: str, tests: Mapping[str, Test | None]) -> str:
-    return f"has a {noun} whose " + " and whose ".join(f"{key} {test.text}" for key, test in tests.items() if test)
+def _read_not(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``not: {...}``."""
+    if isinstance(item.value, list):
+        item.fail("not takes one condition; put a list under any or all")
+    return facets.NotFacet(reader.read(item, place))
 
 
-def _counted(item: Item, node: Node, label: str) -> Formula:
-    if not node.many:
-        item.at_key().fail(f"{node.attribute} has at most one member; use exists")
-    least, most = read_count(item)
+def _read_if(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``if: ...`` with ``then: ...``."""
+    if "then" not in fields:
+        item.at_key().fail("the key 'then' is missing")
+    return facets.IfThen(reader.read(item, place), reader.read(fields["then"], place))
 
-    def at_least(number: int) -> Row:
-        return Row(node.term(">=", Literal(str(number), "number"), "Size"), frozenset({node}))
 
-    # A size of 0 is also true of rows in which the node is unbound, so an upper bound is a negation.
-    parts: list[Formula] = [at_least(least)] if least else []
-    parts += [] if most is None else [Not(at_least(most + 1))]
-    size = f"at least {least}" if most is None else str(most) if least == most else f"{least} to {most}"
-    return worded(all_of(parts), f"{label} has {size} members")
+def _read_rule(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``rule: ...`` with ``template`` or ``bind``."""
+    if place.depth:
+        item.fail("a raw rule starts at the root's instances, so it cannot stand under another condition's path")
+    return read_raw_rule(fields, place.entity, reader.releases, reader.limits)
+
+
+def _read_attribute(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``attribute: Name``, which is a path of one step."""
+    if "." in item.text():
+        item.fail("attribute takes one name; use path for a dotted path")
+    return _read_path(reader, item, fields, place)
+
+
+def _read_path(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``path: A.B.C``, with the keys of a value, or with one of ``some``, ``every`` and ``count``."""
+    exclusive = next((key for key in ("some", "every", "count") if key in fields), None)
+    others = [key for key in SUBJECTS["path"] if key in fields and key != exclusive]
+    if exclusive and others:
+        _refuse_together(fields, exclusive, others[0])
+    path = reader.names.path(item, place, to_instances=exclusive in ("some", "every"))
+    last = path.steps[-1]
+    if exclusive == "count":
+        if not last.is_many:
+            fields["count"].at_key().fail(f"{last.attribute} has at most one member; use exists")
+        return facets.CountFacet(path, *read_count(fields["count"]))
+    if exclusive:
+        quantifier: Literal["some", "every"] = "some" if exclusive == "some" else "every"
+        end = Place(last.entity, place.depth + len(path.steps))
+        return facets.MembersFacet(path, quantifier, reader.read(fields[quantifier], end))
+    value = reader.values.restriction(fields, reader.names.types_at_end(path, place))
+    if "unique" in fields:
+        if not fields["unique"].flag() or value.is_absent:
+            fields["unique"].fail("unique can only be true, and needs a value")
+        value = replace(value, is_unique=True)
+    return facets.AttributeFacet(path, value)
+
+
+def _read_property(set_entity: SetEntity, reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``property: Set.Name`` or ``quantity: Set.Name``, with the keys of a value."""
+    reader.require_owner(item, place, "IfcObjectDefinition", _SET_CONTENTS[set_entity])
+    value = reader.values.restriction(fields, _MEASURES if set_entity == "IfcElementQuantity" else None)
+    names = item.fields(("set", "name"), ("name",)) if isinstance(item.value, dict) else _split_name(item)
+    set_name = reader.optional_name(names, "set")
+    return facets.PropertyFacet(set_entity, set_name, reader.values.name(names["name"]), value)
+
+
+def _split_name(item: Item) -> Fields:
+    """``Set.Name`` or ``Name``, as if it had been written with the keys ``set`` and ``name``."""
+    words = item.text().split(".", 1)
+    if not all(word and word == word.strip() for word in words):
+        item.expected("Set.Name, with no spaces around either")
+    keys = ("set", "name") if len(words) == 2 else ("name",)
+    return {key: replace(item, value=word, unquoted=False) for key, word in zip(keys, words, strict=True)}
+
+
+def _read_set(set_entity: SetEntity, reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``property-set: NAME`` or ``quantity-set: NAME``."""
+    reader.require_owner(item, place, "IfcObjectDefinition", _SET_CONTENTS[set_entity])
+    return facets.SetFacet(set_entity, reader.values.name(item))
+
+
+def _read_predefined_type(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``predefined-type: NAME``, or true or false."""
+    releases = reader.releases
+    # In IFC2X3 most occurrences leave the attribute to their type.
+    owners = {place.entity, *(f"{name}Type" for name in releases.subtypes(place.entity))}
+    items: frozenset[str] = frozenset()
+    for owner in owners:
+        items |= releases.attribute_types(owner, "PredefinedType").items
+    if not items:
+        item.fail(f"{place.entity} has no PredefinedType in {releases.label}")
+    if isinstance(item.value, bool):
+        return facets.PredefinedTypeFacet(Restriction(is_absent=not item.value))
+    value = reader.values.name(item, ValueTypes(frozenset(), frozenset({"ENUMERATION"}), items))
+    if value.pattern == "NOTDEFINED" or any(each.literal.text == "NOTDEFINED" for each in value.one_of):
+        item.fail("NOTDEFINED counts as no predefined type; write 'predefined-type: false'")
+    return facets.PredefinedTypeFacet(value)
+
+
+def _read_is(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``is: IfcWall``, or a list of entities."""
+    entities = [reader.names.subtype(each, each.text(), place.entity) for each in item.one_or_more()]
+    return facets.EntityFacet(tuple(entities))
+
+
+def _read_related(relation: Relation, reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``type``, ``container`` or ``part-of``: true or false, one or more entities, or a condition."""
+    reader.require_owner(item, place, _RELATION_OWNERS[relation], f"a {relation}")
+    if relation == "container" and not reader.releases.has(place.entity, "ContainedInStructure"):
+        item.fail(f"an {place.entity} cannot have a container; use part-of")
+    if isinstance(item.value, bool):
+        return facets.RelatedFacet(relation, is_absent=not item.value)
+    related = Place(RELATED_ENTITIES[relation], place.depth + _RELATION_STEPS[relation])
+    if all(isinstance(each.value, str) for each in item.one_or_more()):
+        return facets.RelatedFacet(relation, _read_is(reader, item, {}, related), names_entities=True)
+    return facets.RelatedFacet(relation, reader.read(item, related))
+
+
+def _read_classification(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``classification: {system: NAME, code: NAME, name: NAME}``, or true or false."""
+    reader.require_owner(item, place, "IfcObjectDefinition", "a classification")
+    if isinstance(item.value, bool):
+        return facets.ClassificationFacet(is_absent=not item.value)
+    if not isinstance(item.value, dict):
+        item.expected("true, false, or a mapping with system, code or name")
+    given = item.fields(("system", "code", "name"))
+    return facets.ClassificationFacet(
+        system=reader.optional_name(given, "system"),
+        code=reader.optional_name(given, "code"),
+        name=reader.optional_name(given, "name"),
+    )
+
+
+def _read_material(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
+    """``material: NAME``, ``material: {name: NAME, category: NAME}``, or true or false."""
+    reader.require_owner(item, place, "IfcObjectDefinition", "a material")
+    if isinstance(item.value, bool):
+        return facets.MaterialFacet(is_absent=not item.value)
+    given = item.fields(("name", "category")) if isinstance(item.value, dict) else {"name": item}
+    if "category" in given and not reader.releases.has("IfcMaterial", "Category"):
+        given["category"].fail(f"a material has no category in {reader.releases.label}")
+    return facets.MaterialFacet(reader.optional_name(given, "name"), reader.optional_name(given, "category"))
+
+
+class _ConditionKind(NamedTuple):
+    """How to read one kind of condition."""
+
+    read: Callable[[ConditionReader, Item, Fields, Place], Facet]
+    """Takes the value of the key that names the kind, all the keys of the condition, and what it is about."""
+    keys: tuple[str, ...] = ()
+
+
+_SUBJECTS = {
+    "attribute": _ConditionKind(_read_attribute, _ATTRIBUTE_KEYS),
+    "path": _ConditionKind(_read_path, (*_ATTRIBUTE_KEYS, "some", "every")),
+    "property": _ConditionKind(partial(_read_property, "IfcPropertySet"), VALUE_KEYS),
+    "quantity": _ConditionKind(partial(_read_property, "IfcElementQuantity"), VALUE_KEYS),
+    "property-set": _ConditionKind(partial(_read_set, "IfcPropertySet")),
+    "quantity-set": _ConditionKind(partial(_read_set, "IfcElementQuantity")),
+    "predefined-type": _ConditionKind(_read_predefined_type),
+    "is": _ConditionKind(_read_is),
+    "type": _ConditionKind(partial(_read_related, "type")),
+    "classification": _ConditionKind(_read_classification),
+    "material": _ConditionKind(_read_material),
+    "container": _ConditionKind(partial(_read_related, "container")),
+    "part-of": _ConditionKind(partial(_read_related, "whole")),
+    "all": _ConditionKind(_read_all),
+    "any": _ConditionKind(_read_any),
+    "not": _ConditionKind(_read_not),
+    "if": _ConditionKind(_read_if, ("then",)),
+    "rule": _ConditionKind(_read_rule, ("template", "bind")),
+}
+SUBJECTS = {subject: kind.keys for subject, kind in _SUBJECTS.items()}
+"""The key that says what a condition is about, and those that may stand beside it, besides ``description``."""
+
+_ALL_KEYS = dict.fromkeys((*SUBJECTS, *(key for keys in SUBJECTS.values() for key in keys), "description"))

@@ -1,213 +1,194 @@
-"""What a value has to be: equal, one of, in a range, or matching a pattern."""
+"""Reads what a value has to be, and refuses what the schema says can never hold."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import replace
 
-from mvd._base.text import listing
+from mvd._base.patterns import BadPattern, compile_pattern
+from mvd.requirements.facets.releases import ValueTypes, ViewReleases
+from mvd.requirements.facets.units import UnitSymbol
+from mvd.requirements.facets.values import GivenValue, RangeBound, Restriction
 from mvd.requirements.yaml.document import Item, Number
-from mvd.requirements.yaml.logic import TRUE, Node, joined
-from mvd.requirements.yaml.names import Holds, Names
-from mvd.requirements.yaml.units import Kind, Symbol, Units
-from mvd.view.parameters.expression import Comparator, Expression, Literal, Metric
+from mvd.requirements.yaml.units import UnitReader
+from mvd.view.parameters.expression import Comparator, Literal
+
+Fields = Mapping[str, Item]
 
 TEXT_KEYS = ("equals", "one-of", "none-of", "pattern")
-_BOUNDS: dict[str, tuple[Comparator, str]] = {
-    "min": (">=", "at least"),
-    "above": (">", "above"),
-    "max": ("<=", "at most"),
-    "below": ("<", "below"),
-}
+_BOUNDS: dict[str, Comparator] = {"min": ">=", "above": ">", "max": "<=", "below": "<"}
 VALUE_KEYS = (*TEXT_KEYS, *_BOUNDS, "unit", "data-type", "exists")
-TEXT = Holds(frozenset({"IfcLabel"}), frozenset({"STRING"}), frozenset())
+_TEXT = ValueTypes(frozenset({"IfcLabel"}), frozenset({"STRING"}), frozenset())
 
 _NUMERIC = frozenset({"REAL", "INTEGER", "NUMBER"})
 _LOGICAL = frozenset({"BOOLEAN", "LOGICAL"})
 _GRAMMAR_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[+-][1-9][0-9]*)?")
-_WITH_UNIT = re.compile(r"(-?[0-9][0-9.]*) *([^\d\s.,_]\S*)")
-# mvdXML orders text alphabetically, so 'n/a' would count as at least 8. [^v] leaves out IfcDescriptiveMeasure, a text.
-_NUMBER_TYPES = ".*([^v].Measure|Real|Integer)"
-_INSTANCES = "this attribute holds instances, not values; go on to one of their attributes, such as Name"
-
-Comparison = tuple[Metric, Comparator, Literal]
+_NUMBER_WITH_UNIT = re.compile(r"(-?[0-9][0-9.]*) *([^\d\s.,_]\S*)")
+_HOLDS_INSTANCES = "this attribute holds instances, not values; go on to one of their attributes, such as Name"
 
 
-@dataclass
-class Test:
-    """Comparisons that one value has to meet. Each inner list holds alternatives; none at all asks for any value."""
+class ValueReader:
+    """Reads the restrictions of one view."""
 
-    parts: list[list[Comparison]] = field(default_factory=list)
-    phrases: list[str] = field(default_factory=list)
-    kind: Kind | None = None
-    """What its unit measures."""
-    is_negative: bool = False
-    """Whether the author asked for there to be no value."""
-
-    def add(self, metric: Metric, comparator: Comparator, literals: Sequence[Literal], phrase: str = "") -> None:
-        self.parts.append([(metric, comparator, each) for each in literals])
-        self.phrases += [phrase] if phrase else []
-
-    def on(self, node: Node) -> Expression:
-        parts = [joined("or", (node.term(sign, each, metric) for metric, sign, each in part)) for part in self.parts]
-        return joined("and", parts) if parts else node.exists()
-
-    @property
-    def text(self) -> str:
-        return " and ".join(self.phrases) or ("is not set" if self.is_negative else "is set")
-
-    @property
-    def name(self) -> str:
-        """How to call the thing whose name it tests."""
-        text = self.text.removeprefix("is ")
-        return text if len(self.parts) == len(self.parts[0]) == 1 and " " not in text else f"({text})"
-
-
-class Values:
-    """Reads tests, and refuses those that the schema says can never hold."""
-
-    def __init__(self, names: Names, units: Units) -> None:
-        self._names = names
+    def __init__(self, releases: ViewReleases, units: UnitReader) -> None:
+        self._releases = releases
         self._units = units
 
-    def short(self, item: Item, holds: Holds = TEXT) -> Test:
-        """The test of a name: a text, a list of them, or a mapping with `TEXT_KEYS`."""
+    def name(self, item: Item, types: ValueTypes = _TEXT) -> Restriction:
+        """The restriction of a name: a text, a list of them, or a mapping with `TEXT_KEYS`."""
         key = "one-of" if isinstance(item.value, list) else "equals"
         fields = item.fields(TEXT_KEYS) if isinstance(item.value, dict) else {key: item}
-        for each in (one for value in fields.values() for one in value.one_or_more()):
-            each.text()
-        return self.read(fields, holds)
+        for value in fields.values():
+            for each in value.one_or_more():
+                each.text()
+        return self.restriction(fields, types)
 
-    def read(self, fields: Mapping[str, Item], holds: Holds | None = None) -> Test:
-        """The test among the keys of a condition. `holds` is None where the model chooses the type."""
-        given, test = [key for key in VALUE_KEYS if key in fields], Test()
+    def restriction(self, fields: Fields, types: ValueTypes | None = None) -> Restriction:
+        """The restriction among the keys of a condition. `types` is None where the model chooses the value's type."""
         if "exists" in fields and not fields["exists"].flag():
+            given = [key for key in VALUE_KEYS if key in fields]
             if given != ["exists"]:
                 fields["exists"].fail(f"'exists: false' leaves no value for {given[0]} to test")
-            return Test(is_negative=True)
+            return Restriction(is_absent=True)
         if "equals" in fields and "one-of" in fields:
             fields["one-of"].at_key().fail("give equals or one-of, not both")
-        symbol = self._symbol(fields, holds)
-        unit = f" {fields['unit'].text()}" if symbol else ""
-        for key in ("equals", "one-of", "none-of"):
-            if key in fields:
-                self._choices(test, key, fields, holds, symbol, unit)
-        if "pattern" in fields:
-            if holds and holds.bases == {"ENTITY"}:
-                fields["pattern"].fail(_INSTANCES)
-            pattern = _pattern(fields["pattern"])
-            test.add("Value", "=", [Literal(pattern, "regex")], f"matches {pattern}")
-        self._range(test, fields, holds, symbol, unit)
-        self._types(test, fields, holds, symbol)
-        if test.parts and {"none-of", "data-type", "exists"}.issuperset(given):
-            test.add("Exists", "=", [TRUE])
-        return test
+        return _RestrictionReader(fields, types, self._releases, self._units).read()
 
-    def _choices(
-        self, test: Test, key: str, fields: Mapping[str, Item], holds: Holds | None, symbol: Symbol | None, unit: str
-    ) -> None:
-        items = [fields[key]] if key == "equals" else fields[key].items()
-        literals = [self._literal(item, fields, holds, symbol) for item in items]
-        shown = listing(str(each.value).lower() if isinstance(each.value, bool) else str(each.value) for each in items)
-        if key != "none-of":
-            test.add("Value", "=", literals, f"is {'one of ' if items[1:] else ''}{shown}{unit}")
-            return
-        for literal in literals:
-            test.add("Value", "!=", [literal])
-        test.phrases.append(f"is {'none of' if items[1:] else 'other than'} {shown}{unit}")
 
-    def _range(
-        self, test: Test, fields: Mapping[str, Item], holds: Holds | None, symbol: Symbol | None, unit: str
-    ) -> None:
-        numbers: dict[str, float] = {}
-        for key, (comparator, words) in _BOUNDS.items():
-            if (item := fields.get(key)) is None:
-                continue
-            if type(item.value) is str and (parts := _WITH_UNIT.fullmatch(item.value)):
-                item.fail(f"give the unit its own key: '{key}: {parts[1]}' and 'unit: {parts[2]}'")
-            numbers[key] = float(item.number())
-            if holds and not holds.bases & _NUMERIC:
-                item.fail(f"{key} compares numbers, and this attribute holds none")
-            literal = self._literal(item, fields, holds, symbol)
-            test.add("Value", comparator, [literal], f"is {words} {item.value}{unit}")
-        for low in numbers.keys() & {"min", "above"}:
-            for high in sorted(numbers.keys() & {"max", "below"}):
-                if numbers[low] > numbers[high] or (numbers[low] == numbers[high] and (low, high) != ("min", "max")):
-                    fields[high].fail("the range is empty")
+class _RestrictionReader:
+    """Reads the value keys of one condition, on an attribute that holds `types`."""
 
-    def _symbol(self, fields: Mapping[str, Item], holds: Holds | None) -> Symbol | None:
-        if (item := fields.get("unit")) is None:
+    def __init__(self, fields: Fields, types: ValueTypes | None, releases: ViewReleases, units: UnitReader) -> None:
+        self._fields = fields
+        self._types = types
+        self._releases = releases
+        self._units = units
+        self._symbol = self._read_unit()
+
+    def read(self) -> Restriction:
+        """The restriction that all the keys make together."""
+        restriction = Restriction(
+            one_of=self._read_list("equals") + self._read_list("one-of"),
+            none_of=self._read_list("none-of"),
+            pattern=self._read_pattern(),
+            bounds=self._read_range(),
+            unit=self._fields["unit"].text() if self._symbol else None,
+            measure=self._symbol.kind.measure if self._symbol else None,
+        )
+        return self._with_types(restriction)
+
+    def _read_unit(self) -> UnitSymbol | None:
+        """The unit of the condition's numbers, which has to measure what the attribute holds."""
+        item = self._fields.get("unit")
+        if item is None:
             return None
         symbol = self._units.symbol(item)
-        if fields.keys().isdisjoint({*_BOUNDS, "equals", "one-of", "none-of"}):
+        kind = symbol.kind
+        if self._fields.keys().isdisjoint({*_BOUNDS, "equals", "one-of", "none-of"}):
             item.fail("a unit needs a number to go with it, such as min or max")
-        if holds and holds.types.isdisjoint(self._names.subtypes(symbol.kind.measure)):
-            item.fail(f"{item.text()} is a unit of {symbol.kind.noun}, and this attribute holds no {symbol.kind.noun}")
+        if self._types and self._types.types.isdisjoint(self._releases.subtypes(kind.measure)):
+            item.fail(f"{item.text()} is a unit of {kind.noun}, and this attribute holds no {kind.noun}")
         return symbol
 
-    def _types(self, test: Test, fields: Mapping[str, Item], holds: Holds | None, symbol: Symbol | None) -> None:
-        """Keep numbers from being compared with text, or with a measure of something else."""
-        wanted = symbol.kind.measure if symbol else None
-        test.kind = symbol.kind if symbol else None
-        if item := fields.get("data-type"):
-            known = holds.types if holds else self._names.subtypes("IfcValue")
-            name = self._names.spelling(item.text())
-            if name is None or name not in known:
-                item.unknown("data type", item.text(), sorted(known))
-            if wanted and name not in self._names.subtypes(wanted):
-                item.fail(f"an {name} is not measured in {fields['unit'].text()}")
-            wanted = name
-            test.phrases.append(f"is an {name}")
-        if wanted and not (holds and holds.types <= self._names.subtypes(wanted) and not item):
-            test.add("Type", ">=", [Literal(wanted)])
-        is_ordered = not fields.keys().isdisjoint(_BOUNDS)
-        if is_ordered and item and wanted and not self._names.holds_at(Node.root(wanted)).bases <= _NUMERIC:
-            item.fail(f"a range compares numbers, and an {wanted} is none")
-        if is_ordered and not wanted and (holds is None or "STRING" in holds.bases):
-            test.add("Type", "=", [Literal(_NUMBER_TYPES, "regex")])
+    def _read_list(self, key: str) -> tuple[GivenValue, ...]:
+        """The one value of ``equals``, or the values of ``one-of`` or ``none-of``."""
+        if key not in self._fields:
+            return ()
+        items = [self._fields[key]] if key == "equals" else self._fields[key].items()
+        return tuple(map(self._read_value, items))
 
-    def _literal(self, item: Item, fields: Mapping[str, Item], holds: Holds | None, symbol: Symbol | None) -> Literal:
-        value = self._units.convert(item.number(), symbol) if symbol else item.scalar()
-        if holds is not None:
-            value = _fitted(item, value, holds)
+    def _read_pattern(self) -> str | None:
+        """The regular expression, on one line: an XML attribute is no safe place for a line break."""
+        item = self._fields.get("pattern")
+        if item is None:
+            return None
+        if self._types and self._types.bases == {"ENTITY"}:
+            item.fail(_HOLDS_INSTANCES)
+        try:
+            compile_pattern(item.text())
+        except BadPattern as error:
+            item.fail(f"bad pattern: {error}")
+        return item.text().replace("\n", r"\n").replace("\r", r"\r").replace("\t", r"\t")
+
+    def _read_range(self) -> tuple[RangeBound, ...]:
+        """The bounds that ``min``, ``above``, ``max`` and ``below`` give."""
+        bounds = []
+        numbers: dict[str, float] = {}
+        for key, comparator in _BOUNDS.items():
+            item = self._fields.get(key)
+            if item is None:
+                continue
+            if type(item.value) is str and (parts := _NUMBER_WITH_UNIT.fullmatch(item.value)):
+                item.fail(f"give the unit its own key: '{key}: {parts[1]}' and 'unit: {parts[2]}'")
+            numbers[key] = float(item.number())
+            if self._types and not self._types.bases & _NUMERIC:
+                item.fail(f"{key} compares numbers, and this attribute holds none")
+            bounds.append(RangeBound(comparator, self._read_value(item)))
+        self._refuse_empty_range(numbers)
+        return tuple(bounds)
+
+    def _refuse_empty_range(self, numbers: Mapping[str, float]) -> None:
+        """Raise a `ViewError` if no number meets all the bounds, which `numbers` gives by their keys."""
+        for low in sorted(numbers.keys() & {"min", "above"}):
+            for high in sorted(numbers.keys() & {"max", "below"}):
+                includes_both_ends = (low, high) == ("min", "max")
+                if numbers[low] > numbers[high] or (numbers[low] == numbers[high] and not includes_both_ends):
+                    self._fields[high].fail("the range is empty")
+
+    def _with_types(self, restriction: Restriction) -> Restriction:
+        """Add the type that the value has to have, so that a number meets no text and no other kind of measure."""
+        if "data-type" in self._fields:
+            data_type = self._read_data_type(restriction)
+            return replace(restriction, data_type=data_type, tested_type=data_type)
+        if restriction.measure:
+            is_certain = self._types and self._types.types <= self._releases.subtypes(restriction.measure)
+            return replace(restriction, tested_type=None if is_certain else restriction.measure)
+        may_be_text = self._types is None or "STRING" in self._types.bases
+        return replace(restriction, may_meet_text=bool(restriction.bounds) and may_be_text)
+
+    def _read_data_type(self, restriction: Restriction) -> str:
+        """The ``data-type``, which has to go with the attribute, the unit and the range."""
+        item = self._fields["data-type"]
+        known = self._types.types if self._types else self._releases.subtypes("IfcValue")
+        name = self._releases.spelling(item.text())
+        if name is None or name not in known:
+            item.unknown("data type", item.text(), sorted(known))
+        if restriction.measure and name not in self._releases.subtypes(restriction.measure):
+            item.fail(f"an {name} is not measured in {restriction.unit}")
+        if restriction.bounds and not self._releases.value_types(name).bases <= _NUMERIC:
+            item.fail(f"a range compares numbers, and an {name} is none")
+        return name
+
+    def _read_value(self, item: Item) -> GivenValue:
+        """One value to compare with."""
+        value = self._units.convert(item.number(), self._symbol) if self._symbol else item.scalar()
+        if self._types is not None:
+            value = _fitted(item, value, self._types)
         if isinstance(value, bool):
-            return Literal(str(value).upper(), "logical")
+            return GivenValue(Literal(str(value).upper(), "logical"), str(value).lower())
         if not isinstance(value, Number):
-            return Literal(value)
-        may_be_measure = "data-type" not in fields and (holds is None or "REAL" in holds.bases)
-        if not symbol and may_be_measure and float(value):
-            self._units.plain.append(item)
+            return GivenValue(Literal(value), str(item.value))
+        may_be_measure = "data-type" not in self._fields and (self._types is None or "REAL" in self._types.bases)
+        if not self._symbol and may_be_measure and float(value):
+            self._units.plain_numbers.append(item)
         # A literal is read by the type of the value that it meets, so a quoted number is still a number.
-        return Literal(str(value), "number" if _GRAMMAR_NUMBER.fullmatch(value) else "string")
+        literal = Literal(str(value), "number" if _GRAMMAR_NUMBER.fullmatch(value) else "string")
+        return GivenValue(literal, str(item.value))
 
 
-def _fitted(item: Item, value: str | bool, holds: Holds) -> str | bool:
-    """`value`, if an attribute that holds this could equal it."""
+def _fitted(item: Item, value: str | bool, types: ValueTypes) -> str | bool:
+    """`value`, as an attribute that holds `types` would have it. Raises `ViewError` if it could never equal it."""
     if isinstance(value, bool):
-        if not holds.bases & _LOGICAL:
+        if not types.bases & _LOGICAL:
             item.fail(f"this is never {str(value).lower()}, since it holds no booleans; put text in quotes")
         return value
-    if holds.bases & {"STRING", "BINARY"} or (isinstance(value, Number) and holds.bases & _NUMERIC):
+    if types.bases & {"STRING", "BINARY"} or (isinstance(value, Number) and types.bases & _NUMERIC):
         return value
-    if value.upper() in holds.items or (value.upper() == "UNKNOWN" and "LOGICAL" in holds.bases):
+    if value.upper() in types.items or (value.upper() == "UNKNOWN" and "LOGICAL" in types.bases):
         return value.upper()
-    if holds.items:
-        item.unknown("enumeration item", value, sorted(holds.items))
-    if holds.bases == {"ENTITY"}:
-        item.fail(_INSTANCES)
-    return item.flag() if holds.bases & _LOGICAL else item.number()
-
-
-def _pattern(item: Item) -> str:
-    import re2
-
-    options = re2.Options()
-    options.log_errors = False
-    try:
-        re2.compile(item.text().encode(), options)
-    except re2.error as error:
-        cause = error.args[0]
-        item.fail(f"bad pattern: {cause.decode(errors='replace') if isinstance(cause, bytes) else cause}")
-    # An XML attribute is no safe place for a line break.
-    return item.text().replace("\n", r"\n").replace("\r", r"\r").replace("\t", r"\t")
+    if types.items:
+        item.unknown("enumeration item", value, sorted(types.items))
+    if types.bases == {"ENTITY"}:
+        item.fail(_HOLDS_INSTANCES)
+    return item.flag() if types.bases & _LOGICAL else item.number()

@@ -13,7 +13,7 @@ from mvd import lint, load_view
 from mvd.authoring.build import build_mvdxml
 from mvd.authoring.lint.codes import SEVERITIES
 from mvd.cli import main
-from mvd.requirements.builtin import ready_views
+from mvd.requirements.builtin import built_in_summaries
 from tests.authoring.lint.planting import RATING, SOUND, defects, line_of, places, planted, rule
 from tests.view.documents import V12
 
@@ -117,7 +117,7 @@ def own_files():
     return [path for path in views if path.suffix == ".mvdxml" or "\nroots:" in path.read_text(encoding="utf-8")]
 
 
-@pytest.mark.parametrize("view", [*ready_views(), *own_files()], ids=lambda view: Path(view).name)
+@pytest.mark.parametrize("view", [*built_in_summaries(), *own_files()], ids=lambda view: Path(view).name)
 def test_our_own_views_have_no_defect(view):
     assert defects(view) == []
 

@@ -4,7 +4,7 @@ import pytest
 
 from mvd import build_view
 from mvd.checking.checker import Checker
-from mvd.requirements.yaml.units import SYMBOLS
+from mvd.requirements.facets.units import SYMBOLS
 from tests.requirements.yaml.short_forms import Model, failing, outline, passing
 
 both_releases = pytest.mark.parametrize("release", ["IFC4", "IFC2X3"])

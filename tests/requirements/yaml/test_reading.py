@@ -15,10 +15,10 @@ from mvd import build_view
 from mvd._base.errors import LimitError, ViewError
 from mvd._io.resources import VIEWS
 from mvd.authoring.build import build_mvdxml
+from mvd.requirements.facets.units import SYMBOLS
 from mvd.requirements.yaml import SCHEMA, read_yaml
 from mvd.requirements.yaml.conditions import SUBJECTS
 from mvd.requirements.yaml.outline import CONCEPT_KEYS, ROOT_KEYS, VIEW_KEYS
-from mvd.requirements.yaml.units import SYMBOLS
 from mvd.view import LEVELS, Concept, TemplateRule, read_view
 from mvd.view.traversal import parts_of
 from tests.requirements.yaml.short_forms import Model, failing, outline

@@ -1,0 +1,1 @@
+"""Turns facets into ConceptTemplates and TemplateRules."""
