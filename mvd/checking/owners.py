@@ -15,9 +15,10 @@ from mvd.schema import Attribute, DefinedType, Entity, Release, TypeRef
 from mvd.validation.values import entity_and_name
 
 _DESCRIBED = {
+    "IfcCoordinateOperation": "SourceCRS",
+    "IfcGeometricRepresentationSubContext": "ParentContext",
     "IfcIndexedColourMap": "MappedTo",
     "IfcIndexedTextureMap": "MappedTo",
-    "IfcCoordinateOperation": "SourceCRS",
     "IfcMaterialDefinitionRepresentation": "RepresentedMaterial",
     "IfcMaterialProperties": "Material",
     "IfcProfileProperties": "ProfileDefinition",

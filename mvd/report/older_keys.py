@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 
-from mvd.results import NOT_EVALUABLE_KEY, Finding
+from mvd.results import NOT_EVALUABLE_KEY, REST_UNCHECKED_TOKEN, Finding
 from mvd.validation.keys import count_token, name_token
 
 _NUMBER = r"[0-9][0-9,]{0,17}"
@@ -27,6 +27,8 @@ _UNKNOWN_SET = re.compile(r"'(.*)' is not a standard set; ", re.DOTALL)
 _QUOTED = r"'(.{0,60}?)'(?:; did you mean | \(by the templates |$)"
 _UNKNOWN_PROPERTY = re.compile(rf"({_STANDARD_PATH}) defines no {_QUOTED}")
 _UNLISTED_VALUE = re.compile(rf"({_STANDARD_PATH}) must be one of .*?; found {_QUOTED}")
+_XSD_SUBJECT = re.compile(r"(?:(?P<attribute>\S+) of )?<(?P<tag>[^<>]+)>")
+_XSD_DETAIL = re.compile(r" cannot have the attribute ([^; ]+)|: the attribute '([^']+)' is required|: '(.*)' is not ")
 
 
 def key_from_message(finding: Finding) -> str | None:
@@ -39,6 +41,8 @@ def key_from_message(finding: Finding) -> str | None:
         return _where_key(finding)
     if finding.check == "psets":
         return _psets_key(finding.message)
+    if finding.check == "xsd":
+        return _xsd_key(finding.message)
     return None
 
 
@@ -77,6 +81,18 @@ def _where_key(finding: Finding) -> str | None:
         return NOT_EVALUABLE_KEY
     attribute = _ATTRIBUTE_OF_TYPE_RULE.match(finding.message)
     return attribute[1] if attribute else None
+
+
+def _xsd_key(message: str) -> str | None:
+    """The element that a message is about, with its attribute and its bad value if they are named."""
+    subject = _XSD_SUBJECT.match(message)
+    if subject is None:
+        return None
+    names = [subject["tag"], subject["attribute"]]
+    if detail := _XSD_DETAIL.match(message, subject.end()):
+        names += detail.groups()
+    key = name_token(*filter(None, names))
+    return f"{key} {REST_UNCHECKED_TOKEN}" if message.endswith(" is not validated)") else key
 
 
 def _psets_key(message: str) -> str | None:

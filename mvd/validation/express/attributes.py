@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
-from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
+from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.results import Finding
-from mvd.schema import Attribute, Entity
+from mvd.schema import Attribute, Entity, Release
 from mvd.validation.express.global_ids import duplicate_global_ids
 from mvd.validation.express.inverses import check_inverses
 from mvd.validation.express.type_checks import TypeCheck, TypeChecks, TypeMismatch
+from mvd.validation.findings import FaultWords, make_finding
 from mvd.validation.values import describe
 
 # 22 digits of base 64 hold 132 bits, so the first digit of a 128-bit number is at most 3.
@@ -34,8 +34,7 @@ def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Itera
         if entity not in checks_by_entity:
             checks_by_entity[entity] = _attribute_checks(model, entity, types)
         if entity.abstract:
-            message = f"{entity.name} is abstract; use one of its subtypes"
-            yield _error(instance, "abstract-instance", entity.name, message)
+            yield _abstract_error(instance)
         for attribute, get, check in checks_by_entity[entity]:
             value = get(instance)
             if value is not None:
@@ -43,8 +42,7 @@ def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Itera
                 if mismatch is not None:
                     yield _mismatch_error(instance, attribute, mismatch)
             elif not attribute.optional:
-                message = f"{attribute.name} is mandatory, but it is unset"
-                yield _error(instance, "missing-attribute", attribute.name, message)
+                yield _missing_error(instance, attribute, model.release)
     yield from duplicate_global_ids(model, "schema", "error")
     yield from check_inverses(model, checks_by_entity)
 
@@ -63,16 +61,31 @@ def _check_global_id(value: Value) -> TypeMismatch | None:
     """Why `value` is not a GlobalId, which is a 128-bit number in IFC's base 64; None if it is one."""
     if isinstance(value, str) and _GLOBAL_ID.fullmatch(value):
         return None
-    wanted = "must be 22 characters out of 0-9, A-Z, a-z, _ and $, starting with 0, 1, 2 or 3"
+    wanted = "22 characters out of 0-9, A-Z, a-z, _ and $, starting with 0, 1, 2 or 3"
     length = f", which has {len(value)}" if isinstance(value, str) and len(value) != 22 else ""
-    return TypeMismatch("invalid-global-id", f"{wanted}; found {describe(value)}{length}")
+    return TypeMismatch("invalid-global-id", "must be", wanted, f"{describe(value)}{length}")
 
 
 def _mismatch_error(instance: Instance, attribute: Attribute, mismatch: TypeMismatch) -> Finding:
     """The finding for a value that is not of its attribute's type."""
     key = f"{attribute.name} {mismatch.count_token}".rstrip()
-    return _error(instance, mismatch.code, key, f"{attribute.name}{mismatch.place} {mismatch.text}")
+    subject = f"{attribute.name}{mismatch.place}"
+    message = f"{subject} {mismatch.verb} {mismatch.expected}; found {mismatch.found}{mismatch.hint}"
+    words = FaultWords(message, f"{subject}: {mismatch.expected}", mismatch.found)
+    return make_finding(instance, "schema", mismatch.code, key, words)
 
 
-def _error(instance: Instance, code: str, key: str, message: str) -> Finding:
-    return replace(finding_on(instance, "schema", code, "error", message), key=key)
+def _abstract_error(instance: Instance) -> Finding:
+    """The finding for an instance of an abstract entity."""
+    name = instance.entity.name
+    message = f"{name} is abstract; export it as one of its subtypes"
+    return make_finding(
+        instance, "schema", "abstract-instance", name, FaultWords(message, f"a subtype of {name}", name)
+    )
+
+
+def _missing_error(instance: Instance, attribute: Attribute, release: Release) -> Finding:
+    """The finding for a mandatory attribute that is unset."""
+    message = f"{attribute.name} is missing: in {release.family}, every {instance.entity.name} needs it"
+    words = FaultWords(message, attribute.name, "nothing")
+    return make_finding(instance, "schema", "missing-attribute", attribute.name, words)

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from mvd._base.text import shorten
-from mvd.model.protocol import Getter, Instance, Model, finding_on
+from mvd.model.protocol import Getter, Instance, Model
 from mvd.results import DUPLICATE_GLOBAL_ID, Check, Finding, Severity
 from mvd.schema import Entity
-
-_LONGEST_NAME = 60
+from mvd.validation.findings import FaultWords, make_finding
+from mvd.validation.values import describe_with_place
 
 
 def duplicate_global_ids(model: Model, check: Check, severity: Severity) -> Iterator[Finding]:
@@ -26,18 +24,6 @@ def duplicate_global_ids(model: Model, check: Check, severity: Severity) -> Iter
             continue
         first = owners.setdefault(global_id, instance)
         if first is not instance:
-            message = f"{_label(first)} has the same GlobalId"
-            yield replace(finding_on(instance, check, DUPLICATE_GLOBAL_ID, severity, message), key="GlobalId")
-
-
-def _label(instance: Instance) -> str:
-    """An instance by all but its GlobalId: ``IfcWall #12 "North wall" (line 88)``."""
-    parts = [instance.entity.name]
-    if instance.id:
-        parts.append(instance.id)
-    name = instance.get("Name")
-    if isinstance(name, str) and name:
-        parts.append(f'"{shorten(name, _LONGEST_NAME)}"')
-    if instance.line:
-        parts.append(f"(line {instance.line})")
-    return " ".join(parts)
+            other = describe_with_place(first)
+            words = FaultWords(f"{other} has the same GlobalId", "a GlobalId of its own", f"that of {other}")
+            yield make_finding(instance, check, DUPLICATE_GLOBAL_ID, "GlobalId", words, severity)

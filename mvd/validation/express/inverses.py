@@ -3,18 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from mvd.model.inverses import referrers
-from mvd.model.protocol import Instance, Model, finding_on
+from mvd.model.protocol import Instance, Model
 from mvd.results import Finding
 from mvd.schema import Aggregate, Entity, Inverse
 from mvd.schema.declarations import size_bounds
 from mvd.validation.express.type_checks import size_in_words
+from mvd.validation.findings import FaultWords, make_finding
 from mvd.validation.keys import count_token
-from mvd.validation.values import describe_all
+from mvd.validation.values import describe_all, other_ends
 
 _EXACTLY_ONE = Aggregate("SET", 1, 1)
+
+_NOUNS = {
+    "ContainedInStructure": "spatial container",
+    "Decomposes": "whole that it is part of",
+    "FillsVoids": "opening that it fills",
+    "HasContext": "project that declares it",
+    "IsTypedBy": "type",
+    "LayerAssignment": "presentation layer",
+    "LayerAssignments": "presentation layer",
+    "Nests": "parent that it is nested in",
+    "ObjectTypeOf": "relationship (IfcRelDefinesByType) that lists its occurrences",
+    "PlacesObject": "element that it places",
+    "ProjectsElements": "element that it projects from",
+    "ShapeOfProduct": "element whose shape it is",
+    "StyledByItem": "style",
+    "ToFaceSet": "face set that it belongs to",
+    "Types": "relationship (IfcRelDefinesByType) that lists its occurrences",
+    "UsingCurves": "curve that it is a segment of",
+    "VoidsElements": "element that it cuts",
+}
+"""What a modeller calls one member of each common inverse attribute."""
 
 
 def check_inverses(model: Model, entities: Iterable[Entity]) -> Iterator[Finding]:
@@ -43,12 +64,19 @@ def _check_inverse(model: Model, inverse: Inverse) -> Iterator[Finding]:
         members = members_by_owner.get(owner, [])
         fits = lower <= len(members) and (upper is None or len(members) <= upper)
         if not fits and owner.entity.inverses.get(inverse.name) == inverse:
-            finding = finding_on(owner, "schema", "inverse-cardinality", "error", _message(inverse, aggregate, members))
-            yield replace(finding, key=f"{inverse.name} {count_token(len(members), lower, upper)}")
+            key = f"{inverse.name} {count_token(len(members), lower, upper)}"
+            yield make_finding(owner, "schema", "inverse-cardinality", key, _words(inverse, aggregate, members))
 
 
-def _message(inverse: Inverse, aggregate: Aggregate, members: list[Instance]) -> str:
+def _words(inverse: Inverse, aggregate: Aggregate, members: list[Instance]) -> FaultWords:
     """How many members `inverse` must have, and which it has."""
-    found = f"{len(members):,}: {describe_all(members)}" if members else "none"
-    wanted = f"{size_in_words(aggregate, 'instance')} of {inverse.entity} with it in {inverse.attribute}"
-    return f"{inverse.name} must have {wanted}; found {found}"
+    lower, upper = size_bounds(aggregate)
+    if inverse.name in _NOUNS and lower <= 1 and upper in (1, None):
+        expected = size_in_words(aggregate, _NOUNS[inverse.name])
+    else:
+        expected = f"{size_in_words(aggregate, 'instance')} of {inverse.entity} with it in {inverse.attribute}"
+    found = "none"
+    if members:
+        found = f"{len(members):,}: {describe_all(other_ends(members, inverse))}"
+    verb = "must" if lower else "may"
+    return FaultWords(f"It {verb} have {expected}; found {found}", expected, found)

@@ -13,15 +13,19 @@ from mvd.model.values import bit_length
 from mvd.schema import Aggregate, Entity, Enumeration, Release, Select, TypeRef
 from mvd.schema.declarations import size_bounds
 from mvd.validation.keys import count_token
-from mvd.validation.values import describe, hashable
+from mvd.validation.values import alternatives, decimal_comma_hint, describe, hashable
 
 
 class TypeMismatch(NamedTuple):
     """Why a value is not of a type."""
 
     code: str
-    text: str
-    """The rest of a sentence that starts with the attribute's name: ``must be a number; found 'a'``."""
+    verb: str
+    """What joins the attribute's name to `expected`: ``must be`` or ``must have``."""
+    expected: str
+    found: str
+    hint: str = ""
+    """What ends the message, such as ``; did you mean SHEAR?``."""
     place: str = ""
     """Where in an aggregate, counted from one: ``[2][1]``."""
     count_token: str = ""
@@ -31,6 +35,7 @@ class TypeMismatch(NamedTuple):
 TypeCheck = Callable[[Value], TypeMismatch | None]
 """A function that gives the first mismatch between a value and one type, or None if the value is of that type."""
 
+_MOST_ALTERNATIVES = 5
 _BINARY = re.compile("[0-3][0-9A-F]*")
 
 
@@ -62,11 +67,11 @@ def _is_string(value: Value) -> bool:
 _SIMPLE: dict[str, tuple[str, Callable[[Value], bool]]] = {
     "BINARY": ("a binary", _is_binary),
     "BOOLEAN": ("TRUE or FALSE", _is_boolean),
-    "INTEGER": ("an integer", _is_integer),
+    "INTEGER": ("a whole number", _is_integer),
     "LOGICAL": ("TRUE, FALSE or UNKNOWN", _is_logical),
     "NUMBER": ("a number", _is_real),
     "REAL": ("a number", _is_real),
-    "STRING": ("a string", _is_string),
+    "STRING": ("text", _is_string),
 }
 
 
@@ -134,12 +139,12 @@ class _EnumerationCheck:
     def check(self, value: Value) -> TypeMismatch | None:
         if isinstance(value, str) and value in self._items:
             return None
-        wanted = f"an item of {self._enumeration.name}"
+        wanted = f"one of {listing(self._enumeration.items, 5)}"
         text = value.text if isinstance(value, Unreadable) else value
         if not isinstance(text, str):
             return _wrong_type(wanted, value)
-        hint = did_you_mean(text, self._items) or f"; it has {listing(self._enumeration.items, 8)}"
-        return TypeMismatch("invalid-enumeration", f"must be {wanted}; found {describe(text)}{hint}")
+        text = text.strip(".")  # as STEP writes an item
+        return TypeMismatch("invalid-enumeration", "must be", wanted, describe(text), did_you_mean(text, self._items))
 
 
 class _SelectCheck:
@@ -158,8 +163,15 @@ class _SelectCheck:
                 return check_content(value.value)
         elif isinstance(value, Instance) and value.entity.name in self._allowed:
             return None
-        wanted = f"an {self._select.name} ({listing(self._select.members, 4)})"
-        return TypeMismatch("invalid-select", f"must be {wanted}; found {describe(value)}")
+        return TypeMismatch("invalid-select", "must be", self._wanted(), describe(value))
+
+    def _wanted(self) -> str:
+        """What the select allows, in words."""
+        if not any(self._types.release.entity(name) for name in self._allowed):
+            return f"an {self._select.name}, written with its data type"
+        if len(self._select.members) <= _MOST_ALTERNATIVES:
+            return f"an {alternatives(self._select.members)}"
+        return f"an {self._select.name} ({listing(self._select.members, 3)})"
 
     def _check_for(self, type_name: str) -> TypeCheck | None:
         """The check for a defined type or an enumeration that the select allows; None for any other name."""
@@ -196,8 +208,8 @@ class _SimpleCheck:
         if length == width or (length < width and not self._type.fixed):
             return None
         bound = "exactly" if self._type.fixed else "at most"
-        message = f"must have {bound} {plural(width, unit)} ({self._declared_name}); found {length:,}"
-        return TypeMismatch("wrong-length", message)
+        wanted = f"{bound} {plural(width, unit)} ({self._declared_name})"
+        return TypeMismatch("wrong-length", "must have", wanted, f"{length:,}")
 
 
 class _AggregateCheck:
@@ -217,7 +229,9 @@ class _AggregateCheck:
         if count < self._lower or (self._upper is not None and count > self._upper):
             wanted = size_in_words(self._aggregate, "member")
             token = count_token(count, self._lower, self._upper)
-            return TypeMismatch("aggregate-size", f"must have {wanted}; found {count:,}", count_token=token)
+            return TypeMismatch(
+                "aggregate-size", "must have", wanted, f"{count:,}" if count else "none", count_token=token
+            )
         if any(map(self._check_member, value)):  # Nearly all are sound, and this finds that out without counting.
             return self._first_mismatch(value)
         if self._must_differ and count > 1:
@@ -239,11 +253,11 @@ def _repeated_member(members: list[Value]) -> TypeMismatch | None:
     for member in members:
         key = hashable(member)
         if key in seen:
-            message = f"must not repeat a member; found {describe(member)} more than once"
-            return TypeMismatch("duplicate-member", message)
+            return TypeMismatch("duplicate-member", "must have", "each member once", f"{describe(member)} again")
         seen.add(key)
     return None
 
 
 def _wrong_type(wanted: str, value: Value) -> TypeMismatch:
-    return TypeMismatch("wrong-type", f"must be {wanted}; found {describe(value)}")
+    hint = decimal_comma_hint(value.text) if isinstance(value, Unreadable) else ""
+    return TypeMismatch("wrong-type", "must be", wanted, describe(value), hint)

@@ -12,6 +12,7 @@ from mvd.model.values import instances_in, untyped
 from mvd.results import Severity
 from mvd.schema import Release
 from mvd.schema.standard_sets import PropertyTemplate
+from mvd.validation.findings import FaultWords
 from mvd.validation.keys import name_token
 from mvd.validation.values import describe
 
@@ -24,6 +25,24 @@ _VALUE_ATTRIBUTES = {
     "IfcPropertyTableValue": ("DefiningValues",),
     "IfcPropertyReferenceValue": ("PropertyReference",),
 }
+_KINDS = {
+    "IfcComplexProperty": "a group of properties",
+    "IfcElementQuantity": "a quantity set",
+    "IfcPhysicalComplexQuantity": "a group of quantities",
+    "IfcPropertyBoundedValue": "a range",
+    "IfcPropertyEnumeratedValue": "a choice from a list",
+    "IfcPropertyListValue": "a list of values",
+    "IfcPropertyReferenceValue": "a reference",
+    "IfcPropertySet": "a property set",
+    "IfcPropertySingleValue": "a single value",
+    "IfcPropertyTableValue": "a table",
+    "IfcQuantityArea": "an area",
+    "IfcQuantityCount": "a count",
+    "IfcQuantityLength": "a length",
+    "IfcQuantityTime": "a time",
+    "IfcQuantityVolume": "a volume",
+    "IfcQuantityWeight": "a weight",
+}
 
 
 class Problem(NamedTuple):
@@ -31,14 +50,30 @@ class Problem(NamedTuple):
 
     code: str
     severity: Severity
-    message: str
+    words: FaultWords
     key: str
     """The set or property that it is about, as `name_token` writes it."""
+
+    @property
+    def message(self) -> str:
+        """What is wrong, as a sentence."""
+        return self.words.message
+
+
+def must_be(subject: str, expected: str, found: str, hint: str = "") -> FaultWords:
+    """The words for a set or a property that is something other than its template says. `hint` ends the message."""
+    return FaultWords(f"{subject} must be {expected}; found {found}{hint}", f"{subject}: {expected}", found)
+
+
+def kind_in_words(entity: str) -> str:
+    """A kind of set, property or quantity: ``a single value (IfcPropertySingleValue)``."""
+    return f"{_KINDS[entity]} ({entity})" if entity in _KINDS else f"an {entity}"
 
 
 def _not_checked(path: str, cause: str) -> Problem:
     """The warning that the set or property called `path` could not be held to its template."""
-    return Problem("not-checked", "warning", f"{path} is not checked in full: {cause}", name_token(path))
+    words = FaultWords(f"{path} is not checked in full: {cause}", f"{path} as its template defines it", cause)
+    return Problem("not-checked", "warning", words, name_token(path))
 
 
 def check_members(
@@ -52,13 +87,13 @@ def check_members(
             continue
         template = templates.get(name)
         if template is None:
-            hint = _did_you_mean(name, tuple(templates))
-            yield Problem(
-                "unknown-property", "warning", f"{path} defines no {describe(name)}{hint}", name_token(path, name)
-            )
+            hint = _did_you_mean(name, tuple(templates)) or "; move it to a set of your own"
+            message = f"{describe(name)} is not defined in the standard set {path}{hint}"
+            words = FaultWords(message, f"only what {path} defines", describe(name))
+            yield Problem("unknown-property", "warning", words, name_token(path, name))
         elif template.kind not in member.entity.lineage:
-            message = f"{path}.{name} must be an {template.kind}; found {describe(member)}"
-            yield Problem("wrong-property-kind", "error", message, name_token(path, name))
+            words = must_be(f"{path}.{name}", kind_in_words(template.kind), kind_in_words(member.entity.name))
+            yield Problem("wrong-property-kind", "error", words, name_token(path, name))
         elif template.parts:
             part_templates = {part.name: part for part in template.parts}
             parts = member.get("HasProperties") or member.get("HasQuantities")
@@ -81,7 +116,7 @@ def _check_values(member: Instance, template: PropertyTemplate, path: str, relea
     yield from _check_value_type(values, template.value_type, path, release)
     if template.defined_type:
         defined = _as_list(member.get("DefinedValues"))
-        yield from _check_value_type(defined, template.defined_type, path, release, "the defined values of ")
+        yield from _check_value_type(defined, template.defined_type, path, release, "The defined values of ")
     if template.values:
         yield from _check_enumerated(values, template.values, path)
 
@@ -91,8 +126,8 @@ def _check_enumerated(values: list[Value], allowed: tuple[str, ...], path: str) 
     for value in map(untyped, values):
         if isinstance(value, str) and value not in allowed:
             hint = _did_you_mean(value, allowed)
-            message = f"{path} must be one of {listing(allowed, 10)}; found {describe(value)}{hint}"
-            yield Problem("value-not-in-enumeration", "error", message, name_token(path, value))
+            words = must_be(path, f"one of {listing(allowed, 7)}", describe(value), hint)
+            yield Problem("value-not-in-enumeration", "error", words, name_token(path, value))
         elif isinstance(value, Unreadable):
             yield _not_checked(path, f"its value is {describe(value)}")
 
@@ -119,9 +154,14 @@ def _check_value_type(
         return
     for value in values:
         if _type_name(value) not in allowed:
-            message = f"{prefix}{path} must be an {wanted}; found {describe(value)}"
-            yield Problem("wrong-value-type", "error", message, name_token(path))
+            words = must_be(f"{prefix}{path}", f"of the data type {wanted}", _value_and_type(value))
+            yield Problem("wrong-value-type", "error", words, name_token(path))
             return
+
+
+def _value_and_type(value: Value) -> str:
+    """``'120' as IfcLabel``."""
+    return f"{describe(value.value)} as {value.type}" if isinstance(value, Typed) else describe(value)
 
 
 def _type_name(value: Value) -> str | None:

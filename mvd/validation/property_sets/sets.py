@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from mvd._base.text import listing, nearest
 from mvd.model.inverses import referrers
-from mvd.model.protocol import Instance, Model, Value, finding_on
+from mvd.model.protocol import Instance, Model, Value
 from mvd.model.values import instances_in, untyped
 from mvd.results import Finding
 from mvd.schema import Entity, Release
@@ -21,9 +20,12 @@ from mvd.schema.relationships import (
     TYPE_OBJECT_SETS,
 )
 from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets, template_release
+from mvd.validation.findings import FaultWords, make_finding
 from mvd.validation.keys import name_token
-from mvd.validation.property_sets.properties import Problem, check_members
+from mvd.validation.property_sets.properties import Problem, check_members, kind_in_words, must_be
+from mvd.validation.values import describe
 
+_OVERRIDES = "IfcRelOverridesProperties"
 _RESERVED_PREFIXES = ("Pset_", "Qto_")
 _BOILERPLATE = re.compile("^(Pset|Qto)_?|((Type)?Common|(Base)?Quantities)$", re.IGNORECASE)
 
@@ -44,8 +46,30 @@ def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterat
         for property_set in model.instances(entity):
             tick()
             for instance, problem in _check_set(property_set, members_attribute, names, owners, release):
-                finding = finding_on(instance, "psets", problem.code, problem.severity, problem.message + note)
-                yield replace(finding, key=problem.key)
+                yield _finding(instance, problem, note)
+    if release.entity(_OVERRIDES) is not None:
+        for relationship in model.instances(_OVERRIDES):
+            tick()
+            for instance, problem in _check_overrides(relationship, names, release):
+                yield _finding(instance, problem, note)
+
+
+def _finding(instance: Instance, problem: Problem, note: str) -> Finding:
+    """A problem as a finding on `instance`. `note` ends its message."""
+    words = problem.words._replace(message=problem.words.message + note)
+    return make_finding(instance, "psets", problem.code, problem.key, words, problem.severity)
+
+
+def _check_overrides(relationship: Instance, names: SetNames, release: Release) -> Iterator[tuple[Instance, Problem]]:
+    """Yield each problem of the properties with which an IFC2X3 object overrides those of a standard set."""
+    for property_set in instances_in(relationship.get(DEFINED_BY_PROPERTIES.relating)):
+        template = names.templates.get(str(property_set.get("Name")))
+        if template is None:
+            continue
+        overriding = relationship.get("OverridingProperties")
+        for problem in check_members(overriding, template.properties, template.name, release):
+            for owner in instances_in(relationship.get(DEFINED_BY_PROPERTIES.related)):
+                yield owner, problem
 
 
 def _check_set(
@@ -94,7 +118,9 @@ class SetNames:
         """The warning for a name that looks like a standard set's, with the one that may have been meant."""
         meant = self._nearest(name)
         hint = f"did you mean {meant}?" if meant else "a set of your own needs another prefix"
-        return Problem("unknown-set", "warning", f"'{name}' is not a standard set; {hint}", name_token(name))
+        message = f"{describe(name)} is not a standard set; {hint}"
+        words = FaultWords(message, meant or "the name of a standard set, or another prefix", describe(name))
+        return Problem("unknown-set", "warning", words, name_token(name))
 
     def _nearest(self, name: str) -> str | None:
         """The standard name that `name` is a slight misspelling of, or else one with a like subject.
@@ -147,8 +173,8 @@ def _check_contents(
     wants_quantities = template.kind == "IfcElementQuantity"
     has_quantities = "IfcElementQuantity" in property_set.entity.lineage
     if wants_quantities != has_quantities:
-        message = f"{template.name} must be an {template.kind}; found an {property_set.entity.name}"
-        yield Problem("wrong-set-kind", "error", message, name_token(template.name))
+        words = must_be(template.name, kind_in_words(template.kind), kind_in_words(property_set.entity.name))
+        yield Problem("wrong-set-kind", "error", words, name_token(template.name))
     elif template.properties:
         yield from check_members(property_set.get(members_attribute), template.properties, template.name, release)
 
@@ -163,16 +189,19 @@ def _check_applicability(
         entities += [each.entity for each in type_objects]
     wanted = _wanted_predefined_types(template, entities, release)
     if not wanted:
-        allowed = listing(map(str, template.applicable)) or f"no entity of {release.name}"
-        message = f"{template.name} is for {allowed}, not for {owner.entity.name}"
-        yield Problem("set-not-for-entity", "error", message, name_token(template.name))
+        allowed = listing((each.entity for each in template.applicable), 4) or f"no entity of {release.name}"
+        message = f"{template.name} does not belong on an {owner.entity.name}: it is for {allowed}"
+        words = FaultWords(message, f"{template.name} only on {allowed}", owner.entity.name)
+        yield Problem("set-not-for-entity", "error", words, name_token(template.name))
     elif None not in wanted:
         values = [untyped(each.get("PredefinedType")) for each in (owner, *type_objects)]
         found = [value for value in values if isinstance(value, str)]
         if set(found).isdisjoint(wanted):
             names = " or ".join(dict.fromkeys(map(str, wanted)))
-            message = f"{template.name} is for the predefined type {names}; found {listing(found) or 'none'}"
-            yield Problem("set-not-for-predefined-type", "error", message, name_token(template.name))
+            found_names = listing(found) or "none"
+            message = f"{template.name} is only for the PredefinedType {names}; found {found_names}"
+            words = FaultWords(message, f"{template.name} only with the PredefinedType {names}", found_names)
+            yield Problem("set-not-for-predefined-type", "error", words, name_token(template.name))
 
 
 def _wanted_predefined_types(template: SetTemplate, entities: list[Entity], release: Release) -> list[str | None]:

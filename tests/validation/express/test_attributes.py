@@ -8,7 +8,9 @@ from tests.validation.own_model import OwnModel, flagged
 def faults(entity, release="IFC4", **values):
     model = OwnModel(release)
     model.add(entity, **values)
-    return [(each.code, each.message) for each in check_schema(model)]
+    findings = list(check_schema(model))
+    assert all(each.expected and each.found and len(each.message) <= 240 for each in findings)
+    return [(each.code, each.message) for each in findings]
 
 
 @pytest.mark.parametrize(
@@ -30,16 +32,16 @@ def test_sound_values_pass(entity, values):
 @pytest.mark.parametrize(
     ("entity", "values", "code", "words"),
     [
-        ("IfcWall", {"GlobalId": None}, "missing-attribute", "GlobalId is mandatory"),
-        ("IfcWallType", {}, "missing-attribute", "PredefinedType is mandatory"),
+        ("IfcWall", {"GlobalId": None}, "missing-attribute", "GlobalId is missing"),
+        ("IfcWallType", {}, "missing-attribute", "PredefinedType is missing"),
         ("IfcElement", {}, "abstract-instance", "IfcElement is abstract"),
-        ("IfcWall", {"Name": 3}, "wrong-type", "Name must be a string (IfcLabel); found 3"),
+        ("IfcWall", {"Name": 3}, "wrong-type", "Name must be text (IfcLabel); found 3"),
         ("IfcWall", {"Name": Typed("IfcLabel", "a")}, "wrong-type", "found IfcLabel('a')"),
         ("IfcWall", {"Name": ["a"]}, "wrong-type", "found ('a')"),
         ("IfcWall", {"Name": "x" * 256}, "wrong-length", "at most 255 characters"),
         ("IfcWall", {"OwnerHistory": "me"}, "wrong-type", "must be an IfcOwnerHistory"),
         ("IfcWall", {"PredefinedType": "SHEER"}, "invalid-enumeration", "did you mean SHEAR?"),
-        ("IfcWall", {"PredefinedType": Unreadable("bolt")}, "invalid-enumeration", "it has MOVABLE"),
+        ("IfcWall", {"PredefinedType": Unreadable("bolt")}, "invalid-enumeration", "must be one of MOVABLE"),
         ("IfcWall", {"GlobalId": "short"}, "invalid-global-id", "which has 5"),
         ("IfcWall", {"GlobalId": "4" + "0" * 21}, "invalid-global-id", "starting with 0, 1, 2 or 3"),
         ("IfcWall", {"GlobalId": "0" * 21 + "-"}, "invalid-global-id", "22 characters"),
@@ -48,12 +50,12 @@ def test_sound_values_pass(entity, values):
         ("IfcDirection", {"DirectionRatios": [1.0] * 4}, "aggregate-size", "found 4"),
         ("IfcDirection", {"DirectionRatios": 1.0}, "wrong-type", "must be a list"),
         ("IfcDirection", {"DirectionRatios": [1.0, True]}, "wrong-type", "DirectionRatios[2] must be a number"),
-        ("IfcDirection", {"DirectionRatios": [1.0, None]}, "wrong-type", "found unset"),
+        ("IfcDirection", {"DirectionRatios": [1.0, None]}, "wrong-type", "found nothing"),
         ("IfcDirection", {"DirectionRatios": [1.0, float("nan")]}, "wrong-type", "found nan"),
-        ("IfcDirection", {"DirectionRatios": [1.0, Unreadable("0,2")]}, "wrong-type", "unreadable text '0,2'"),
+        ("IfcDirection", {"DirectionRatios": [1.0, Unreadable("0,2")]}, "wrong-type", "'0,2'; write a decimal point"),
         ("IfcCartesianPointList3D", {"CoordList": [[0.0] * 3, [0.0]]}, "aggregate-size", "CoordList[2] must have exa"),
         ("IfcSite", {"RefLatitude": [1, 2]}, "aggregate-size", "3 to 4 members"),
-        ("IfcSite", {"RefLatitude": [1, 2, 3.5]}, "wrong-type", "RefLatitude[3] must be an integer"),
+        ("IfcSite", {"RefLatitude": [1, 2, 3.5]}, "wrong-type", "RefLatitude[3] must be a whole number"),
         (
             "IfcPropertySingleValue",
             {"Name": "a", "NominalValue": Typed("IfcLogical", 1)},
@@ -132,7 +134,7 @@ def test_an_inverse_with_too_many_members():
         model.add("IfcRelContainedInSpatialStructure", RelatedElements=elements, RelatingStructure=site)
     (finding,) = check_schema(model)
     assert (finding.code, finding.id) == ("inverse-cardinality", twice.id)
-    assert finding.message.startswith("ContainedInStructure must have at most 1 instance of IfcRelContainedIn")
+    assert finding.message == "It may have at most 1 spatial container; found 2: IfcSite #3, IfcSite #3"
 
 
 def test_an_inverse_that_needs_exactly_one_member():
@@ -141,9 +143,10 @@ def test_an_inverse_that_needs_exactly_one_member():
     model.add("IfcRelVoidsElement", RelatingBuildingElement=wall, RelatedOpeningElement=used)
     (finding,) = check_schema(model)
     assert (finding.code, finding.id) == ("inverse-cardinality", unused.id)
-    assert "VoidsElements must have exactly 1" in finding.message
+    assert (finding.expected, finding.found) == ("exactly 1 element that it cuts", "none")
 
 
 def test_the_release_decides():
     assert faults("IfcWall", "IFC4") == []
-    assert faults("IfcWall", "IFC2X3") == [("missing-attribute", "OwnerHistory is mandatory, but it is unset")]
+    message = "OwnerHistory is missing: in IFC2X3, every IfcWall needs it"
+    assert faults("IfcWall", "IFC2X3") == [("missing-attribute", message)]

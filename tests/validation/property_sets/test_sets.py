@@ -147,7 +147,7 @@ def test_sound_members_pass(name, kind, values):
             "IfcPropertySingleValue",
             {"Name": "IsExternal", "NominalValue": label("yes")},
             "wrong-value-type",
-            "Pset_WallCommon.IsExternal must be an IfcBoolean; found IfcLabel('yes')",
+            "Pset_WallCommon.IsExternal must be of the data type IfcBoolean; found 'yes' as IfcLabel",
         ),
         (
             "Pset_WallCommon",
@@ -161,7 +161,7 @@ def test_sound_members_pass(name, kind, values):
             "IfcPropertyBoundedValue",
             {"Name": "ServiceLifeDuration", "UpperBoundValue": Typed("IfcReal", 30.0)},
             "wrong-value-type",
-            "must be an IfcDuration",
+            "data type IfcDuration",
         ),
         (
             "Pset_SoundGeneration",
@@ -172,7 +172,7 @@ def test_sound_members_pass(name, kind, values):
                 "DefinedValues": [label("")],
             },
             "wrong-value-type",
-            "the defined values of Pset_SoundGeneration.SoundCurve must be an IfcSoundPowerMeasure",
+            "The defined values of Pset_SoundGeneration.SoundCurve must be of the data type IfcSoundPowerMeasure",
         ),
     ],
 )
@@ -253,3 +253,16 @@ def test_the_templates_name_only_what_their_release_has(name):
     assert [each.name for each in sets if not each.applicable] == []
     assert [each for each in members if each.value_type and not release.find(each.value_type)] == []
     assert [each for each in members if not each.name.isidentifier() or not release.entity(each.kind)] == []
+
+
+def test_an_overriding_property_is_held_to_the_template_of_its_set():
+    model = OwnModel("IFC2X3")
+    wall = model.add("IfcWall")
+    overriding = model.add("IfcPropertySingleValue", Name="IsExternal", NominalValue=Typed("IfcLabel", "yes"))
+    model.add(
+        "IfcRelOverridesProperties",
+        RelatedObjects=[wall],
+        RelatingPropertyDefinition=model.add("IfcPropertySet", Name="Pset_WallCommon", HasProperties=[]),
+        OverridingProperties=[overriding],
+    )
+    assert [(each.code, each.id) for each in check_psets(model)] == [("wrong-value-type", wall.id)]

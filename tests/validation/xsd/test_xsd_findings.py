@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from lxml import etree
 
+import mvd
 from mvd.model import open_model
 from mvd.results import XsdResult
 from mvd.schema import catalogue
@@ -51,8 +52,8 @@ def test_every_namespace_since_ifc4_validates_offline(namespace):
         ("<IfcWall><ObjectPlacement/></IfcWall>", "xsd-type", "<ObjectPlacement> is of an abstract type"),
         ('<IfcWall xsi:type="IfcDoor"/>', "xsd-type", "'IfcDoor'"),
         ('<IfcWall xsi:type="IfcNothing"/>', "xsd-type", "'IfcNothing'"),
-        ("<IfcWall>text</IfcWall>", "xsd-content", "<IfcWall>: character content"),
-        ('<IfcWall xsi:nil="true"><IsDefinedBy/></IfcWall>', "xsd-nil", "<IfcWall>"),
+        ("<IfcWall>text</IfcWall>", "xsd-content", "<IfcWall>: it cannot hold text"),
+        ('<IfcWall xsi:nil="true"><IsDefinedBy/></IfcWall>', "xsd-nil", "it has xsi:nil, so it must be empty"),
         ('<IfcWall id="1"/>', "xsd-value", "id of <IfcWall>: '1' is not a valid xs:ID"),
     ],
 )
@@ -61,8 +62,16 @@ def test_each_kind_of_error_is_put_in_plain_words(text, code, message):
     assert result.status == "invalid"
     assert [(each.check, each.code, each.severity, each.line) for each in findings] == [("xsd", code, "error", 3)]
     assert message in findings[0].message
+    assert findings[0].expected and findings[0].found
     assert "{" not in findings[0].message
     assert "stand-in" not in findings[0].message
+
+
+def test_what_follows_a_misplaced_element_is_neither_fixed_nor_accepted_by_strict():
+    known = mvd.validate(document(BAD_POINT), only="xsd")
+    hidden = document("<IfcProduct/>", BAD_POINT)
+    assert mvd.compare(mvd.validate(hidden, only="xsd"), known).fixed == ()
+    assert [mvd.validate(hidden, only="xsd", strict=strict).exit_status for strict in (False, True)] == [1, 2]
 
 
 def test_an_empty_list_is_refused_although_the_document_has_no_member_of_its_group():
@@ -124,7 +133,7 @@ def test_text_that_looks_like_an_id_is_none():
 def test_hostile_values_stay_short_and_on_one_line():
     _, [finding] = validate(document(f'<IfcWall PredefinedType="&#10;&#x9b;{"x" * 100_000}"/>'))
     assert finding.message.isprintable()
-    assert len(finding.message) < 400
+    assert len(finding.message) <= 240
 
 
 @pytest.mark.parametrize(

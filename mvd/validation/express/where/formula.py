@@ -1,4 +1,4 @@
-"""A compiled rule written back as an EXPRESS-like formula, for the messages that have no words of their own."""
+"""A compiled rule written back as an EXPRESS-like formula, from whose shape its sentence is chosen."""
 
 from __future__ import annotations
 

@@ -7,16 +7,19 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mvd._base.errors import MvdError
-from mvd.model.protocol import Getter, Instance, Model, finding_on
+from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.values import instances_in
 from mvd.results import NOT_EVALUABLE_KEY, Finding
 from mvd.schema import Entity, Release
 from mvd.validation.express.where.instances import ExpressModel
-from mvd.validation.express.where.messages import entity_message, global_message, requirement
+from mvd.validation.express.where.members import WithOneMember, aggregate_of
+from mvd.validation.express.where.messages import entity_words, express_note, global_words, type_words
 from mvd.validation.express.where.rulebook import RuleBook, WhereRule, rule_book
 from mvd.validation.express.where.runtime import UnreadableValue
 from mvd.validation.express.where.type_rules import Finder, TypeRules
 from mvd.validation.express.where.unique import check_unique
-from mvd.validation.values import describe
+from mvd.validation.findings import FaultWords, make_finding
+from mvd.validation.keys import name_token
 
 NOT_EVALUABLE = "not evaluable"
 """How the message starts when a rule raised instead of giving a verdict."""
@@ -37,7 +40,7 @@ class _RuleFailure(NamedTuple):
     """That a rule does not hold: it is FALSE, or it has no verdict."""
 
     not_evaluable: str | None = None
-    """The message, if it has no verdict."""
+    """The reason, if it has no verdict."""
 
 
 def check_where(
@@ -47,13 +50,14 @@ def check_where(
 
     Both have the code ``Entity.RuleName``. The warning has the key `NOT_EVALUABLE_KEY`, and leaves the verdict open.
 
-    `tick` is called for each instance, and may raise to stop the work.
+    `tick` is called for each instance, and may raise to stop the work. With `show_express`, the message of a broken
+    rule ends with its formula.
     """
     book = rule_book(model.release)
-    express_model = ExpressModel(model, book.derivation)
+    runner = _RuleRunner(ExpressModel(model, book.derivation), show_express)
     types = TypeRules(book)
     yield from _borrowed_rules(model.release)
-    yield from _check_global_rules(book.global_rules(), express_model)
+    yield from runner.check_model(book.global_rules())
     rules_by_entity: dict[Entity, _EntityRules] = {}
     for instance in model.instances():
         tick()
@@ -62,17 +66,18 @@ def check_where(
             rules_by_entity[entity] = _entity_rules(model, entity, book, types)
         rules, attributes = rules_by_entity[entity]
         if attributes:
-            yield from _check_type_rules(instance, attributes, express_model)
+            yield from runner.check_values(instance, attributes)
         if rules:
-            yield from _check_entity_rules(instance, rules, express_model)
+            yield from runner.check_instance(instance, rules)
     yield from check_unique(model, rules_by_entity)
 
 
 def _borrowed_rules(release: Release) -> Iterator[Finding]:
     """Yield a warning if the rules are those of a later build of `release`, and so not all of its own."""
     if release.identifier == "IFC4" and release.name != _IFC4_WITH_RULES:
-        message = f"its WHERE rules are those of {_IFC4_WITH_RULES}, which lack some of {release.name}"
-        yield Finding("where", "not-checked", "warning", message, key=release.name)
+        message = f"Some WHERE rules of {release.name} are not checked: it gets those of {_IFC4_WITH_RULES}"
+        words = FaultWords(message, f"the rules of {release.name}", f"those of {_IFC4_WITH_RULES}")
+        yield make_finding(None, "where", "not-checked", release.name, words, "warning")
 
 
 def _entity_rules(model: Model, entity: Entity, book: RuleBook, types: TypeRules) -> _EntityRules:
@@ -85,63 +90,94 @@ def _entity_rules(model: Model, entity: Entity, book: RuleBook, types: TypeRules
     return _EntityRules(book.entity_rules(entity), attributes)
 
 
-def _check_global_rules(rules: list[WhereRule], model: ExpressModel) -> Iterator[Finding]:
-    """Yield a finding for each rule about the whole model that does not hold."""
-    for rule in rules:
-        failure = _evaluate(rule, model)
-        if failure is None:
-            continue
-        if failure.not_evaluable:
-            yield Finding("where", rule.code, "warning", failure.not_evaluable, key=NOT_EVALUABLE_KEY)
-        else:
-            yield Finding("where", rule.code, "error", global_message(rule, model.source), key=rule.code)
+class _RuleRunner:
+    """Runs rules on one model, and makes a finding of each that does not hold."""
 
+    def __init__(self, model: ExpressModel, show_express: bool) -> None:
+        self._model = model
+        self._release = model.source.release
+        self._show_express = show_express
 
-def _check_entity_rules(instance: Instance, rules: list[WhereRule], model: ExpressModel) -> Iterator[Finding]:
-    """Yield a finding for each rule of its entity that does not hold for `instance`."""
-    model.trim()
-    wrapped = model.wrap(instance)
-    for rule in rules:
-        failure = _evaluate(rule, wrapped)
-        if failure is None:
-            continue
-        if failure.not_evaluable:
-            yield _no_verdict(instance, rule, failure.not_evaluable)
-        else:
-            yield _broken(instance, rule, rule.code, entity_message(rule, instance, model.source.release))
-
-
-def _check_type_rules(
-    instance: Instance, attributes: list[tuple[str, Getter, Finder]], model: ExpressModel
-) -> Iterator[Finding]:
-    """Yield a finding for each rule of a defined type that does not hold in one of the `attributes` of `instance`."""
-    for name, get, find_rules in attributes:
-        value = get(instance)
-        if value is None:
-            continue
-        broken: set[WhereRule] = set()  # A mesh with a million bad indices gets one finding.
-        undecided: set[WhereRule] = set()
-        for rule, part in find_rules(value):
-            if rule in broken:
-                continue
-            failure = _evaluate(rule, model.convert(part))
+    def check_model(self, rules: list[WhereRule]) -> Iterator[Finding]:
+        """Yield a finding for each rule about the whole model that does not hold."""
+        for rule in rules:
+            failure = _evaluate(rule, self._model)
             if failure is None:
                 continue
-            if not failure.not_evaluable:
-                broken.add(rule)
-                message = f"an {rule.owner} {requirement(rule, model.source.release)}; {name} has {describe(part)}"
-                yield _broken(instance, rule, name, message)
-            elif rule not in undecided:
-                undecided.add(rule)
-                yield _no_verdict(instance, rule, f"{failure.not_evaluable}, in {name}")
+            if failure.not_evaluable:
+                yield _no_verdict(None, rule, failure.not_evaluable)
+            else:
+                yield self._broken(None, rule, rule.code, global_words(rule, self._model.source))
+
+    def check_instance(self, instance: Instance, rules: list[WhereRule]) -> Iterator[Finding]:
+        """Yield a finding for each rule of its entity that does not hold for `instance`."""
+        self._model.trim()
+        wrapped = self._model.wrap(instance)
+        for rule in rules:
+            failure = _evaluate(rule, wrapped)
+            if failure is None:
+                continue
+            if failure.not_evaluable:
+                yield _no_verdict(instance, rule, failure.not_evaluable)
+            else:
+                at_fault = self._members_at_fault(instance, rule)
+                words = entity_words(rule, instance, self._release, at_fault)
+                yield self._broken(instance, rule, _key(rule, at_fault), words)
+
+    def check_values(self, instance: Instance, attributes: list[tuple[str, Getter, Finder]]) -> Iterator[Finding]:
+        """Yield a finding for each rule of a defined type that does not hold in one of `attributes` of `instance`."""
+        for name, get, find_rules in attributes:
+            value = get(instance)
+            if value is None:
+                continue
+            broken: set[WhereRule] = set()  # A mesh with a million bad indices gets one finding.
+            undecided: set[WhereRule] = set()
+            for rule, part in find_rules(value):
+                if rule in broken:
+                    continue
+                failure = _evaluate(rule, self._model.convert(part))
+                if failure is None:
+                    continue
+                if not failure.not_evaluable:
+                    broken.add(rule)
+                    yield self._broken(instance, rule, name, type_words(rule, name, part, self._release))
+                elif rule not in undecided:
+                    undecided.add(rule)
+                    yield _no_verdict(instance, rule, f"{failure.not_evaluable}, in {name}")
+
+    def _members_at_fault(self, instance: Instance, rule: WhereRule) -> list[Value]:
+        """The members of an aggregate for which `instance` breaks `rule`, if it speaks of each member by itself."""
+        attribute = aggregate_of(rule, self._release)
+        members = instance.get(attribute) if attribute else None
+        if attribute is None or not isinstance(members, list):
+            return []
+        wrapped = self._model.wrap(instance)
+        at_fault = []
+        for member in members:
+            failure = _evaluate(rule, WithOneMember(wrapped, attribute, self._model.convert(member)))
+            if failure is not None and not failure.not_evaluable:
+                at_fault.append(member)
+        return at_fault
+
+    def _broken(self, instance: Instance | None, rule: WhereRule, key: str, words: FaultWords) -> Finding:
+        """The error for a broken rule, with its formula if that was asked for."""
+        finding = make_finding(instance, "where", rule.code, key, words)
+        if self._show_express:
+            return replace(finding, message=finding.message + express_note(rule, self._release))
+        return finding
 
 
-def _broken(instance: Instance, rule: WhereRule, key: str, message: str) -> Finding:
-    return replace(finding_on(instance, "where", rule.code, "error", message), key=key)
+def _key(rule: WhereRule, at_fault: list[Value]) -> str:
+    """The rule's code, and the GlobalId of each member that breaks it, so that a further one is a new failure."""
+    global_ids = [member.get("GlobalId") for member in instances_in(at_fault)]
+    tokens = {name_token(global_id) for global_id in global_ids if isinstance(global_id, str)}
+    return " ".join([rule.code, *sorted(tokens)])
 
 
-def _no_verdict(instance: Instance, rule: WhereRule, message: str) -> Finding:
-    return replace(finding_on(instance, "where", rule.code, "warning", message), key=NOT_EVALUABLE_KEY)
+def _no_verdict(instance: Instance | None, rule: WhereRule, reason: str) -> Finding:
+    """The warning that `rule` could not be evaluated."""
+    words = FaultWords(f"{NOT_EVALUABLE}: {reason}", "values that the rule can judge", reason)
+    return make_finding(instance, "where", rule.code, NOT_EVALUABLE_KEY, words, "warning")
 
 
 def _evaluate(rule: WhereRule, target: Any) -> _RuleFailure | None:
@@ -156,4 +192,4 @@ def _evaluate(rule: WhereRule, target: Any) -> _RuleFailure | None:
         raise
     except Exception as error:
         reason = f"the rule stopped with {type(error).__name__}: {error}"
-    return _RuleFailure(f"{NOT_EVALUABLE}: {reason}")
+    return _RuleFailure(reason)

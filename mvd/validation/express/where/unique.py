@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import replace
 
-from mvd.model.protocol import Instance, Model, finding_on
+from mvd.model.protocol import Instance, Model
 from mvd.results import Finding
 from mvd.schema import Entity, UniqueRule
-from mvd.validation.values import describe, hashable
+from mvd.validation.findings import FaultWords, make_finding
+from mvd.validation.values import describe, describe_with_place, hashable
 
 
 def check_unique(model: Model, entities: Iterable[Entity]) -> Iterator[Finding]:
@@ -17,7 +17,7 @@ def check_unique(model: Model, entities: Iterable[Entity]) -> Iterator[Finding]:
     for entity in entities:
         rules += entity.unique
     for rule in dict.fromkeys(rules):
-        if rule.attributes != ("GlobalId",):  # The schema check reports that one.
+        if rule.attributes != ("GlobalId",):  # `duplicate_global_ids` reports that one.
             yield from _check_rule(model, rule)
 
 
@@ -30,7 +30,10 @@ def _check_rule(model: Model, rule: UniqueRule) -> Iterator[Finding]:
             continue
         first = owners.setdefault(hashable(values), instance)
         if first is not instance:
-            wanted = f"no two instances of {rule.owner} may have the same {' and '.join(rule.attributes)}"
-            found = f"{describe(first)} also has {' and '.join(map(describe, values))}"
+            names = " and ".join(rule.attributes)
+            shared = " and ".join(map(describe, values))
+            other = describe_with_place(first)
+            message = f"{other} has the same {names}, {shared}; each {rule.owner} needs its own"
+            words = FaultWords(message, f"its own {names}", f"{shared}, like {other}")
             code = f"{rule.owner}.{rule.name}"
-            yield replace(finding_on(instance, "where", code, "error", f"{wanted}; {found}"), key=code)
+            yield make_finding(instance, "where", code, code, words)

@@ -11,9 +11,7 @@ from mvd.api import validate
 from mvd.model.protocol import Typed, Unreadable
 from mvd.schema import load_release, release_names
 from mvd.validation.express.where import NOT_EVALUABLE, check_where
-from mvd.validation.express.where.messages import requirement
-from mvd.validation.express.where.rulebook import RuleBook, rule_book
-from mvd.validation.express.where.wording import BY_CODE
+from mvd.validation.express.where.rulebook import RuleBook
 from tests.validation.own_model import OwnModel, flagged
 
 
@@ -51,38 +49,38 @@ def test_every_release_has_rules(release):
             "IfcWall",
             {"PredefinedType": "USERDEFINED"},
             "IfcWall.CorrectPredefinedType",
-            "PredefinedType is USERDEFINED, so ObjectType must say what it is; ObjectType is unset",
+            "ObjectType is missing: it must say what this is, since PredefinedType is USERDEFINED",
         ),
         (
             "IfcTaskType",
             {"Name": "a", "PredefinedType": "USERDEFINED"},
             "IfcTaskType.CorrectPredefinedType",
-            "PredefinedType is USERDEFINED, so ProcessType must say what it is; ProcessType is unset",
+            "ProcessType is missing: it must say what this is, since PredefinedType is USERDEFINED",
         ),
-        ("IfcWallType", {}, "IfcTypeObject.NameRequired", "Name must be set; Name is unset"),
+        ("IfcWallType", {}, "IfcTypeObject.NameRequired", "Name is missing"),
         (
             "IfcCircleHollowProfileDef",
             {"Radius": 1.0, "WallThickness": 2.0},
             "IfcCircleHollowProfileDef.WR1",
-            "it must satisfy WallThickness < Radius; WallThickness is 2.0, Radius is 1.0",
+            "WallThickness must be less than Radius; WallThickness is 2.0, Radius is 1.0",
         ),
         (
             "IfcCircleProfileDef",
             {"Radius": 0.0},
             "IfcPositiveLengthMeasure.WR1",
-            "an IfcPositiveLengthMeasure must be greater than zero; Radius has 0.0",
+            "Radius must be greater than zero (IfcPositiveLengthMeasure); found 0.0",
         ),
         (
             "IfcPropertyListValue",
             {"ListValues": [Typed("IfcNormalisedRatioMeasure", value) for value in (0.5, 1.5, 2.5)]},
             "IfcNormalisedRatioMeasure.WR1",
-            "an IfcNormalisedRatioMeasure must lie between 0.0 and 1.0; ListValues has 1.5",
+            "ListValues must lie between 0.0 and 1.0 (IfcNormalisedRatioMeasure); found 1.5",
         ),
         (
             "IfcTriangulatedFaceSet",
             {"CoordIndex": [[1, 2, 3], [1, 0, 2]]},
             "IfcPositiveInteger.WR1",
-            "an IfcPositiveInteger must be greater than zero; CoordIndex has 0",
+            "CoordIndex must be greater than zero (IfcPositiveInteger); found 0",
         ),
     ],
 )
@@ -102,7 +100,7 @@ def test_correct_type_assigned_names_both_types():
     model.add("IfcRelDefinesByType", RelatedObjects=[wall, slab], RelatingType=wall_type)
     (finding,) = check_where(model)
     assert (finding.code, finding.id, finding.severity) == ("IfcSlab.CorrectTypeAssigned", slab.id, "error")
-    assert finding.message == "its type object must be an IfcSlabType; found IfcWallType #1"
+    assert finding.message == 'Its type must be an IfcSlabType; found IfcWallType "a"'
 
 
 @pytest.mark.parametrize("enumeration", ["IfcImpactProtectionDeviceTypeEnum", "IfcVibrationDamperTypeEnum"])
@@ -126,7 +124,7 @@ def test_global_rules():
     placement.values.update(Axis=model.direction(0.0, 0.0, 1.0), RefDirection=model.direction(0.0, 1.0, 0.0))
     contexts, projects = check_where(model)
     assert (contexts.code, projects.code) == ("IfcRepresentationContextSameWCS.WR1", "IfcSingleProjectInstance.WR1")
-    assert projects.message == "a model may have only one IfcProject; found IfcProject #1, IfcProject #8"
+    assert projects.message == 'A model may have only one IfcProject; found 2: IfcProject "a", IfcProject "b"'
 
 
 def test_unique_rules():
@@ -144,7 +142,7 @@ def test_repeated_names_are_named():
     for name in ("A", "B", "A"):
         model.define(wall, model.add("IfcPropertySet", Name=name, HasProperties=[]))
     (finding,) = check_where(model)
-    assert finding.message == "its property sets must have different names; found 'A' more than once"
+    assert finding.message == "Its property sets must have different names; found 'A' more than once"
 
 
 def test_usedin_and_derived_attributes():
@@ -288,14 +286,7 @@ def test_no_rule_raises_on_unset_attributes_and_each_has_a_message(release):
     findings = list(check_where(model))
     assert len(findings) > 100
     assert [each for each in findings if each.message.startswith(NOT_EVALUABLE)] == []
-    book = rule_book(model.release)
-    rules = {rule for entity in model.release.entities() for rule in book.entity_rules(entity)}
-    assert not [rule.code for rule in rules if "express_" in requirement(rule, model.release)]
-
-
-def test_all_plain_words_belong_to_a_rule():
-    codes = {code for name in ("IFC2X3", "IFC4", "IFC4X3") for code in rule_book(load_release(name)).codes()}
-    assert BY_CODE.keys() <= codes
+    assert all(each.expected and each.found for each in findings)
 
 
 def test_threads_share_a_rule_book_from_its_first_use(monkeypatch):
