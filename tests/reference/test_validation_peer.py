@@ -63,7 +63,7 @@ def test_a_file_that_says_ifc4_and_is_of_addendum_2(reference):
     flagged = peer(path, rules=False)
     assert len(flagged) == 80
     assert ours(path, release="IFC4_ADD2_TC1") == flagged
-    assert ours(path) == set()
+    assert ours(path) == {(None, "not-checked")}  # the warning that it gets the WHERE rules of ADD2 TC1
 
 
 def test_a_release_that_the_peer_refuses(reference):
