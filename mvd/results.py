@@ -12,7 +12,7 @@ FORMAT = 1
 """Version of the JSON report."""
 
 Severity = Literal["error", "warning"]
-Check = Literal["concept", "xsd", "read", "schema", "where", "psets", "convert"]
+Check = Literal["concept", "xsd", "read", "schema", "where", "psets", "scope", "convert", "filter"]
 ConceptStatus = Literal["pass", "fail", "warning", "not-applicable", "not-evaluable", "skipped"]
 FileStatus = Literal["pass", "fail", "error"]
 

@@ -31,6 +31,7 @@ LAYERS = [
     "report",
     "checking",
     "requirements",
+    "conformance",
     "validation",
     "engine",
     "view",

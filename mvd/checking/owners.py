@@ -12,20 +12,8 @@ from mvd.model.protocol import Instance, Model
 from mvd.model.values import instances_in
 from mvd.results import ConceptResult, Finding
 from mvd.schema import Attribute, DefinedType, Entity, Release, TypeRef
+from mvd.schema.relationships import DESCRIBED
 from mvd.validation.values import entity_and_name
-
-_DESCRIBED = {
-    "IfcCoordinateOperation": "SourceCRS",
-    "IfcGeometricRepresentationSubContext": "ParentContext",
-    "IfcIndexedColourMap": "MappedTo",
-    "IfcIndexedTextureMap": "MappedTo",
-    "IfcMaterialDefinitionRepresentation": "RepresentedMaterial",
-    "IfcMaterialProperties": "Material",
-    "IfcProfileProperties": "ProfileDefinition",
-    "IfcShapeAspect": "PartOfProductDefinitionShape",
-    "IfcStyledItem": "Item",
-}
-"""The entities that nothing need refer to, each with the attribute by which it refers to what it describes."""
 
 
 class Owners:
@@ -140,7 +128,7 @@ def _has_global_id(instance: Instance) -> bool:
 def _attributes_to_users(entity: Entity) -> list[str]:
     """The attributes of `entity` that lead towards elements: those of a relationship, or to what it describes."""
     if "IfcRelationship" not in entity.lineage:
-        return [_DESCRIBED[name] for name in entity.lineage if name in _DESCRIBED]
+        return [DESCRIBED[name] for name in entity.lineage if name in DESCRIBED]
     if "RelatedObjects" in entity.attributes:
         return ["RelatedObjects"]
     return [name for name in entity.attributes if name.startswith(("Relating", "Related"))]
@@ -152,7 +140,7 @@ def _attributes_to(release: Release) -> dict[str, list[Attribute]]:
     attributes: dict[str, list[Attribute]] = {}
     for entity in release.entities():
         for attribute in entity.attributes.values():
-            is_description = _DESCRIBED.get(entity.name) == attribute.name
+            is_description = DESCRIBED.get(entity.name) == attribute.name
             if attribute.owner == entity.name and not is_description:
                 for name in _names_within(attribute.type, release):
                     attributes.setdefault(name, []).append(attribute)

@@ -13,7 +13,7 @@ from mvd.validation.xsd.install import OFFICIAL, install_xsds, list_xsds
 def command() -> None:
     """List and install the published XSDs.
 
-    IFC4 and later have a built-in XSD, which a published one replaces. IFC2X3 needs the published one.
+    Every release has a built-in XSD, which a published one replaces.
 
     \b
     Example:

@@ -53,7 +53,7 @@ class Entry(NamedTuple):
 
     @property
     def has_binding(self) -> bool:
-        """Whether it has the ``ifcXML`` layout, and so a built-in XSD."""
+        """Whether it has the ``ifcXML`` layout, which began with IFC4."""
         return bool(self.xsd or self.binding_from)
 
 

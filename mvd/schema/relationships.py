@@ -1,4 +1,4 @@
-"""Where IFC keeps the property sets and the type of an object, as plain data."""
+"""Where IFC keeps the property sets and the type of an object, and what describes what, as plain data."""
 
 from __future__ import annotations
 
@@ -57,3 +57,18 @@ QUANTITY_VALUES = {
     "IfcNumericMeasure": "NumberValue",
 }
 """For each measure that a quantity can have, the attribute that holds it."""
+
+DESCRIBED = {
+    "IfcCoordinateOperation": "SourceCRS",
+    "IfcGeometricRepresentationSubContext": "ParentContext",
+    "IfcIndexedColourMap": "MappedTo",
+    "IfcIndexedTextureMap": "MappedTo",
+    "IfcMaterialDefinitionRepresentation": "RepresentedMaterial",
+    "IfcMaterialProperties": "Material",
+    "IfcPresentationLayerAssignment": "AssignedItems",
+    "IfcProfileProperties": "ProfileDefinition",
+    "IfcShapeAspect": "PartOfProductDefinitionShape",
+    "IfcStyledItem": "Item",
+    "IfcTextureMap": "MappedTo",
+}
+"""The entities that nothing need refer to, each with the attribute by which it refers to what it describes."""

@@ -7,6 +7,7 @@ from xmlschema.validators import XsdAtomicBuiltin, XsdComplexType, XsdElement, X
 
 from mvd.schema import catalogue
 from mvd.validation.xsd.builtin import builtin_xsd
+from mvd.validation.xsd.part28_common import common_xsd
 from mvd.validation.xsd.published import read_xsd
 from mvd.validation.xsd.repairs import repair
 
@@ -75,8 +76,8 @@ def of_particle(particle):
     return particle.occurs, particle.model, sorted(members, key=repr) if particle.model == "choice" else members
 
 
-def declarations(text):
-    schema = xmlschema.XMLSchema(text, validation="skip")
+def declarations(source):
+    schema = xmlschema.XMLSchema(source, validation="skip")
     return {
         **{("element", name): of_element(each) for name, each in schema.elements.items()},
         **{("type", name): definition(each) for name, each in schema.types.items()},
@@ -105,3 +106,25 @@ def test_built_in_xsd_equals_the_published_one(reference, name):
     assert len(published) > 2000
     assert built_in.keys() ^ published.keys() == set()
     assert [key for key in published if built_in[key] != published[key]] == []
+
+
+def test_built_in_xsd_of_ifc2x3_equals_the_published_one(reference, tmp_path):
+    folder = reference / "standards/xsd"
+    root = read_xsd(folder / "IFC2X3_TC1.xsd")
+    root.find("{*}import").set("schemaLocation", (folder / "ex.xsd").as_uri())
+    (tmp_path / "ex.xsd").write_text(common_xsd())
+    xsd = builtin_xsd(root.get("targetNamespace"))
+    parts = [*map(xsd.element, xsd.element_names()), *map(xsd.component, xsd.component_names())]
+
+    published = declarations(etree.tostring(root, encoding="unicode"))
+    built_in = declarations(f"{xsd.start((tmp_path / 'ex.xsd').as_uri())}{''.join(parts)}</xs:schema>")
+
+    assert len(published) > 1900
+    assert built_in.keys() ^ published.keys() == set()
+    assert [key for key in published if built_in[key] != published[key]] == []
+
+
+def test_built_in_common_xsd_equals_the_published_one(reference):
+    published = declarations(str(reference / "standards/xsd/ex.xsd"))
+    assert len(published) > 20
+    assert declarations(common_xsd()) == published

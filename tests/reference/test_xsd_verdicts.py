@@ -33,12 +33,13 @@ def test_expected_verdicts_and_lines(reference, source):
         assert (min(lines, default=None), len(lines)) == (verdict["first_error_line"], verdict["lines_with_errors"])
 
 
-def test_ifc2x3_validates_once_its_xsd_is_installed(reference, tmp_path, monkeypatch):
+@pytest.mark.parametrize("source", ["published", "built-in"])
+def test_ifc2x3_validates(reference, tmp_path, monkeypatch, source):
     monkeypatch.setenv("MVD_DATA_DIR", str(tmp_path))
     data = (reference / "corpus/models/4walls1floorSite.ifcxml").read_bytes()
-    assert validate(data)[0].status == "unavailable"
-    install_xsds([str(reference / "standards/xsd/IFC2X3_TC1.xsd")])
-    assert validate(data) == (XsdResult("valid", "published"), ())
+    if source == "published":
+        install_xsds([str(reference / "standards/xsd/IFC2X3_TC1.xsd")])
+    assert validate(data) == (XsdResult("valid", source), ())
 
     line = data[: data.index(b"<Version>")].count(b"\n") + 1
     _, [finding] = validate(data.replace(b"Version>", b"Edition>", 2))

@@ -81,12 +81,12 @@ def cut(xsd: Xsd, elements: Collection[str], components: Iterable[str]) -> str:
         referred = _ELEMENT_REFERENCE.findall(text)
         referred_elements.update(referred)
         pending += [_DeclarationName(True, each) for each in referred + _HEAD.findall(text)]
-        pending += [_DeclarationName(False, each) for each in _referred_components(text)]
+        pending += [_DeclarationName(False, each) for each in referred_components(text)]
     declarations = "".join(texts[declaration] for declaration in sorted(texts))
     return declarations + _stand_ins(xsd, referred_elements)
 
 
-def _referred_components(text: str) -> list[str]:
+def referred_components(text: str) -> list[str]:
     """The local names of the types, groups and attributes that the text of a declaration refers to."""
     references = " ".join(_COMPONENT_REFERENCE.findall(text)).split()
     return [reference.rpartition(":")[2] for reference in references]

@@ -47,7 +47,7 @@ class Listed(NamedTuple):
     release: str | None
     namespace: str
     source: str
-    """``published``, ``built-in`` or ``none``."""
+    """``published`` or ``built-in``."""
     path: Path | None
 
 
@@ -62,7 +62,7 @@ def list_xsds(xsd_dir: store.Folder = None) -> list[Listed]:
             if namespace in paths:
                 listed.append(Listed(entry.name, namespace, "published", paths.pop(namespace)))
             else:
-                listed.append(Listed(entry.name, namespace, "built-in" if entry.has_binding else "none", None))
+                listed.append(Listed(entry.name, namespace, "built-in", None))
     others = [Listed(None, namespace, "published", paths[namespace]) for namespace in sorted(paths)]
     return listed + others
 

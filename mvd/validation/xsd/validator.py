@@ -110,8 +110,6 @@ def _compiled(xsd: Xsd, root: Element) -> tuple[Xsd, etree.XMLSchema]:
 def _advice(model: IfcXmlModel, namespace: str) -> str:
     """Why there is no XSD for a model in `namespace`, and what the user can do about it."""
     entry, release = catalogue.publisher_of(namespace), model.release
-    if entry and not entry.has_binding:
-        return f"the XSD of {entry.family} is not installed; run: mvd xsd install {entry.family}"
     if _is_part_28(model.document.root) and (entry or release.family != "IFC2X3"):
         return f"{release.family} has none for the iso_10303_28 layout; mvd convert writes the ifcXML layout"
     cause = f"none is known for the namespace {excerpt(namespace, 120)}" if namespace else "it has no namespace"

@@ -74,7 +74,7 @@ def listed(*arguments):
 
 
 def test_list_shows_the_source_for_each_namespace(site):
-    assert (listed()[IFC2X3], listed()[IFC4]) == ("none", "built-in")
+    assert (listed()[IFC2X3], listed()[IFC4]) == ("built-in", "built-in")
     assert listed("--xsd-dir", site / "IFC2x3/TC1/XML")[IFC2X3] == "published"
 
 

@@ -141,7 +141,6 @@ def test_hostile_values_stay_short_and_on_one_line():
     [
         (document(namespace="urn:invented"), f"none is known for the namespace urn:invented; export it in {IFC4}"),
         (document(namespace=""), "it has no namespace"),
-        (part_28("<IfcPerson/>"), "run: mvd xsd install IFC2X3"),
         (part_28("<IfcPerson/>", namespace=IFC4), "IFC4 has none for the iso_10303_28 layout"),
     ],
 )

@@ -98,8 +98,20 @@ def test_ifc2x3_finds_its_import_by_namespace(tmp_path):
     assert (result.status, finding.line, finding.code) == ("invalid", 3, "xsd-missing")
 
 
-def test_ifc2x3_without_its_import_is_unavailable(tmp_path):
+def test_ifc2x3_has_a_built_in_xsd():
+    material = "<IfcMaterial><Name>Oak</Name></IfcMaterial>"
+    assert validate(part_28(material)) == (XsdResult("valid", "built-in"), ())
+    empty_list = "<IfcMaterialList><Materials/></IfcMaterialList>"
+    abstract_items = "<IfcGeometricSet><Elements/></IfcGeometricSet>"
+    no_number = "<IfcMaterialLayer><LayerThickness>thick</LayerThickness></IfcMaterialLayer>"
+    result, findings = validate(part_28(material, "<IfcMaterial/>", empty_list, abstract_items, no_number))
+    assert result == XsdResult("invalid", "built-in")
+    codes = [(finding.line, finding.code) for finding in findings]
+    assert codes == [(3, "xsd-missing"), (4, "xsd-missing"), (5, "xsd-missing"), (6, "xsd-value")]
+
+
+def test_ifc2x3_without_its_import_gives_way_to_the_built_in_xsd(tmp_path):
     result, findings = validate(part_28("<IfcMaterial/>"), folder_with(tmp_path, ifc=IFC2X3_XSD))
-    assert result == XsdResult("unavailable")
-    assert [finding.code for finding in findings] == ["xsd-unusable", "xsd-unavailable"]
+    assert result == XsdResult("invalid", "built-in")
+    assert [finding.code for finding in findings] == ["xsd-unusable", "xsd-missing"]
     assert "needs ex.xsd" in findings[0].message

@@ -1,0 +1,1 @@
+"""A view as a subset of the schema: what a model may hold, the check of that, the subset schema, and the filter."""
