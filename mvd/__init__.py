@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from mvd._base.errors import Cancelled, LimitError, ModelError, MvdError, SchemaError, UsageError, ViewError
     from mvd._base.limits import Limits
     from mvd._base.progress import Progress
-    from mvd.api import check, explain, extract, load_view, validate
+    from mvd.api import check, conform, explain, extract, filter, load_view, subset, validate
     from mvd.authoring.lint import lint
     from mvd.checking.checker import Checker
     from mvd.checking.validator import Validator
+    from mvd.conformance.filtering import Filtering, Removal
+    from mvd.conformance.subsets import Subset
     from mvd.engine.explanation.extract import BoundRow
     from mvd.engine.explanation.trace import ConceptTrace, Explanation, RuleTrace
     from mvd.model import Instance, Model, Typed, Unreadable, Value, open_model
@@ -27,7 +29,9 @@ if TYPE_CHECKING:
     from mvd.view import View, write_view
 
 _HOMES = {
-    "mvd.api": "check explain extract load_view validate",
+    "mvd.api": "check conform explain extract filter load_view subset validate",
+    "mvd.conformance.filtering": "Filtering Removal",
+    "mvd.conformance.subsets": "Subset",
     "mvd.authoring.lint": "lint",
     "mvd.requirements.yaml": "build_view",
     "mvd.checking.checker": "Checker",
@@ -56,6 +60,7 @@ __all__ = [
     "Diagnostic",
     "Explanation",
     "FileResult",
+    "Filtering",
     "Finding",
     "Instance",
     "LimitError",
@@ -65,9 +70,11 @@ __all__ = [
     "MvdError",
     "Progress",
     "Release",
+    "Removal",
     "Report",
     "RuleTrace",
     "SchemaError",
+    "Subset",
     "Typed",
     "Unreadable",
     "UsageError",
@@ -79,15 +86,18 @@ __all__ = [
     "build_view",
     "check",
     "compare",
+    "conform",
     "convert",
     "explain",
     "extract",
+    "filter",
     "lint",
     "load_release",
     "load_view",
     "open_model",
     "read_report",
     "render",
+    "subset",
     "validate",
     "write_report",
     "write_view",

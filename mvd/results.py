@@ -25,6 +25,8 @@ NOT_EVALUABLE_KEY = "not-evaluable"
 """The key of the warning that a WHERE rule gave no verdict."""
 REST_UNCHECKED_TOKEN = "rest-unchecked"
 """In the key of an XSD finding: what follows the fault in the same element was not validated."""
+SCOPE_NOT_CHECKED = "scope-not-checked"
+"""The code of the diagnostic that an official view was checked without its scope."""
 DUPLICATE_GLOBAL_ID = "duplicate-global-id"
 """The code of the finding on an instance that has the GlobalId of an earlier one."""
 
@@ -118,6 +120,8 @@ class FileResult:
     error: str | None = None
     """Why the model could not be checked, wholly or in part. It starts with the path."""
     xsd: XsdResult = XsdResult()
+    scope: str | None = None
+    """The view whose scope was checked, and how it was chosen. None if no scope was."""
     checks: tuple[Check, ...] = ()
     """The checks that ran."""
     findings: tuple[Finding, ...] = ()

@@ -35,10 +35,16 @@ from mvd.validation.express.global_ids import duplicate_global_ids
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from mvd.checking.scopes import ScopeCheck
+
 XsdMode = Literal["auto", "require", "off"]
 XSD_MODES: tuple[XsdMode, ...] = ("auto", "require", "off")
 VALIDATIONS: tuple[Check, ...] = ("xsd", *MODEL_CHECKS)
 """The checks that need no view."""
+CONFORMANCE_CHECKS: tuple[Check, ...] = (*VALIDATIONS, "scope")
+"""The checks of `mvd conform`."""
+OPTIONAL_CHECKS: tuple[Check, ...] = (*MODEL_CHECKS, "scope")
+"""The checks that can be added to those of a view's concepts."""
 
 
 @dataclass
@@ -47,6 +53,7 @@ class CheckRecord:
 
     release: str | None = None
     release_source: str | None = None
+    scope: str | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
     xsd: XsdResult = field(default_factory=XsdResult)
     checks: list[Check] = field(default_factory=lambda: ["read"])
@@ -82,6 +89,7 @@ class BaseChecker:
         self._encoding = encoding
         self._show_express = show_express
         self._checks = [name for name in MODEL_CHECKS if name in checks]
+        self._scope_check: ScopeCheck | None = None
         self._release = load_release(release) if isinstance(release, str) else release
         self._xsd = xsd
         self._xsd_dir = None if xsd_dir is None else os.path.abspath(xsd_dir)
@@ -205,6 +213,7 @@ class BaseChecker:
             owners = Owners(model, monitor.tick)
             yield from map(owners.add_to, self._concepts(model, monitor, record))
             yield from map(owners.add_to, self._validate(model, monitor, record))
+            yield from map(owners.add_to, self._check_scope(model, monitor, record))
             monitor.step("xsd")
             record.xsd, xsd_findings = xsd.result()
         last_findings = [*self._conclude_xsd(xsd_findings, record), *model.findings()]
@@ -224,11 +233,23 @@ class BaseChecker:
         else:
             yield from duplicate_global_ids(model, "read", "warning")
 
+    def _check_scope(self, model: Model, monitor: Monitor, record: CheckRecord) -> Sequence[Finding]:
+        """The findings of the `scope` check, if it was asked for."""
+        if self._scope_check is None:
+            return ()
+        monitor.step("scope")
+        outcome = self._scope_check.run(model, monitor.tick)
+        record.unchecked += outcome.unchecked
+        if outcome.checked:
+            record.checks.append("scope")
+            record.scope = "; ".join(outcome.checked)
+        return outcome.findings
+
     def _conclude_xsd(self, findings: Sequence[Finding], record: CheckRecord) -> Sequence[Finding]:
         """The findings of XSD validation. Having no XSD is an error if one is required, or if nothing else ran."""
         if record.xsd.status in ("valid", "invalid"):
             record.checks.append("xsd")
-        nothing_ran = record.checks == ["read"]
+        nothing_ran = record.checks == ["read"] and not record.unchecked
         if record.xsd.status == "unavailable":
             message = "there is no XSD to validate it against"
             if self._xsd == "require" or nothing_ran:
@@ -277,6 +298,7 @@ def _file_result(path: str, items: Sequence[Finding | ConceptResult], record: Ch
         release_source=record.release_source,
         error=f"{path}: {'; '.join(record.unchecked)}" if record.unchecked else None,
         xsd=record.xsd,
+        scope=record.scope,
         checks=tuple(record.checks),
         findings=tuple(sorted(findings, key=_position_of_check)),
         concepts=tuple(concepts),
@@ -285,5 +307,5 @@ def _file_result(path: str, items: Sequence[Finding | ConceptResult], record: Ch
 
 def _position_of_check(finding: Finding) -> int:
     """Where a finding stands in a report: faults of reading first, then each validation's, then the others."""
-    order = ("read", *VALIDATIONS)
+    order = ("read", *CONFORMANCE_CHECKS)
     return order.index(finding.check) if finding.check in order else len(order)

@@ -9,8 +9,18 @@ from typing import Any
 from mvd._base.errors import UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._base.progress import Monitor, logger
-from mvd.checking.base import BaseChecker, CheckRecord, XsdMode, as_names, hides_the_verdict, read_check_names
+from mvd.checking.base import (
+    OPTIONAL_CHECKS,
+    BaseChecker,
+    CheckRecord,
+    XsdMode,
+    as_names,
+    hides_the_verdict,
+    read_check_names,
+)
 from mvd.checking.gaps import concepts_not_evaluated, concepts_without_requirement
+from mvd.checking.scopes import ScopeCheck
+from mvd.conformance.official import is_only_a_scope, official_view_of
 from mvd.engine.compilation.plan import ConceptCheck, Plan
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevels
 from mvd.engine.compilation.tables import Reading
@@ -18,9 +28,8 @@ from mvd.engine.evaluation.instances import ModelEvaluation
 from mvd.engine.results import ConceptResults
 from mvd.model import Model, ModelSource
 from mvd.model.scales import ViewUnits
-from mvd.results import ConceptResult, Diagnostic, FileResult, Finding, Report
+from mvd.results import SCOPE_NOT_CHECKED, ConceptResult, Diagnostic, FileResult, Finding, Report
 from mvd.schema import Release
-from mvd.validation.checks import MODEL_CHECKS
 from mvd.view import View
 
 _UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view")
@@ -38,7 +47,7 @@ class Checker(BaseChecker):
     :param reading: How to read documentation tables that are written as ``and``: ``auto``, ``literal`` or ``table``.
     :param default_requirement: The level of the concepts in a view that has no Requirement at all.
     :param lang: The language of the view's RuleMessages, such as ``de``. By default it is English.
-    :param also: Checks to add: any of ``schema``, ``where`` and ``psets``.
+    :param also: Checks to add: any of ``schema``, ``where``, ``psets`` and ``scope``.
     :param release: The IFC release to read models as, which overrules what they declare.
     :param xsd: ``auto`` validates ifcXML if there is an XSD for it, ``require`` insists on one, ``off`` does not.
     :param xsd_dir: A folder in which to look first for published XSDs.
@@ -68,7 +77,7 @@ class Checker(BaseChecker):
         encoding: str | None = None,
         show_express: bool = False,
     ) -> None:
-        checks = read_check_names(also, MODEL_CHECKS)
+        checks = read_check_names(also, OPTIONAL_CHECKS)
         super().__init__(
             checks, release, xsd, xsd_dir, limits, strict=strict, encoding=encoding, show_express=show_express
         )
@@ -92,6 +101,14 @@ class Checker(BaseChecker):
         if view.settings:
             ViewUnits(view.settings.units, view.path)
         self._plans: dict[str, Plan] = {}
+        self._has_concepts = True
+        self._notes: tuple[Diagnostic, ...] = ()
+        if "scope" in checks or is_only_a_scope(view):
+            self._scope_check = ScopeCheck(view, self._options.templates)
+            self._has_concepts = _has_concepts(view) and not is_only_a_scope(view)
+        elif official_view_of(view) is not None:
+            message = "scope was not checked; mvd conform says whether a model conforms to this view"
+            self._notes = (Diagnostic(SCOPE_NOT_CHECKED, "info", message, view.path),)
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the compiled plans out of a pickle: they hold patterns, and are quick to make again."""
@@ -107,11 +124,13 @@ class Checker(BaseChecker):
 
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         """The report that holds one model's result. If the view was not compiled, its own diagnostics are all."""
-        diagnostics = diagnostics or self.view.diagnostics
+        diagnostics = (diagnostics or self.view.diagnostics) + self._notes
         return Report(view=self.view.path, files=(file,), diagnostics=diagnostics, strict=self._strict)
 
     def _concepts(self, model: Model, monitor: Monitor, record: CheckRecord) -> Iterator[Finding | ConceptResult]:
         """Yield the result of each concept, then the warnings about the model's units."""
+        if not self._has_concepts:
+            return
         plan = self._plan(model.release)
         results = [_missing_base_view_result(missing) for missing in plan.missing_base_views]
         yield from results
@@ -157,6 +176,13 @@ def start_evaluation(checker: Checker, model: ModelSource) -> ModelEvaluation:
     """Open a model, and get ready to evaluate a checker's view on it for `mvd.explain` or `mvd.extract`."""
     opened = checker._open(model)
     return ModelEvaluation(checker._plan(opened.release), opened)
+
+
+def _has_concepts(view: View) -> bool:
+    """Whether a view may require anything, and does not only list entities."""
+    has_base_view = any(model_view.base_view for model_view in view.iter_model_views())
+    roots = view.iter_roots()
+    return has_base_view or any(root.concepts or root.specializations or root.applicability for root in roots)
 
 
 def _missing_base_view_result(missing: Diagnostic) -> ConceptResult:

@@ -7,14 +7,16 @@ from collections.abc import Iterable
 
 from mvd._base.errors import UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
-from mvd.checking.base import VALIDATIONS, BaseChecker, XsdMode, read_check_names
+from mvd.checking.base import CONFORMANCE_CHECKS, VALIDATIONS, BaseChecker, XsdMode, read_check_names
+from mvd.checking.scopes import ScopeCheck
 from mvd.schema import Release
 
 
 class Validator(BaseChecker):
     """Checks any number of models against the IFC specification.
 
-    :param only: The checks to run: any of ``xsd``, ``schema``, ``where`` and ``psets``.
+    :param only: The checks to run: any of ``xsd``, ``schema``, ``where``, ``psets`` and ``scope``, which is that
+        of the view that a model declares. By default all but ``scope`` are run.
     :param release: The IFC release to read models as, which overrules what they declare.
     :param xsd: ``auto`` validates ifcXML if there is an XSD for it, ``require`` insists on one, ``off`` does not.
     :param xsd_dir: A folder in which to look first for published XSDs.
@@ -36,7 +38,7 @@ class Validator(BaseChecker):
         encoding: str | None = None,
         show_express: bool = False,
     ) -> None:
-        checks = read_check_names(only, VALIDATIONS)
+        checks = read_check_names(only, CONFORMANCE_CHECKS)
         if not checks or (checks == ("xsd",) and xsd == "off"):
             raise UsageError("these options leave nothing to check")
         super().__init__(
@@ -44,3 +46,5 @@ class Validator(BaseChecker):
         )
         if "xsd" not in checks:
             self._xsd = "off"
+        if "scope" in checks:
+            self._scope_check = ScopeCheck()

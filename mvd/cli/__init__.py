@@ -16,9 +16,12 @@ from mvd.cli.output import complain, discard_output
 COMMANDS = {
     "check": "Check models against a view.",
     "validate": "Check models against the IFC specification, without a view.",
+    "conform": "Check whether models conform to their view, such as the Reference View.",
     "explain": "Show why each concept applied to one instance, and held or not.",
     "extract": "Write the values that a view's templates bind in a model.",
     "convert": "Convert a model between STEP and ifcXML.",
+    "filter": "Cut a model down to what a view allows.",
+    "subset": "Write the part of the IFC schema that a view uses.",
     "views": "List the built-in views.",
     "new": "Start a view in YAML.",
     "build": "Write a view as self-contained mvdXML.",

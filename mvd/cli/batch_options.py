@@ -1,4 +1,4 @@
-"""What `mvd check` and `mvd validate` share: the options of a run, its progress bar, and its output."""
+"""What `mvd check`, `validate` and `conform` share: the options of a run, its progress bar, and its output."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ batch_options = stacked(
 
 @dataclass(frozen=True)
 class BatchRun:
-    """A run of `mvd check` or `mvd validate`: the options that say where it runs and what it writes."""
+    """A run of `mvd check`, `validate` or `conform`: the options that say where it runs and what it writes."""
 
     format: str | None
     outputs: tuple[str, ...]

@@ -17,7 +17,9 @@ from mvd.cli.paths import expand_inputs, expand_names
 @click.argument("models", metavar="MODEL...", nargs=-1, required=True, callback=expand_names)
 @view_options
 @model_options
-@click.option("--also", multiple=True, metavar="CHECKS", help="Checks to add, with commas: schema, where, psets.")
+@click.option(
+    "--also", multiple=True, metavar="CHECKS", help="Checks to add, with commas: schema, where, psets, scope."
+)
 @batch_options
 def command(view: str, models: tuple[str, ...], **options: Any) -> None:
     """Check models against a view.

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from mvd.checking.base import VALIDATIONS
+from mvd.checking.base import CONFORMANCE_CHECKS, VALIDATIONS
 from mvd.checking.validator import Validator
 from mvd.cli.batch_options import BatchRun, batch_options
 from mvd.cli.options import model_options
@@ -20,7 +20,7 @@ from mvd.cli.paths import expand_names
     multiple=True,
     default=VALIDATIONS,
     metavar="CHECKS",
-    help=f"The checks to run, with commas: {', '.join(VALIDATIONS)}. [default: all]",
+    help=f"The checks to run, with commas: {', '.join(CONFORMANCE_CHECKS)}. [default: all but scope]",
 )
 @model_options
 @batch_options

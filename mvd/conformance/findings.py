@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from mvd._base.text import excerpt, shorten
+from mvd._base.text import excerpt, plural, printable, shorten
 from mvd.conformance.official import OFFICIAL_VIEWS
 from mvd.conformance.outside import RefusedShape, instances_outside, refused_shapes
 from mvd.conformance.remedies import replacement_for
@@ -15,6 +14,7 @@ from mvd.conformance.usage import Usage, is_a
 from mvd.model import Instance, Model, finding_on
 from mvd.model.values import instances_in
 from mvd.results import Finding
+from mvd.validation.values import entity_and_name
 
 _LONGEST_MESSAGE = 240
 _LONGEST_NAME = 40
@@ -32,12 +32,12 @@ def check_scope(model: Model, scope: ViewScope, tick: Callable[[], None] = lambd
     if not outside and not shapes:
         return
     usage = Usage(model, tick)
-    counts = Counter(instance.entity.name for instance in outside)
-    causes_by_entity: dict[str, list[Instance]] = {}
-    for instance in _causes(outside, usage):
-        causes_by_entity.setdefault(instance.entity.name, []).append(instance)
-    for entity in sorted(causes_by_entity, key=lambda name: (-counts[name], name)):
-        yield _entity_finding(causes_by_entity[entity], counts[entity], scope, usage)
+    instances_by_entity: dict[str, list[Instance]] = {}
+    for instance in outside:
+        instances_by_entity.setdefault(instance.entity.name, []).append(instance)
+    first_causes = {instance.entity.name: instance for instance in reversed(_causes(outside, usage))}
+    for entity in sorted(first_causes, key=lambda name: (-len(instances_by_entity[name]), name)):
+        yield _entity_finding(first_causes[entity], instances_by_entity[entity], scope, usage)
 
     shapes_by_kind: dict[RefusedShape, list[Instance]] = {}
     for shape, kind in shapes.items():
@@ -77,15 +77,17 @@ def _add_parts(whole: Instance, outside: set[Instance], explained: set[Instance]
             pending += [target for _, target in usage.references(instance)]
 
 
-def _entity_finding(causes: Sequence[Instance], count: int, scope: ViewScope, usage: Usage) -> Finding:
-    """The finding on an entity of which the model has `count` instances, `causes` among them."""
-    entity = causes[0].entity
+def _entity_finding(first_cause: Instance, instances: Sequence[Instance], scope: ViewScope, usage: Usage) -> Finding:
+    """The finding, at `first_cause`, on all `instances` of one entity."""
+    entity, count = first_cause.entity, len(instances)
     replacement = replacement_for(entity, scope)
-    remedies = [_export_setting(scope)]
+    remedies = [f"export with the {scope.name} setting"] if _is_official(scope) else []
     if replacement is not None:
-        remedies.append(f"write {replacement} instead")
+        replaced = f"in place of {entity.name}" if replacement in entity.lineage else "instead"
+        remedies.append(f"write {replacement} {replaced}")
     statement = f"{count:,} {entity.name} {'is' if count == 1 else 'are'} outside {_view_name(scope)}"
-    finding = _finding("entity-out-of-scope", statement, ", or ".join(filter(None, remedies)), causes, usage)
+    message = _message(statement, ", or ".join(remedies), instances, usage)
+    finding = finding_on(first_cause, "scope", "entity-out-of-scope", "error", message)
     expected = replacement or f"an entity of {_view_name(scope)}"
     return replace(finding, key=f"{entity.name} too-many:{count}", expected=expected, found=entity.name)
 
@@ -102,46 +104,26 @@ def _shape_finding(kind: RefusedShape, shapes: Sequence[Instance], scope: ViewSc
         subject += f" of type '{found}'"
     statement = f"{subject} {'is' if len(shapes) == 1 else 'are'} outside {_view_name(scope)}"
     expected = ", ".join(allowed)
-    finding = _finding(code, statement, f"it allows {expected}", shapes, usage)
+    message = _message(statement, f"it allows {expected}", shapes, usage)
+    finding = finding_on(shapes[0], "scope", code, "error", message)
     condition = "/".join(filter(None, kind)).replace(" ", "_")
     return replace(finding, key=f"{condition} too-many:{len(shapes)}", expected=expected, found=found)
 
 
-def _finding(code: str, statement: str, remedy: str, instances: Sequence[Instance], usage: Usage) -> Finding:
-    """A finding on the first of `instances`, whose message names as many of their elements as it has room for."""
+def _message(statement: str, remedy: str, instances: Sequence[Instance], usage: Usage) -> str:
+    """A statement about `instances`, as many of their elements as there is room for, and the remedy if there is one."""
     elements = usage.elements(instances)
     ending = f"; {remedy}" if remedy else ""
-    for shown in range(_MOST_ELEMENTS, -1, -1):
-        message = statement + _where(elements, shown, are_the_instances=elements == list(instances)) + ending
-        if len(message) <= _LONGEST_MESSAGE:
-            break
-    return finding_on(instances[0], "scope", code, "error", shorten(message, _LONGEST_MESSAGE))
-
-
-def _where(elements: Sequence[Instance], shown: int, *, are_the_instances: bool) -> str:
-    """The part of a message that names the first `shown` of `elements`, and counts the others."""
     if not elements:
-        return ", unused by any element"
-    if shown == 0:
-        return "" if are_the_instances else f", in {len(elements):,} {'element' if len(elements) == 1 else 'elements'}"
-    names = ", ".join(map(element_label, elements[:shown]))
-    if len(elements) > shown:
-        names += f" and {len(elements) - shown:,} more"
-    return f": {names}" if are_the_instances else f", in {names}"
-
-
-def element_label(element: Instance) -> str:
-    """An element as a modeller knows it: ``IfcWall "North wall"``, else with its GlobalId."""
-    name = element.get("Name")
-    if isinstance(name, str) and name.strip():
-        return f'{element.entity.name} "{excerpt(name, _LONGEST_NAME)}"'
-    global_id = element.get("GlobalId")
-    return f"{element.entity.name} {excerpt(global_id)}" if isinstance(global_id, str) else element.entity.name
-
-
-def _export_setting(scope: ViewScope) -> str:
-    """The advice to choose the view when exporting, if it is one that exporters offer."""
-    return f"export with the {scope.name} setting" if _is_official(scope) else ""
+        return shorten(f"{statement}, unused by any element{ending}", _LONGEST_MESSAGE)
+    lead = ": " if elements == list(instances) else ", in "
+    names = list(dict.fromkeys(printable(entity_and_name(element)) for element in elements))
+    for shown in range(min(len(names), _MOST_ELEMENTS), 0, -1):
+        others = f" and {len(elements) - shown:,} more" if len(elements) > shown else ""
+        message = f"{statement}{lead}{', '.join(names[:shown])}{others}{ending}"
+        if len(message) <= _LONGEST_MESSAGE:
+            return message
+    return shorten(f"{statement}{lead}{plural(len(elements), 'element')}{ending}", _LONGEST_MESSAGE)
 
 
 def _view_name(scope: ViewScope) -> str:

@@ -70,16 +70,19 @@ OFFICIAL_VIEWS = {
 
 def official_view_of(view: View) -> OfficialView | None:
     """Which official view `view` is, published or built in; None if it is another, or only based on one."""
+    if is_only_a_scope(view):
+        return next(each for each in OFFICIAL_VIEWS.values() if view.uuid == stable_uuid(each.name))
     uuids = {each.uuid for each in top_model_views(view)}
-    for official in OFFICIAL_VIEWS.values():
-        if uuids in ({official.uuid}, {stable_uuid(official.name, "view")}):
-            return official
-    return None
+    return next((each for each in OFFICIAL_VIEWS.values() if uuids == {each.uuid}), None)
 
 
 def is_only_a_scope(view: View) -> bool:
     """Whether `view` is one of the built-in official views, which allow things and require none."""
-    return any(view.uuid == stable_uuid(name) for name in OFFICIAL_VIEWS)
+    if not any(view.uuid == stable_uuid(name) for name in OFFICIAL_VIEWS):
+        return False
+    # Someone may have written it to a file, and added requirements there.
+    concepts = [concept for root in view.iter_roots() for concept in root.concepts]
+    return all([each.level for each in concept.requirements] == ["not-relevant"] for concept in concepts)
 
 
 def table_lines(scope: ViewScope) -> Iterator[str]:

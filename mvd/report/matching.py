@@ -114,6 +114,8 @@ class FindingMatcher:
     def _subject(self, finding: Finding) -> Hashable:
         """A finding's kind and its instance, as they stay when the model is exported again."""
         kind = finding.check, finding.code, finding.severity
+        if finding.check == "scope":  # it stands for all instances of an entity, whichever comes first
+            return kind, finding.found
         global_id = own_global_id(finding)
         if global_id and global_id not in self._shared_global_ids:
             return kind, global_id

@@ -18,6 +18,7 @@ from mvd.report.baseline import Comparison, State
 from mvd.report.unexercised import Unexercised, find_unexercised
 from mvd.results import (
     NOT_EVALUABLE_KEY,
+    SCOPE_NOT_CHECKED,
     Check,
     ConceptResult,
     ConceptStatus,
@@ -36,8 +37,10 @@ CHECK_TITLES = {
     "schema": "Schema",
     "where": "WHERE rules",
     "psets": "Standard property sets",
+    "scope": "Scope of the view",
     "concept": "Concepts",
 }
+_LISTED_CHECKS: tuple[Check, ...] = ("xsd", "schema", "where", "psets", "scope")
 CONCEPT_WORDS = {
     "pass": "passed",
     "fail": "failed",
@@ -225,8 +228,8 @@ class ReportOutline:
 
     @cached_property
     def diagnostics(self) -> list[Diagnostic]:
-        """The diagnostics about the view, without ``nothing-applied``, which each file says for itself."""
-        return [each for each in self.report.diagnostics if each.code != "nothing-applied"]
+        """The diagnostics about the view, without those that each file or the summary says for itself."""
+        return [each for each in self.report.diagnostics if each.code not in ("nothing-applied", SCOPE_NOT_CHECKED)]
 
     @property
     def verdict(self) -> str:
@@ -260,8 +263,14 @@ class ReportOutline:
             scope = ", over all files" if has_several_files else ""
             yield "Concepts", _counts_in_words(statuses, CONCEPT_WORDS) + scope
         checks = self._checks_that_ran()
-        if checks & {"schema", "where", "psets"}:
-            yield "Checks", ", ".join(check for check in ("xsd", "schema", "where", "psets") if check in checks)
+        if checks.intersection(_LISTED_CHECKS) - {"xsd"}:
+            yield "Checks", ", ".join(check for check in _LISTED_CHECKS if check in checks)
+        scopes = [file.scope for file in self.report.files if file.scope]
+        if scopes:
+            yield "Scope", "; ".join(dict.fromkeys(scopes))
+        for diagnostic in self.report.diagnostics:
+            if diagnostic.code == SCOPE_NOT_CHECKED:
+                yield "Note", diagnostic.message
         if self.comparison is not None:
             yield "Baseline", _changes_in_words(self.comparison)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mvd._base.errors import ModelError
 from mvd._base.limits import Limits
 from mvd._io.source import name_of
 from mvd.conformance.declared import declaring
@@ -53,8 +54,8 @@ def filter_model(
 ) -> Filtering:
     """Write what is left of a model in the scope of a view. See `mvd.filter`."""
     format = format_for(target, format)
-    check_target(target, source)
-    check_target(target, view.path)
+    for each in (source, view.path, *(template.path for template in templates)):
+        check_target(target, each)
     model, leftovers = open_with_leftovers(source, source_name(source), release, limits, encoding)
     cut = ModelCut(model, scope_for(view, model.release, templates))
     changes = list(change_findings(cut))
@@ -68,6 +69,8 @@ def filter_model(
 
     remainder = RemainingModel(cut, header)
     writer = StepWriter(remainder) if format == "step" else XmlWriter(remainder)
+    if not writer.numbers:
+        raise ModelError(f"nothing of it is in the scope of {view.path}, so nothing is written", model.name)
     write(target, writer.lines(), format)
     findings = [*leftovers, *model.findings(), *changes, *writer.findings]
     return Filtering(

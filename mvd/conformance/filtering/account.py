@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from mvd._base.text import excerpt, listing, plural
 from mvd.conformance.filtering.cut import ModelCut, Reason
@@ -13,14 +14,18 @@ from mvd.model import Instance, finding_on
 from mvd.model.values import instances_in
 from mvd.results import Finding
 
+ELEMENT_CODES = ("element-removed", "shape-lost", "shape-reduced")
+"""The codes of the findings on elements that are gone from the model, wholly or in part."""
+
 
 @dataclass(frozen=True, slots=True)
 class Removal:
     """The instances of one entity that were removed for one reason."""
 
     entity: str
-    reason: Reason
-    """``outside`` the view, ``incomplete`` without something that was removed, or ``unused`` by what is left."""
+    reason: Literal["outside", "unreadable", "incomplete", "unused"]
+    """``outside`` the view, ``unreadable`` in a mandatory value, ``incomplete`` without something that was removed, or
+    geometry that is now ``unused``."""
     instances: tuple[str, ...]
     """The name of each in the source, such as ``#12``, or else its line."""
 

@@ -8,16 +8,26 @@ from typing import Literal
 from mvd.conformance.outside import instances_outside, plain_entity, refused_shapes
 from mvd.conformance.scope import ViewScope
 from mvd.conformance.usage import Usage, describes, is_a
-from mvd.model import Instance, Model, Typed, Value
-from mvd.model.values import instances_in
+from mvd.model import Instance, Model, Typed, Unreadable, Value
+from mvd.model.values import flatten, instances_in
 from mvd.schema import Entity, Inverse, TypeRef
 from mvd.schema.declarations import size_bounds
 
-Reason = Literal["outside", "incomplete", "unused"]
+Reason = Literal["outside", "unreadable", "incomplete", "unused"]
 
 # Without one of its parts, such a thing would be valid and wrong: a solid without its position lies somewhere else.
 _ALL_OR_NOTHING = ("IfcRepresentationItem", "IfcProfileDef", "IfcObjectPlacement", "IfcRepresentationContext")
-_STANDS_ALONE = ("IfcObjectDefinition", "IfcRelationship", "IfcMaterial", "IfcRepresentationContext")
+# Geometry and its styles mean nothing without an element. Other data in scope stays, even if nothing uses it.
+_ONLY_A_PART = (
+    "IfcObjectPlacement",
+    "IfcPresentationItem",
+    "IfcPresentationStyle",
+    "IfcProductRepresentation",
+    "IfcProfileDef",
+    "IfcRepresentation",
+    "IfcRepresentationItem",
+    "IfcRepresentationMap",
+)
 
 
 class ModelCut:
@@ -36,7 +46,8 @@ class ModelCut:
                 outside.append(instance)
             else:
                 self.retyped[instance] = plain
-        wave: dict[Instance, Reason] = dict.fromkeys(outside, "outside")
+        wave: dict[Instance, Reason] = dict.fromkeys(filter(_is_unwritable, model.instances()), "unreadable")
+        wave.update(dict.fromkeys(outside, "outside"))
         while wave:
             self.removed.update(wave)
             wave = self._consequences(wave)
@@ -99,7 +110,7 @@ class ModelCut:
 
     def _is_unused(self, instance: Instance) -> bool:
         """Whether an instance means nothing by itself, and all that used it is gone."""
-        return not is_a(instance, *_STANDS_ALONE) and all(user in self.removed for user in self.usage.users(instance))
+        return is_a(instance, *_ONLY_A_PART) and all(user in self.removed for user in self.usage.users(instance))
 
     def _lacks_members(self, instance: Instance, inverse: Inverse) -> bool:
         """Whether an inverse had enough members and now has too few, as when an opening has lost its wall."""
@@ -109,3 +120,14 @@ class ModelCut:
         members = instances_in(instance.get(inverse.name))
         remaining = [member for member in members if member not in self.removed]
         return len(remaining) < fewest <= len(members)
+
+
+def _is_unwritable(instance: Instance) -> bool:
+    """Whether an instance would be written without a mandatory value, because that cannot be read.
+
+    One with a GlobalId does not count: an element is better kept with a fault than lost.
+    """
+    if is_a(instance, "IfcRoot"):
+        return False
+    mandatory = [each.name for each in instance.entity.attributes.values() if not each.optional]
+    return any(isinstance(member, Unreadable) for name in mandatory for member, _ in flatten(instance.get(name), ""))

@@ -45,7 +45,8 @@ def make_subset(
     """Work out the subset schema of a view, and write it to `target` if there is one. See `mvd.subset`."""
     format = _format_for(target, format)
     if target is not None:
-        check_target(target, view.path)
+        for each in (view, *templates):
+            check_target(target, each.path)
     wanted = _release_for(view, release)
     scope = scope_of(view.derive(wanted.name) if view.derive else view, wanted, templates)
     declarations = SubsetDeclarations(scope)

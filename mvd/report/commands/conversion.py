@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from mvd._base.text import plural, printable
 from mvd.model.writers import Conversion
@@ -12,13 +12,18 @@ from mvd.results import Finding
 _MOST_PER_CODE = 5
 
 
-def conversion_lines(conversion: Conversion, *, everything: bool = False) -> Iterator[str]:
-    """The findings by code, errors first and a few of each unless `everything`, then what was written."""
+def conversion_lines(
+    conversion: Conversion, *, everything: bool = False, in_full: Collection[str] = ()
+) -> Iterator[str]:
+    """The findings by code, errors first, then what was written.
+
+    Only a few of each code are shown, unless `everything` is asked for or the code is one of `in_full`.
+    """
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in conversion.findings:
         groups.setdefault((finding.severity, finding.code), []).append(finding)
     for (severity, code), findings in sorted(groups.items()):
-        shown = findings if everything else findings[:_MOST_PER_CODE]
+        shown = findings if everything or code in in_full else findings[:_MOST_PER_CODE]
         for finding in shown:
             where = path_and_line(conversion.source, finding.line)
             yield printable(f"{where}  {severity}  {instance_label(finding)}".rstrip())

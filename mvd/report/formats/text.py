@@ -29,6 +29,7 @@ _MOST_FILES = 20
 _MOST_NOTES = 5
 _MOST_GROUPS = 12
 _MOST_MESSAGES = 3
+_MOST_ENTITIES = 20
 _MOST_INSTANCES = 3
 _MOST_CHARACTERS = 500
 _MOST_UNEXERCISED = 20
@@ -338,7 +339,9 @@ def _add_group(page: _TextPage, group: _FindingGroup, *, is_fixed: bool) -> None
     for item in group:
         by_message.setdefault(item.finding.message, []).append(item)
     most_frequent_first = sorted(by_message.values(), key=len, reverse=True)
-    shown, left_out = page.split(most_frequent_first, _MOST_MESSAGES)
+    # Each finding on scope already sums up all instances of an entity.
+    most = _MOST_ENTITIES if first.finding.check == "scope" else _MOST_MESSAGES
+    shown, left_out = page.split(most_frequent_first, most)
     for repeats in shown:
         _add_instances(page, repeats, is_fixed=is_fixed)
         page.add(page.paint(f"{label}: {repeats[0].finding.message}"), indent=2)
