@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mvd._base.errors import ViewError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
-from mvd._io.encoding import to_utf8
 from mvd._io.resources import VIEWS
-from mvd.requirements.yaml.document import from_data, read_document
+from mvd.requirements.yaml.document import from_data, parse_document
 from mvd.requirements.yaml.outline import compile_view
-from mvd.results import Diagnostic
+from mvd.requirements.yaml.pasted import read_text
 from mvd.view import View
 
 SCHEMA = VIEWS / "mvd-view.schema.json"
@@ -20,12 +18,9 @@ SCHEMA = VIEWS / "mvd-view.schema.json"
 
 def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> View:
     """The view that the YAML in `data` describes. Raises `ViewError` with the line, or `LimitError`."""
-    decoded = to_utf8(data, name, ViewError, encoding=encoding)
-    view = compile_view(read_document(decoded.data, name, limits), limits)
-    if decoded.guess is None:
-        return view
-    guess = Diagnostic("view-encoding", "warning", decoded.guess, name, decoded.guess_line)
-    return replace(view, diagnostics=(guess, *view.diagnostics))
+    text, warnings = read_text(data, name, encoding)
+    view = compile_view(parse_document(text, name, limits), limits)
+    return replace(view, diagnostics=(*warnings, *view.diagnostics)) if warnings else view
 
 
 def build_view(data: Mapping[str, object], *, name: str = "<view>", limits: Limits = DEFAULT_LIMITS) -> View:

@@ -119,6 +119,7 @@ class _RestrictionReader:
             item = self._fields.get(key)
             if item is None:
                 continue
+            item = item.as_number()
             if type(item.value) is str and (parts := _NUMBER_WITH_UNIT.fullmatch(item.value)):
                 item.fail(f"give the unit its own key: '{key}: {parts[1]}' and 'unit: {parts[2]}'")
             numbers[key] = float(item.number())

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mvd import Limits, ViewError
+from mvd import Limits, ViewError, load_view, write_view
 from mvd.requirements.yaml.document import read_document
 from mvd.requirements.yaml.pasted import read_text
 
@@ -49,3 +49,26 @@ def test_a_quoted_number_stays_text_where_text_can_stand():
 def test_what_is_no_number_is_still_refused(text):
     with pytest.raises(ViewError, match="min takes a number"):
         item(text).number()
+
+
+def view(condition):
+    roots = f"[{{entity: IfcDoor, concepts: [{{name: C, require: {{{condition}}}}}]}}]"
+    return load_view(f"format: 1\nname: V\nrelease: IFC4\nroots: {roots}".encode(), name="v.yaml")
+
+
+def test_the_view_carries_the_warning():
+    [warning] = view("attribute: Name, none-of: [Old\xa0door]").diagnostics
+    assert (warning.code, warning.path, warning.line) == ("view-special-space", "v.yaml", 4)
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        "property: S.X, min: ~1e3~",
+        "property: S.X, above: ~2.5~, below: ~10~, unit: mm",
+        "property: S.X, equals: ~2~, unit: m",
+        "attribute: OverallWidth, one-of: [~900~, ~1000~]",
+    ],
+)
+def test_quotes_around_a_number_do_not_change_the_view(condition):
+    assert write_view(view(condition.replace("~", '"')), "1.2") == write_view(view(condition.replace("~", "")), "1.2")
