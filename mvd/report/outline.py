@@ -232,6 +232,11 @@ class ReportOutline:
         return [each for each in self.report.diagnostics if each.code not in ("nothing-applied", SCOPE_NOT_CHECKED)]
 
     @property
+    def notes(self) -> list[Diagnostic]:
+        """The diagnostics that the summary says: that the scope of an official view was not checked."""
+        return [each for each in self.report.diagnostics if each.code == SCOPE_NOT_CHECKED]
+
+    @property
     def verdict(self) -> str:
         """The outcome of the whole run in a word or two, such as ``FAIL``."""
         if self.exit_status == 2:
@@ -268,9 +273,8 @@ class ReportOutline:
         scopes = [file.scope for file in self.report.files if file.scope]
         if scopes:
             yield "Scope", "; ".join(dict.fromkeys(scopes))
-        for diagnostic in self.report.diagnostics:
-            if diagnostic.code == SCOPE_NOT_CHECKED:
-                yield "Note", diagnostic.message
+        for note in self.notes:
+            yield "Note", note.message
         if self.comparison is not None:
             yield "Baseline", _changes_in_words(self.comparison)
 

@@ -29,7 +29,7 @@ def render(outline: ReportOutline) -> str:
     """A log of one run. What was not checked is a result as well, since few viewers show a run's notifications."""
     collected = _collect_results(outline)
     view = outline.report.view or ""
-    diagnostics = list(outline.diagnostics)
+    diagnostics = [*outline.notes, *outline.diagnostics]
     for group in outline.unexercised:
         diagnostics.append(Diagnostic("not-applicable", "info", f"applied to nothing: {group.line()}"))
     invocation = {
