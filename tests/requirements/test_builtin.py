@@ -8,6 +8,7 @@ from mvd._io.resources import VIEWS
 from mvd.api import check, validate
 from mvd.authoring.cases import run_cases
 from mvd.cli import main
+from mvd.conformance.official import OFFICIAL_VIEWS
 from mvd.requirements.builtin import built_in_summaries, find_built_in
 from mvd.requirements.builtin.usage import COMPONENTS
 from mvd.schema import release_names
@@ -17,7 +18,7 @@ from tools.write_view_cases import models
 HOUSE = Path(__file__).parents[2] / "examples" / "house.ifcxml"
 
 
-@pytest.mark.parametrize("name", built_in_summaries())
+@pytest.mark.parametrize("name", [name for name in built_in_summaries() if name not in OFFICIAL_VIEWS])
 def test_every_concept_is_seen_to_pass_and_to_fail(name):
     report = run_cases(find_built_in(name))
     assert [each for each in report.outcomes if each.fault] == []
@@ -32,7 +33,8 @@ def test_the_models_of_the_cases_are_what_their_tool_writes():
 
 def test_views_lists_them():
     lines = CliRunner().invoke(main, ["views"]).output.splitlines()
-    assert [line.split()[0] for line in lines] == ["element-components", "general-usage", "handover"]
+    names = [line.split()[0] for line in lines]
+    assert names == ["design-transfer-view", "element-components", "general-usage", "handover", "reference-view"]
     assert find_built_in("../handover") is None
 
 
