@@ -7,15 +7,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mvd._base.errors import UsageError, ViewError
+from mvd._base.text import listing
 from mvd._io.files import replacing
 from mvd._io.source import STDIN, name_of
 from mvd.authoring.respelling import conforming, departures
-from mvd.view import Applicability, Element, ModelView, Statement, TemplateRule, View, write_view
+from mvd.results import NEGATIVE_LEVELS
+from mvd.view import Applicability, Concept, Element, ModelView, Statement, TemplateRule, View, write_view
+from mvd.view.exact import exact_form
 from mvd.view.library import TemplateIndex
 from mvd.view.parameters.expression import Expression, Logical, Not
 from mvd.view.traversal import parts_of, rebuilt, template_references
 
 _ADVICE = "; write it as 1.2"
+_UNCOMPARED = "a value that cannot be compared, such as a bounded one, is passed over and not reported as unchecked"
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Built:
     data: bytes
     version: str
     notes: tuple[str, ...] = ()
-    """The warnings from reading the view, why it is not in 1.1, and where it still departs from the XSD."""
+    """Warnings from reading the view, where it differs from facets, why it is not 1.1, and departures from the XSD."""
 
 
 def build_file(
@@ -80,6 +84,7 @@ def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[
     :param templates: other files to take templates and base views from.
     """
     notes = _reading_warnings(view)
+    notes += _differences(view)
     view = _with_base_views(view, templates)
     view = _with_all_templates(view, templates)
     if version in (None, "1.1"):
@@ -103,6 +108,30 @@ def _reading_warnings(view: View) -> list[str]:
             place = f"line {diagnostic.line}: " if diagnostic.line else ""
             notes.append(place + diagnostic.message)
     return notes
+
+
+def _differences(view: View) -> list[str]:
+    """Each way in which the mvdXML of a view's facets says something else than they do, with its lines."""
+    index = TemplateIndex(view, ())
+    lines_by_text: dict[str, set[int | None]] = {}
+    for part in parts_of(view):
+        exact = exact_form(part, index) if isinstance(part, Concept | Applicability) else None
+        for line, text in exact.differences if exact else ():
+            lines_by_text.setdefault(text, set()).add(line)
+        for caveat in exact.caveats if exact else ():
+            if caveat.is_negated or isinstance(part, Applicability) or _is_prohibition(part):
+                lines_by_text.setdefault(_UNCOMPARED, set()).add(part.line)
+    notes = []
+    for text, lines in lines_by_text.items():
+        numbers = [str(line) for line in sorted(filter(None, lines))]
+        place = f"{'lines' if len(numbers) > 1 else 'line'} {listing(numbers)}: " if numbers else ""
+        notes.append(f"{place}the mvdXML differs: {text}")
+    return notes
+
+
+def _is_prohibition(part: Element) -> bool:
+    """Whether `part` is a concept that some exchange excludes or does not recommend."""
+    return isinstance(part, Concept) and any(each.level in NEGATIVE_LEVELS for each in part.requirements)
 
 
 def _write_1_1(view: View) -> bytes:

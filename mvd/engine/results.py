@@ -12,10 +12,9 @@ from mvd.engine.evaluation.statuses import passing_verdict, severity_of, status_
 from mvd.engine.evaluation.verdicts import Evaluator, Target
 from mvd.engine.evaluation.walker import is_allowed_count
 from mvd.engine.explanation.diagnosis import Diagnosis
-from mvd.engine.explanation.wording import count_range, message_in, summary
-from mvd.engine.rules.concept import Verdict
+from mvd.engine.explanation.wording import count_range, instance_label, message_in, summary
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.model.protocol import Model, finding_on
+from mvd.model.protocol import Instance, Model, finding_on
 from mvd.results import ConceptResult, Diagnostic, Finding
 
 
@@ -64,20 +63,22 @@ class ConceptResults:
     def _evaluated(self, check: ConceptCheck, results: list[ConceptResult]) -> list[ConceptResult]:
         """Decide a concept once for its instances, and fill in the result of each level that is not skipped."""
         group = self._evaluation.applicable(check)
-        if not group:
-            return results
         evaluator = Evaluator(self._evaluation.walker, group.instances)
-        by_verdict = self._evaluation.by_verdict(check.requirement, group, evaluator)
-        return [self._with_verdicts(result, check, by_verdict, evaluator) for result in results]
+        return [self._with_verdicts(result, check, group, evaluator) for result in results]
 
     def _with_verdicts(
-        self, result: ConceptResult, check: ConceptCheck, by_verdict: dict[Verdict, InstanceGroup], evaluator: Evaluator
+        self, result: ConceptResult, check: ConceptCheck, group: InstanceGroup, evaluator: Evaluator
     ) -> ConceptResult:
-        """The result of one level, given which instances meet the concept's rules and which do not."""
+        """The result of one level, for the instances that the concept applies to."""
         if result.status == "skipped":
             return result
         rule = check.requirement.rule
         wanted = passing_verdict(result.requirement)
+        by_verdict = self._evaluation.by_verdict(check.requirement, group, evaluator)
+        unchecked = self._evaluation.unchecked(check.requirement, group, evaluator, {wanted})
+        if unchecked:
+            by_verdict = {verdict: part.without(set(unchecked)) for verdict, part in by_verdict.items()}
+        unchecked |= self._evaluation.unchecked_by_root(check.selection)
         passed = len(by_verdict[wanted])
         code = "not-met" if wanted else "not-allowed"
         severity = severity_of(result.requirement)
@@ -88,7 +89,7 @@ class ConceptResults:
             target = Target((instance,), mask=self._evaluation.mask(instance))
             message = self._diagnosis.message(rule, target, evaluator, wanted=wanted)
             findings.append(finding_on(instance, "concept", code, severity, message, result.name))
-        return _with_counts(result, passed, findings)
+        return _checked_in_part(_with_counts(result, passed, findings), unchecked)
 
     def _occurrence_result(self, check: OccurrenceCheck) -> ConceptResult:
         """Whether a root selects as many instances as it has to. The result applies to one thing: the whole model."""
@@ -106,8 +107,11 @@ class ConceptResults:
             return _not_evaluable(result, selection.applicability.error)
         try:
             count = len(self._evaluation.selected(selection))
+            unchecked = self._evaluation.unchecked_by_root(selection)
         except NotEvaluable as error:
             return _not_evaluable(result, replace(error.diagnostic, path=self._plan.view.path, line=bounds.line))
+        if unchecked:
+            return _checked_in_part(result, unchecked)
         if is_allowed_count(count, bounds.min_occurrence, bounds.max_occurrence):
             return _with_counts(result, 1, [])
         message = f"{needs}; found {count or 'none'}"
@@ -144,6 +148,15 @@ def _with_counts(result: ConceptResult, passed: int, findings: list[Finding]) ->
     return replace(
         result, status=status, applicable=passed + failed, passed=passed, failed=failed, findings=tuple(findings)
     )
+
+
+def _checked_in_part(result: ConceptResult, unchecked: dict[Instance, str]) -> ConceptResult:
+    """A result, marked as not evaluable if some instances were not checked. It keeps what was found of the others."""
+    if not unchecked:
+        return result
+    instance, reason = next(iter(unchecked.items()))
+    others = f" and {len(unchecked) - 1:,} more" if len(unchecked) > 1 else ""
+    return replace(result, status="not-evaluable", reason=f"on {instance_label(instance)}{others}, {reason}")
 
 
 def _not_evaluable(result: ConceptResult, error: Diagnostic) -> ConceptResult:

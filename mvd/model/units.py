@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
 from functools import cache
 
 from mvd.model.protocol import Instance, Model
 from mvd.model.scales import UNUSABLE_UNIT, Scale, ViewUnits, scale_of, unit_types
+from mvd.model.values import instances_in
 from mvd.results import Finding
 from mvd.schema import Release
 
@@ -18,6 +19,8 @@ _UNIT_TYPES = {
 }
 # The attribute that holds the unit of a property's values, where it is not `Unit`.
 _UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedUnit", "ValueComponent": "UnitComponent"}
+# The attributes in which a coordinate reference system holds its unit of each type.
+_MAP_UNITS = {"LENGTHUNIT": ("MapUnit", "HeightUnit"), "PLANEANGLEUNIT": ("AngleUnit",)}
 
 
 @cache
@@ -38,9 +41,11 @@ class Converter:
     def __init__(self, target: ViewUnits, model: Model) -> None:
         self._target = target.scales
         self._model = model
-        self._assigned: dict[str, Instance] | None = None
+        self._assigned: dict[str, list[Instance]] | None = None
         self._scales: dict[Instance, Scale] = {}
         self._warnings: dict[str, Finding] = {}
+        self.has_met_unusable_unit = False
+        """Whether any comparison so far has needed a value that cannot be converted."""
 
     def findings(self) -> list[Finding]:
         """Warnings about the units that comparisons needed and the model did not give."""
@@ -59,13 +64,19 @@ class Converter:
                 "unit-missing", f"the model assigns no {source.kind}, so such values are taken to be in SI units"
             )
         elif warn and math.isnan(source.factor):
-            self._warn("unit-unusable", f"values in {source.name} cannot be converted, so they meet no comparison")
+            self.has_met_unusable_unit = True
+            self._warn("unit-unusable", f"values in {source.name} cannot be converted, so they were not compared")
         target = self._target.get(source.kind) or Scale(source.kind, "")
         if (source.factor, source.offset) == (target.factor, target.offset):
             return value
         converted = (value * source.factor + source.offset - target.offset) / target.factor
         # An offset leaves rounding noise around zero, which no relative precision would forgive.
         return round(converted, 9) if source.offset != target.offset and math.isfinite(converted) else converted
+
+    def unusable_unit(self, measure: str, owner: Instance, attribute: str) -> str | None:
+        """The name of the unit of such a value, if it is ambiguous or cannot be converted; else None."""
+        source = self._unit_in_model(measure, owner, attribute)
+        return source.name if source is not None and math.isnan(source.factor) else None
 
     def describe(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
         """A measure in words, in the view's unit and the model's: ``6 millimetre (0.006 metre in the model)``."""
@@ -88,13 +99,9 @@ class Converter:
         It has no name if the model assigns none, and a factor of NaN if it cannot be converted.
         """
         kind = _unit_type(self._model.release, measure)
-        unit = _own_unit(owner, attribute)
+        unit = _own_unit(owner, attribute, kind)
         if unit is None or unit.get("UnitType") is None:
-            if kind is None:
-                return None
-            unit = self._project_units().get(kind)
-            if unit is None:
-                return Scale(kind, "")
+            return None if kind is None else self._project_unit(kind) or Scale(kind, "")
         scale = self._scale(unit)
         if kind is None:  # A plain number, which only its own unit makes a measure.
             is_usable = not math.isnan(scale.factor) and scale.kind != "USERDEFINED"
@@ -115,33 +122,53 @@ class Converter:
                 self._scales[unit] = Scale(str(unit.get("UnitType")), name, math.nan)
         return self._scales[unit]
 
-    def _project_units(self) -> dict[str, Instance]:
-        """The units that the project assigns, by unit type. The first of each type counts."""
+    def _project_unit(self, kind: str) -> Scale | None:
+        """The unit of one type that the project assigns; None if it assigns none.
+
+        If it assigns several that differ, no value can be converted, so the result has a factor of NaN.
+        """
         if self._assigned is None:
-            self._assigned = {}
-            for unit in _assigned_units(self._model):
-                self._assigned.setdefault(str(unit.get("UnitType")), unit)
-        return self._assigned
+            self._assigned = _assigned_units(self._model)
+        scales = [self._scale(unit) for unit in self._assigned.get(kind, ())]
+        if not scales:
+            return None
+        first = scales[0]
+        if all(scale is first or _is_same_size(scale, first) for scale in scales):
+            return first
+        names = " or ".join(dict.fromkeys(scale.name for scale in scales))
+        return Scale(kind, f"{names} (the project assigns more than one unit of this kind)", math.nan)
 
 
-def _assigned_units(model: Model) -> Iterator[Instance]:
-    """Yield the units in the UnitsInContext of the project, and then of any other context: a library has no project."""
-    for entity in ("IfcProject", "IfcContext"):
-        if model.release.entity(entity) is None:
-            continue
-        for context in model.instances(entity):
+def _is_same_size(one: Scale, other: Scale) -> bool:
+    return math.isclose(one.factor, other.factor) and math.isclose(one.offset, other.offset)
+
+
+def _assigned_units(model: Model) -> dict[str, list[Instance]]:
+    """The units in the project's UnitsInContext by their type. For a type that it lacks, those of a library."""
+    assigned: dict[str, list[Instance]] = {}
+    for entity in ("IfcContext", "IfcProject"):
+        by_kind = defaultdict(list)
+        for context in model.instances(entity) if model.release.entity(entity) else ():
             assignment = context.get("UnitsInContext")
-            units = assignment.get("Units") if isinstance(assignment, Instance) else None
-            if isinstance(units, list):
-                yield from (unit for unit in units if isinstance(unit, Instance))
+            for unit in instances_in(assignment.get("Units")) if isinstance(assignment, Instance) else ():
+                by_kind[str(unit.get("UnitType"))].append(unit)
+        assigned.update(by_kind)
+    return assigned
 
 
-def _own_unit(owner: Instance, attribute: str) -> Instance | None:
-    """The unit that a property or a quantity itself gives for the values in its `attribute`, if it gives one."""
-    holder = owner
-    if attribute == "EnumerationValues":
-        enumeration = owner.get("EnumerationReference")
-        if isinstance(enumeration, Instance):
-            holder = enumeration
-    unit = holder.get(_UNIT_ATTRIBUTES.get(attribute, "Unit"))
-    return unit if isinstance(unit, Instance) else None
+def _own_unit(owner: Instance, attribute: str, kind: str | None) -> Instance | None:
+    """The unit that an instance itself gives for the values of the type `kind` in its `attribute`, if it gives one.
+
+    A property or a quantity has its own, an enumerated value that of its enumeration, and map coordinates that of the
+    coordinate reference system which they lead into.
+    """
+    holder = owner.get("EnumerationReference") or owner
+    unit_attributes: tuple[str, ...] = (_UNIT_ATTRIBUTES.get(attribute, "Unit"),)
+    if "TargetCRS" in owner.entity.attributes:
+        holder = owner.get("TargetCRS") or owner
+        unit_attributes = _MAP_UNITS.get(kind or "", ())
+    for name in unit_attributes:
+        unit = holder.get(name) if isinstance(holder, Instance) else None
+        if isinstance(unit, Instance):
+            return unit
+    return None

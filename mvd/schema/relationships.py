@@ -1,4 +1,4 @@
-"""Where IFC keeps the property sets and the type of an object, and what describes what, as plain data."""
+"""Where IFC keeps the sets, type, container, classifications and materials of an object, as plain data."""
 
 from __future__ import annotations
 
@@ -72,3 +72,52 @@ DESCRIBED = {
     "IfcTextureMap": "MappedTo",
 }
 """The entities that nothing need refer to, each with the attribute by which it refers to what it describes."""
+
+CONTAINED_IN = Relationship(
+    "ContainedInStructure", "IfcRelContainedInSpatialStructure", "RelatingStructure", "RelatedElements"
+)
+"""From an element to the spatial element that contains it."""
+SPATIAL_ELEMENTS = ("IfcSpatialElement", "IfcSpatialStructureElement")
+"""What can contain an element, in IFC4 and later, and in IFC2X3."""
+
+PART_OF = Relationship("Decomposes", "IfcRelAggregates", "RelatingObject")
+"""From a part to its whole."""
+
+CLASSIFIED_BY = (
+    Relationship("HasAssociations", "IfcRelAssociatesClassification", "RelatingClassification"),
+    *(
+        Relationship(inverse, "IfcExternalReferenceRelationship", "RelatingReference", "RelatedResourceObjects")
+        for inverse in ("HasExternalReferences", "HasExternalReference")
+    ),
+    Relationship(
+        "ClassifiedAs", "IfcMaterialClassificationRelationship", "MaterialClassifications", "ClassifiedMaterial"
+    ),
+)
+"""The ways to a classification: from an object, from a material, from a profile, and from a material of IFC2X3."""
+
+ASSOCIATED_MATERIAL = Relationship("HasAssociations", "IfcRelAssociatesMaterial", "RelatingMaterial")
+"""From an object or a type to its material, or to one of the `MATERIAL_CARRIERS`."""
+MATERIAL_CARRIERS = {
+    "IfcMaterialList": ("Materials", "IfcMaterial"),
+    "IfcMaterialLayerSetUsage": ("ForLayerSet", "IfcMaterialLayerSet"),
+    "IfcMaterialLayerSet": ("MaterialLayers", "IfcMaterialLayer"),
+    "IfcMaterialLayer": ("Material", "IfcMaterial"),
+    "IfcMaterialProfileSetUsage": ("ForProfileSet", "IfcMaterialProfileSet"),
+    "IfcMaterialProfileSetUsageTapering": ("ForProfileEndSet", "IfcMaterialProfileSet"),
+    "IfcMaterialProfileSet": ("MaterialProfiles", "IfcMaterialProfile"),
+    "IfcMaterialProfile": ("Material", "IfcMaterial"),
+    "IfcMaterialConstituentSet": ("MaterialConstituents", "IfcMaterialConstituent"),
+    "IfcMaterialConstituent": ("Material", "IfcMaterial"),
+}
+"""For each entity that holds materials, the attribute that leads towards them and the entity of its members."""
+
+RELATIONSHIPS = ("IfcRelationship", "IfcResourceLevelRelationship")
+"""The supertypes of the entities that only relate others, by attributes whose names start with ``Relat``."""
+LEADS_ON_BY = {
+    "IfcProductRepresentation": "Representations",
+    "IfcRepresentationMap": "MappedRepresentation",
+    "IfcRepresentation": "Items",
+    "IfcGeometricRepresentationContext": "HasCoordinateOperation",
+    "IfcMaterialConstituentSet": "MaterialConstituents",
+}
+"""The other entities that a template passes through on the way to what it is about, each with the attribute on."""

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from mvd.schema import SIMPLE_TYPES, Attribute, DefinedType, Entity, Enumeration, Inverse, Release, Select, TypeRef
+from mvd.schema.computed import MANY_VALUED, is_computed
+from mvd.schema.declarations import Declaration
+from mvd.schema.renamed import other_name
 
 
 class TypeHierarchy:
@@ -12,7 +15,28 @@ class TypeHierarchy:
         self.release = release
         self._ignores_case: dict[str, bool] = {}
         self._instances: dict[str, frozenset[str]] = {}
+        self._members: dict[str, frozenset[str]] = {}
         self._is_many: dict[tuple[str | None, str, bool], bool] = {}
+
+    def find(self, name: str) -> Declaration | None:
+        """The entity or type that a view calls `name`, which may be what another release calls it."""
+        return self.release.find(name) or self.release.find(other_name(name) or "")
+
+    def entity(self, name: str) -> Entity | None:
+        """The entity that a view calls `name`, which may be what another release calls it."""
+        declaration = self.find(name)
+        return declaration if isinstance(declaration, Entity) else None
+
+    def members_of(self, declared: str) -> frozenset[str]:
+        """The types that the members of an attribute may have, if the schema declares them as `declared`."""
+        if declared not in self._members:
+            names = {declared, *self.release.subtypes(declared)}
+            for name in self.release.subtypes(declared):
+                # The members of IfcPropertySetDefinitionSet are not of that type, but of the one that it collects.
+                if self.release.rows[name].startswith("type") and self.release.entity(self.base(name)):
+                    names |= self.release.subtypes(self.base(name))
+            self._members[declared] = frozenset(names)
+        return self._members[declared]
 
     def instances_of(self, name: str) -> frozenset[str]:
         """The types whose values are instances of the entity or type `name`; none if the release lacks it."""
@@ -23,7 +47,7 @@ class TypeHierarchy:
     def _find_instances(self, name: str) -> frozenset[str]:
         if name.upper() in SIMPLE_TYPES:
             return self._types_based_on(name.upper())
-        declaration = self.release.find(name)
+        declaration = self.find(name)
         if declaration is None:
             return frozenset()
         names = self.release.subtypes(declaration.name)
@@ -44,16 +68,17 @@ class TypeHierarchy:
         """The types T for which ``T comparator name`` holds (mvdXML, table 21). ``!=`` gives those of ``=``.
 
         A subtype is greater than its supertype. Nothing is exactly an abstract entity or a select, so there ``=``
-        takes in the subtypes or members.
+        takes in the subtypes or members. So it does for an entity of another release, which may be abstract there.
         """
-        declaration = self.release.find(name)
+        declaration = self.find(name)
         is_strict = comparator in ("<", ">")
         if declaration is None:
             return frozenset() if is_strict else frozenset({name.upper()} & SIMPLE_TYPES)
         own = frozenset({declaration.name})
         if comparator in ("=", "!="):
             is_abstract = isinstance(declaration, Select) or (isinstance(declaration, Entity) and declaration.abstract)
-            return self.release.subtypes(declaration.name) if is_abstract else own
+            is_renamed = self.release.find(name) is None
+            return self.release.subtypes(declaration.name) if is_abstract or is_renamed else own
         if comparator in (">", ">="):
             names = self.release.subtypes(declaration.name)
         else:
@@ -102,6 +127,8 @@ class TypeHierarchy:
         If none of those has it, any entity counts, and an attribute that no entity has is taken to be many-valued.
         With `by_select`, so is a select that has an aggregate among its types.
         """
+        if is_computed(attribute):
+            return attribute in MANY_VALUED
         key = (owner, attribute, by_select)
         if key not in self._is_many:
             declarations = self.attributes_named(attribute, owner) or self.attributes_named(attribute, None)

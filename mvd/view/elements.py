@@ -13,6 +13,8 @@ from mvd.view.parameters.expression import Expression
 from mvd.view.parameters.grammar import tree_or_error
 
 LEVELS = ("mandatory", "recommended", "not-relevant", "not-recommended", "excluded")
+OPERATORS_ON_ALTERNATIVES = ("or", "nor", "not")
+"""The operators of TemplateRules that ask whether any one of their rules holds. ``not`` means ``nor``."""
 REQUIRED = "Required: "
 """Starts a rule's Description that says all it requires, so that a finding need not spell the rule out."""
 
@@ -197,6 +199,8 @@ class TemplateRules(Element):
     description: str | None = None
     applicability: Applicability | None = None
     messages: tuple[RuleMessage, ...] = ()
+    _exact: object = field(default=None, compare=False, repr=False)
+    """For the outermost rules that were translated from facets: their `mvd.view.exact.ExactForm`."""
 
 
 Rule = TemplateRule | TemplateRules

@@ -9,13 +9,15 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, product
 
-from mvd.model.protocol import Instance, Typed
+from mvd.model.protocol import Instance, Typed, Unreadable
 from mvd.view import EntityRule, TemplateRule
 from mvd.view.parameters.expression import Logical, Parameter, Term, terms
 from tests.engine.naive_terms import CONNECTIVES, Cell, Terms
 
 COLLECTIONS = {"IsDefinedBy", "IsDecomposedBy", "RelatedObjects", "HasProperties", "PartOfPset", "ListValues"}
 """The attributes in the random models that have several members."""
+UNTOLD = "untold"
+"""The verdict of a concept without rules whose template cannot tell."""
 MOST_ROWS = 200
 MOST_WORK = 300
 LAPS = 3
@@ -40,6 +42,7 @@ class Step:
     can_bind: frozenset = frozenset()
     """Those of `rule_ids` that the member's EntityRule leaves."""
     short_of_constraint: bool = False
+    member: object = None
 
 
 def side_by_side(parts):
@@ -53,6 +56,15 @@ def every_step(row):
     for step in row:
         yield step
         yield from every_step(step.below)
+
+
+def _gets_there(step, rule=None):
+    """Whether a row has a value at this step or, if that is a relationship, at what it relates."""
+    if step.position is None:
+        return bool(rule and any(each.constraints for each in (rule, *rule.entity_rules)))
+    if isinstance(step.member, Instance):
+        return all(_gets_there(each) for each in step.below if each.trail[-1][1].startswith("Relat"))
+    return not isinstance(step.member, Unreadable) and bool(str(step.member).strip())
 
 
 def readings(row, names):
@@ -148,6 +160,8 @@ class Rows:
                 cells.append(Cell(each, each.entity.name))
             else:
                 cells.append(Cell(each.value, each.type) if isinstance(each, Typed) else Cell(each, declared))
+        if declared:  # A value of the wrong type for its attribute is unbound.
+            cells = [each for each in cells if each.type in {declared, *self.release.subtypes(declared)}]
         return cells, isinstance(value, list)
 
     def _steps(self, rule, prefix, instance, trail, entered):
@@ -183,7 +197,9 @@ class Rows:
             ]
             can_bind = self.rule_ids(replace(rule, entity_rules=tuple(branch for branch, _ in followed)), prefix)
             for rows in side_by_side([rows for _, rows in followed]):
-                steps.append(Step(trail, rule_ids, position, tuple(cells), sum(rows, ()), can_bind))
+                steps.append(
+                    Step(trail, rule_ids, position, tuple(cells), sum(rows, ()), can_bind, member=typed[position].value)
+                )
         return steps
 
     def _takes(self, branch, member):
@@ -261,12 +277,31 @@ class Judge:
         """True, False, or None if the rules do not apply."""
         if self.owner.rules:
             return self._rule(self.owner.rules, instance, self.rows[instance])
-        if any(
-            self.source.has_constraints(rule, set())
-            for rule, _ in self.source.rules_for(self.owner.templates, instance)
-        ):
-            return any(not any(step.short_of_constraint for step in every_step(row)) for row in self.rows[instance])
-        return any(step.position is not None for row in self.rows[instance] for step in row)
+        return self._has_what_the_template_is_about(instance)
+
+    def _has_what_the_template_is_about(self, instance):
+        """The random templates have no type objects, and no links but relationships."""
+        rules = [rule for rule, _ in self.source.rules_for(self.owner.templates, instance)]
+        rows = [row for row in self.rows[instance] if not any(step.short_of_constraint for step in every_step(row))]
+        telling = [number for number, rule in enumerate(rules) if rule.attribute_name != "PredefinedType"]
+        constrained = [number for number in telling if self.source.has_constraints(rules[number], set())]
+        leading = [number for number in telling if self._ends(rules[number])]
+        about = constrained or leading or range(len(rules))
+        found = [number for number in about if any(_gets_there(row[number], rules[number]) for row in rows)]
+        ends = set().union(*(self._ends(rules[number]) for number in found))
+        if found and not all(number in found or ends & self._ends(rules[number]) for number in about):
+            return UNTOLD
+        return bool(found)
+
+    def _ends(self, rule):
+        """The entities at which an AttributeRule ends, past any relationships."""
+        if rule.attribute_name not in COLLECTIONS - {"ListValues"} | {"RelatingPropertyDefinition"}:
+            return set()
+        ends = set()
+        for branch in rule.entity_rules:
+            onward = [each for each in branch.attribute_rules if each.attribute_name.startswith("Relat")]
+            ends.update(*map(self._ends, onward) if onward else [self.source.release.subtypes(branch.entity_name)])
+        return ends or {rule.attribute_name}
 
     def _rule(self, rule, instance, rows):
         if rule.applicability:

@@ -7,6 +7,7 @@ from mvd.model.protocol import Instance, Unreadable
 from mvd.schema import Entity, Enumeration, Select, TypeRef
 from mvd.view.parameters.expression import Literal, Logical, Not, Parameter
 
+NUMBER = r"[-+]?[0-9.]+(e[-+]?[0-9]+)?"
 CONNECTIVES = {
     "and": all,
     "or": any,
@@ -108,12 +109,20 @@ class Terms:
         if kind == "type":
             return self._types(value, literal.text)
         if kind == "number":
-            if not re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?", literal.text):
+            if not re.fullmatch(NUMBER, literal.text):
                 return DIFFERENT
             return self._numbers(value, float(literal.text), rule)
         if kind == "text":
-            return order(value, literal.text)
+            return self._texts(value, literal.text, rule)
         return SAME if value == literal.text.upper() else DIFFERENT
+
+    def _texts(self, first, second, rule):
+        """Equal only by their characters. Ordered as numbers if both spell one, and not at all if one does."""
+        numbers = [float(text) for text in (first, second) if re.fullmatch(NUMBER, text.strip())]
+        if not numbers:
+            return order(first, second)
+        ordered = self._numbers(*numbers, rule) - {"=", "!="} if len(numbers) == 2 else NOTHING
+        return ordered | (SAME if first == second else DIFFERENT)
 
     def _numbers(self, first, second, rule):
         margin = 1e-6 if rule.precision is None else rule.precision

@@ -10,6 +10,7 @@ import pytest
 
 import mvd
 from mvd.checking.checker import start_evaluation
+from mvd.engine.compilation.never_matching import NeverMatchingNames
 from mvd.engine.explanation.trace import explain_instance
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, parts_on_instance
 from tests.engine import build, naive
@@ -23,6 +24,12 @@ class Case(NamedTuple):
     model: build.Building
     expected: dict
     results: dict
+
+
+@pytest.fixture(autouse=True)
+def _evaluate_rules_that_never_match(monkeypatch):
+    """Many random rules hold a name that can never match. They are evaluated here, not refused."""
+    monkeypatch.setattr(NeverMatchingNames, "in_rule", lambda *arguments: ())
 
 
 def check(view, model):
@@ -47,11 +54,12 @@ def outcome(result):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_engine_agrees_with_the_naive_evaluator(seed):
     _, _, expected, results = case(seed)
-    assert [each.reason for each in results.values() if each.status == "not-evaluable"] == []
+    assert all("has no rules" in each.reason for each in results.values() if each.status == "not-evaluable")
     for name, verdicts in expected.items():
-        false = {key for key, verdict in verdicts.items() if not verdict}
-        status = "fail" if false else "pass" if verdicts else "not-applicable"
-        assert outcome(results[name]) == (status, len(verdicts), false), name
+        told = {key: verdict for key, verdict in verdicts.items() if verdict != naive.UNTOLD}
+        false = {key for key, verdict in told.items() if not verdict}
+        status = "fail" if false else "pass" if told else "not-applicable"
+        assert outcome(results[name]) == (status if told == verdicts else "not-evaluable", len(told), false), name
 
 
 @pytest.mark.parametrize("seed", SEEDS[::2])
@@ -62,7 +70,7 @@ def test_explanations_agree_too(seed):
     explanations = [explain_instance(run, instance) for instance in model.records[1:]]
     for explanation in (mvd.explain(checker.view, model, "#1", reading="literal"), *explanations):
         statuses = {each.name: each.status for each in explanation.concepts if each.name in expected}
-        names = {True: "pass", False: "fail", None: "not-applicable"}
+        names = {True: "pass", False: "fail", None: "not-applicable", naive.UNTOLD: "not-evaluable"}
         assert statuses == {name: names[verdicts.get(explanation.id)] for name, verdicts in expected.items()}
 
 

@@ -101,14 +101,13 @@ def test_unique_in_a_constraint_is_among_all_instances_of_the_owner():
 @pytest.mark.parametrize(
     ("rules", "matches"),
     [
-        ([named("Tag"), named("Name")], True),
+        ([named("Name")], True),
         ([named("Tag"), named("Description")], False),
         ([attribute("IsDefinedBy", entity("IfcRelDefinesByTemplate"))], False),
         ([named("Name"), in_sets(on_set=[constraint("[Value]='B'")])], True),
         ([named("Name"), in_sets(on_set=[constraint("[Value]='C'")])], False),
         ([named("Name"), path("HasOpenings/IfcRelVoidsElement", attribute("Name", constraint("[Size]<3")))], False),
         ([in_sets(valued(constraint("[Value]=1")), on_set=[constraint("[Value]='B'")])], False),
-        ([], False),
     ],
 )
 def test_a_concept_without_rules(rules, matches):

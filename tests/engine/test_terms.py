@@ -28,7 +28,7 @@ POSITIVE = Typed("IfcPositiveLengthMeasure", 2.0)
 # A property's value, the tests of it that hold, and those that do not.
 VALUES = [
     ("b", "='b' !='B' >'a' >='b' <'c' [Size]=1 [Exists]=TRUE", "='B' !='b' >'b' <'b' =TRUE [Exists]=FALSE"),
-    ("52459", "=52459 ='52459' >'100' <'6'", "=52459.0 ='052459'"),
+    ("52459", "=52459 ='52459' >'100' >'6' >=52459.0", "=52459.0 ='052459' <'6' <'a'"),
     (0, "=0 ='0' =0.0 <1 >-1 !='a' [Exists]=TRUE [Size]=1", "!=0 =FALSE <'a' >'a' ='a'"),
     (10**7, "=10000000 <10000001", "=10000001"),
     (2**53 + 1, "=9007199254740993", "=9007199254740992"),

@@ -9,18 +9,20 @@ from mvd._base.text import did_you_mean
 from mvd.engine.compilation.clauses import Clauses
 from mvd.engine.compilation.expressions import ExpressionCompiler
 from mvd.engine.compilation.inheritance import ConceptUse
+from mvd.engine.compilation.never_matching import EITHER, NeverMatchingNames, Verdicts
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
 from mvd.engine.compilation.template_rules import RuleCompiler
 from mvd.engine.compilation.templates import TemplateCompiler
-from mvd.engine.compilation.unknown_names import UnknownNames
-from mvd.engine.rules.concept import CompiledTemplateRule, Rule, RuleGroup, parts_on_instance, template_rules
+from mvd.engine.rules.concept import CompiledTemplateRule, Rule, RuleGroup, parts_on_instance
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import TemplateTree
 from mvd.model.scales import ViewUnits
-from mvd.results import Diagnostic
+from mvd.results import NEGATIVE_LEVELS, Diagnostic
 from mvd.schema import Release
+from mvd.schema.any_release import is_declared
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view import LEVELS, ConceptRoot, View
+from mvd.view.exact import Caveat
 from mvd.view.library import TemplateIndex
 from mvd.view.releases import known_releases, schema_names
 
@@ -38,6 +40,10 @@ class InstanceRule:
     """The clauses of the plan's bit masks that the rule reads."""
     is_masked: bool = True
     """Whether an instance's bit mask is all it takes to decide the rule."""
+    caveats: tuple[tuple[InstanceRule, Caveat], ...] = ()
+    """For a rule from facets: the rules that hold where a value was not compared, which could hide a failure."""
+    has_miswritten_number: bool = False
+    """Whether it has a literal such as '2,5', which may meet a number."""
 
 
 @dataclass(eq=False)
@@ -93,7 +99,7 @@ class Plan:
         expressions = ExpressionCompiler(self.types, settings.precision if settings else None)
         self.templates = TemplateCompiler(TemplateIndex(view, options.templates), expressions, options.limits)
         self._everything = everything
-        self._unknown_names = UnknownNames(self.types)
+        self._never_matching = NeverMatchingNames(self.types)
         self._selections: dict[int, RootSelection] = {}
 
         levels = RequirementLevels(view, options)
@@ -150,26 +156,30 @@ class Plan:
             no_entity = Diagnostic("no-root-entity", "error", message, document.path, root.line)
             self._diagnostics.append(no_entity)
             return RootSelection(root, None, InstanceRule(error=no_entity))
-        entity = self.types.release.entity(name)
+        entity = self.types.entity(name)
         if entity is None:
-            self._note_unknown_root_entity(name, document.path, root.line)
-            return RootSelection(root, None, InstanceRule())
+            return self._root_without_entity(root, document)
         compiler = RuleCompiler(self.templates, entity.name, self.options.reading)
         label = f"{root.label} / Applicability"
         try:
             rule = compiler.applicability(root.applicability) if root.applicability else None
         except NotEvaluable as error:
             return RootSelection(root, entity.name, self._not_evaluable(error.diagnostic, label, document))
-        self._note_warnings(rule, compiler, label, document)
-        return RootSelection(root, entity.name, self._with_clauses(rule, entity.name))
+        return RootSelection(root, entity.name, self._instance_rule(rule, compiler, EITHER, label, document))
 
-    def _note_unknown_root_entity(self, name: str, path: str, line: int | None) -> None:
-        """Warn that a root selects nothing, because the release lacks its entity."""
+    def _root_without_entity(self, root: ConceptRoot, document: View) -> RootSelection:
+        """A root whose entity the release lacks. It selects nothing, or is an error if no release has that entity."""
+        name = root.applicable_root_entity.strip()
         release = self.types.release
-        message = f"{release.name} has no entity {name}, so its root does not apply"
+        if is_declared(name, release) and not release.find(name):
+            message = f"{release.name} has no entity {name}, so its root does not apply"
+            self._diagnostics.append(Diagnostic("unknown-root-entity", "warning", message, document.path, root.line))
+            return RootSelection(root, None, InstanceRule())
+        message = f"no IFC release has an entity {name}"
         if len(self._documents) < _MOST_ROOTS_FOR_SUGGESTIONS:
             message += did_you_mean(name, (entity.name for entity in release.entities()))
-        self._diagnostics.append(Diagnostic("unknown-root-entity", "warning", message, path, line))
+        error = Diagnostic("unknown-root-entity", "error", message, document.path, root.line)
+        return RootSelection(root, None, self._not_evaluable(error, root.label, document))
 
     def _compile_concept(self, use: ConceptUse, levels: list[RequirementLevel]) -> ConceptCheck:
         """Compile a concept with those that it inherits from (3.3.4), unless it is skipped or applies to nothing."""
@@ -189,8 +199,8 @@ class Plan:
         except NotEvaluable as error:
             return ConceptCheck(use, selection, levels, self._not_evaluable(error.diagnostic, label, use.document))
         rule = rules[0] if len(rules) == 1 else RuleGroup("and", rules)
-        self._note_warnings(rule, compiler, label, use.document)
-        requirement = self._with_clauses(rule, selection.entity)
+        passing = frozenset(level.requirement not in NEGATIVE_LEVELS for level in levels if not level.skipped)
+        requirement = self._instance_rule(rule, compiler, passing, label, use.document)
         overridden_by = tuple(self._selection(root) for root in use.overridden_by)
         return ConceptCheck(use, selection, levels, requirement, overridden_by)
 
@@ -211,14 +221,37 @@ class Plan:
         self._diagnostics.append(replace(located, message=f"{label}: {error.message}"))
         return InstanceRule(error=located)
 
-    def _note_warnings(self, rule: Rule | None, compiler: RuleCompiler, label: str, document: View) -> None:
-        """Record that a compiled rule was read as a table, and the names in it that no release has."""
+    def _instance_rule(
+        self, rule: Rule | None, compiler: RuleCompiler, passing: Verdicts, label: str, document: View
+    ) -> InstanceRule:
+        """A compiled rule, ready to be evaluated unless something in it that never matches could hide a failure.
+
+        `passing` has the verdicts that let an instance go unreported. Diagnostics call the rule `label`.
+        """
+        if rule is None:
+            return InstanceRule()
         if compiler.tables:
             message = f"{label}: its `and` group is read as a table, whose rows are selected by value"
             line = compiler.tables[0].line
             self._diagnostics.append(Diagnostic("read-as-table", "info", message, document.path, line))
-        for template_rule in template_rules(rule):
-            self._diagnostics += self._unknown_names.in_rule(template_rule, document.path)
+        never_matching = list(self._never_matching.in_rule(rule, compiler.entity, passing, document.path))
+        hiding = next((each.diagnostic for each in never_matching if each.could_hide_failure), None)
+        self._diagnostics += [each.diagnostic for each in never_matching if each.diagnostic != hiding]
+        if hiding:
+            return self._not_evaluable(replace(hiding, severity="error"), label, document)
+        result = self._with_clauses(rule, compiler.entity)
+        result.has_miswritten_number = any(each.diagnostic.code == "never-matches" for each in never_matching)
+        for caveat_rule, caveat in compiler.caveats:
+            if caveat.is_negated in passing:
+                result.caveats += ((self._with_clauses(caveat_rule, compiler.entity), caveat),)
+        return result
+
+    def rule_as_written(self, check: ConceptCheck) -> Rule | None:
+        """The rule that a concept's mvdXML gives, with the RuleIDs that the view shows."""
+        if check.requirement.rule is None or check.selection.entity is None:
+            return None
+        compiler = RuleCompiler(self.templates, check.selection.entity, self.options.reading)
+        return RuleGroup("and", tuple(map(compiler.concept_as_written, check.use.parts)))
 
     def _with_clauses(self, rule: Rule | None, entity: str) -> InstanceRule:
         """Give bits in the masks of `entity` to each TemplateRule of `rule` that the masks can decide."""

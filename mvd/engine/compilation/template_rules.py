@@ -16,6 +16,8 @@ from mvd.engine.rules.conditions import CONNECTIVES, Condition, LogicalCondition
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import TemplateTree, joined
 from mvd.engine.rules.values import BoundValue
+from mvd.view.elements import OPERATORS_ON_ALTERNATIVES
+from mvd.view.exact import Caveat
 from mvd.view.parameters.expression import Logical, Parameter, Term, is_equality, words_are_values
 
 
@@ -36,18 +38,37 @@ class RuleCompiler:
     def __init__(self, templates: TemplateCompiler, entity: str, reading: Reading) -> None:
         self._templates = templates
         self._expressions = templates.expressions
-        self._entity = entity
+        self.entity = entity
         self._reading = reading
         self.tables: list[view.TemplateRules] = []
         """The groups that were read as a table."""
+        self.caveats: list[tuple[Rule, Caveat]] = []
+        """The caveats of the exact forms that were compiled, each after its own compiled rule."""
 
     def concept(self, concept: view.Concept) -> Rule:
         """The rule that a concept's instances have to meet."""
+        return self._exact_rule(concept) or self.concept_as_written(concept)
+
+    def concept_as_written(self, concept: view.Concept) -> Rule:
+        """The rule that a concept's mvdXML gives, even if it is only the nearest to a facet."""
         return self._concept(concept, _RuleContext(concept.templates, self._reading))
 
     def applicability(self, applicability: view.Applicability) -> Rule | None:
         """The rule by which a root selects its instances; None if it selects all."""
-        return self._rule(applicability.rules, _RuleContext(applicability.templates, self._reading))
+        context = _RuleContext(applicability.templates, self._reading)
+        return self._exact_rule(applicability) or self._rule(applicability.rules, context)
+
+    def _exact_rule(self, holder: view.Concept | view.Applicability) -> Rule | None:
+        """The rule of the exact form, if the rules in `holder` were translated from facets; else None."""
+        exact = self._templates.take_exact_form(holder)
+        if exact is None:
+            return None
+        context = _RuleContext(exact.references, "literal")
+        for caveat in exact.caveats:
+            rule = self._rule(caveat.rules, context)
+            assert rule is not None
+            self.caveats.append((rule, caveat))
+        return self._rule(exact.rules, context)
 
     def _concept(self, concept: view.Concept, context: _RuleContext) -> Rule:
         """A concept's rules or, if it has none, the rule that its template matches."""
@@ -56,7 +77,11 @@ class RuleCompiler:
             return rule
         if not context.references:
             raise NotEvaluable("unknown-template", "the concept has neither a template nor rules", concept.line)
-        return TemplateMatch(self._templates.tree(context.references))
+        tree = self._templates.tree(context.references)
+        if not tree.root.all_attribute_rules and not context.nested:
+            message = f"the concept has no rules, and its template {tree.name!r} has none either"
+            raise NotEvaluable("no-rules", message, concept.line)
+        return TemplateMatch(tree)
 
     def _rule(self, source: view.Rule | None, context: _RuleContext) -> Rule | None:
         """Compile a TemplateRule or a group of them; None if it is empty."""
@@ -77,12 +102,12 @@ class RuleCompiler:
             message = f"unknown operator {source.operator!r}{did_you_mean(source.operator, CONNECTIVES)}"
             raise NotEvaluable("syntax", message, source.line)
         members: Sequence[view.Rule] = source.rules
-        if source.operator in ("or", "nor", "not"):
+        if source.operator in OPERATORS_ON_ALTERNATIVES:
             members = _merge_choices(members)
         compiled = [self._rule(member, context) for member in members]
         rules = [rule for rule in compiled if rule is not None]
         if source.operator == "and":
-            table = as_table(rules, self._entity, context.reading, self._expressions)
+            table = as_table(rules, self.entity, context.reading, self._expressions)
             if table:
                 self.tables.append(source)
                 rules = table

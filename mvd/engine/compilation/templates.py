@@ -21,7 +21,8 @@ from mvd.engine.rules.template import (
     TemplateTree,
     joined,
 )
-from mvd.view import AttributeRule, ConceptTemplate, Constraint, EntityRule, Reference
+from mvd.view import Applicability, AttributeRule, Concept, ConceptTemplate, Constraint, EntityRule, Reference
+from mvd.view.exact import ExactForm, exact_form
 from mvd.view.inlining import Inlining, InliningBudget, TemplateTooLarge
 from mvd.view.library import TemplateIndex
 from mvd.view.parameters.expression import SELF, Expression, Parameter, terms
@@ -52,6 +53,7 @@ class TemplateCompiler:
         self.expressions = expressions
         self._most_rules = limits.template_rules
         self._paths: dict[str, str] = {}
+        self._exact_templates: dict[str, ConceptTemplate] = {}
         self._trees: dict[tuple[Reference, ...], TemplateTree | NotEvaluable] = {}
 
     def tree(self, references: tuple[Reference, ...]) -> TemplateTree:
@@ -69,9 +71,18 @@ class TemplateCompiler:
             raise tree.with_traceback(None)
         return tree
 
+    def take_exact_form(self, holder: Concept | Applicability) -> ExactForm | None:
+        """The exact form of the rules in `holder`, if they have one. From now on its templates can be referred to."""
+        exact = exact_form(holder, self.index)
+        if exact is not None:
+            for template, nearest in zip(exact.templates, exact.nearest_templates, strict=True):
+                self._exact_templates[template.uuid] = template
+                self._paths[template.uuid] = self.path_of(nearest)
+        return exact
+
     def template(self, reference: Reference, path: str | None) -> ConceptTemplate:
         """The template that a reference in the file `path` names. Raises `NotEvaluable` if it is not at hand."""
-        template = self.index.get(reference.ref)
+        template = self._exact_templates.get(reference.ref) or self.index.get(reference.ref)
         if template is None:
             name = reference.ref or reference.href or "without a ref"
             message = f"template {name} is not in the view or the built-in library; name its file with --templates"
@@ -152,7 +163,7 @@ class _TreeBuilder:
     def _template(self, template: ConceptTemplate, position: _RulePosition) -> InlinedTemplate:
         """Compile a template and its SubTemplates. Applicable entities that the release lacks are left out."""
         self._budget.count_rule(position.level)
-        declarations = map(self._types.release.find, template.applicable_entity)
+        declarations = map(self._types.find, template.applicable_entity)
         entities = tuple(declaration.name for declaration in declarations if declaration)
         owner = entities[0] if len(entities) == 1 else None
         attribute_rules = tuple(self._attribute_rule(rule, owner, position) for rule in template.rules)

@@ -9,9 +9,11 @@ from functools import partial
 
 from mvd.engine.compilation.plan import ConceptCheck, InstanceRule, Plan, RootSelection
 from mvd.engine.evaluation.masks import Masks
+from mvd.engine.evaluation.template_match import undecided_by_template
+from mvd.engine.evaluation.uncompared import uncompared_in
 from mvd.engine.evaluation.verdicts import Evaluator, Target, decide_nested
 from mvd.engine.evaluation.walker import Walker
-from mvd.engine.rules.concept import Verdict
+from mvd.engine.rules.concept import TemplateMatch, Verdict, parts_on_instance
 from mvd.model.protocol import Instance, Model
 from mvd.model.units import Converter
 from mvd.schema import Entity
@@ -118,6 +120,41 @@ class ModelEvaluation:
         for other in check.overridden_by:
             overridden.update(self.selected(other).instances())
         return group.without(overridden) if overridden else group
+
+    def unchecked(
+        self, instance_rule: InstanceRule, group: InstanceGroup, evaluator: Evaluator, wanted: set[bool]
+    ) -> dict[Instance, str]:
+        """The instances of a group whose verdict rests on a value that was not compared, each with the reason.
+
+        Ask after the rule was decided. `wanted` has the verdicts that let an instance go unreported.
+        """
+        reasons: dict[Instance, str] = {}
+        rule = instance_rule.rule
+        if rule is None:
+            return reasons
+        for caveat_rule, caveat in instance_rule.caveats:
+            if caveat.is_negated in wanted:
+                with_such_value = self.by_verdict(caveat_rule, group, evaluator)[True]
+                by_verdict = self.by_verdict(instance_rule, with_such_value, evaluator)
+                for verdict in wanted:
+                    reasons.update(dict.fromkeys(by_verdict[verdict].instances(), caveat.reason))
+        for part in parts_on_instance(rule):
+            if isinstance(part, TemplateMatch):
+                reasons.update(undecided_by_template(part.tree, group.instances(), self.walker))
+        if instance_rule.has_miswritten_number or (self.units and self.units.has_met_unusable_unit):
+            reasons.update(uncompared_in(rule, group.instances(), evaluator))
+        return reasons
+
+    def unchecked_by_root(self, selection: RootSelection) -> dict[Instance, str]:
+        """The instances that a root may have left out only because a value was not compared, each with the reason."""
+        selected = self.selected(selection)
+        group = self._all_instances(selection.entity)
+        if len(selected) == len(group):
+            return {}
+        reasons = self.unchecked(selection.applicability, group, self.root_evaluator(selection), {True, False})
+        for instance in selected.instances() if reasons else ():
+            reasons.pop(instance, None)
+        return reasons
 
     def by_verdict(
         self, instance_rule: InstanceRule, group: InstanceGroup, evaluator: Evaluator

@@ -15,9 +15,11 @@ from mvd.engine.evaluation.members import Member
 from mvd.engine.evaluation.walker import Walker
 from mvd.engine.rules.metrics import ValueTest
 from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode, TemplateTree
-from mvd.model.protocol import Getter, Instance, Typed, Value
+from mvd.model.computed.reader import AttributeAccess
+from mvd.model.protocol import Instance, Typed, Value
 from mvd.model.values import flatten
 from mvd.schema import Entity
+from mvd.schema.computed import MANY_VALUED, is_computed
 from mvd.schema.subtypes import attribute_of
 
 Walk = Callable[[Instance, int], int]
@@ -129,6 +131,8 @@ class Masks:
         return _remembered(walk) if is_worth_keeping and entity_rule is not self._tree.root else walk
 
     def _is_many(self, attribute_rule: AttributeRuleNode, entity: Entity) -> bool:
+        if is_computed(attribute_rule.attribute):
+            return attribute_rule.attribute in MANY_VALUED
         attribute = attribute_of(entity, attribute_rule.attribute)
         return attribute is not None and self._walker.types.holds_many(attribute)
 
@@ -159,8 +163,8 @@ class Masks:
 
     def _step(self, attribute_rule: AttributeRuleNode, entity: Entity) -> Walk:
         unbound = self._clauses.surviving(attribute_rule.all_rule_ids)
-        reader = self._walker.getter(entity, attribute_rule.attribute)
-        if reader is None:
+        access = self._walker.attributes.access(entity, attribute_rule.attribute)
+        if access is None:
             return lambda instance, asked: asked & unbound
         own = attribute_rule.rule_ids.union(*(entity_rule.rule_ids for entity_rule in attribute_rule.entity_rules))
         rule_id_tests = [rule_id_test for name in own for rule_id_test in self._clauses.atoms.get(name, ())]
@@ -169,13 +173,13 @@ class Masks:
             return lambda instance, asked: self._some(
                 walker.members(attribute_rule, walker.member_for(owner, instance)), asked, unbound
             )
-        get, declared = reader
-        general = self._values(attribute_rule, declared, unbound)
+        get = access.get
+        general = self._values(attribute_rule, access, unbound)
         if not rule_id_tests:
-            return self._instances(attribute_rule, get, general, unbound)
+            return self._instances(attribute_rule, access, general, unbound)
         named = [name for name in attribute_rule.all_rule_ids if self._clauses.naming([name])]
         if named == list(attribute_rule.rule_ids):
-            return self._simple(attribute_rule, get, declared, general)
+            return self._simple(attribute_rule, access, general)
         return lambda instance, asked: general(instance, get(instance), asked)
 
     def _some(self, members: Iterable[Member], asked: int, unbound: int) -> int:
@@ -186,22 +190,23 @@ class Masks:
                 break
         return asked & unbound if met is None else met
 
-    def _values(self, attribute_rule: AttributeRuleNode, declared: str, unbound: int) -> _Read:
+    def _values(self, attribute_rule: AttributeRuleNode, access: AttributeAccess, unbound: int) -> _Read:
         """The walk over an attribute without Constraints, whatever its members are."""
         walker, some = self._walker, self._some
 
         def walk(instance: Instance, value: Value, asked: int) -> int:
             members = [
                 Member(walker, item, type_name, entity_rule, attribute_rule, instance)
-                for item, type_name in flatten(value, declared)
-                if (entity_rule := attribute_rule.entity_rule_for(type_name))
+                for item, type_name in flatten(value, access.declared)
+                if (entity_rule := attribute_rule.entity_rule_for(type_name)) and access.allows(type_name)
             ]
             return some(members, asked, unbound)
 
         return walk
 
-    def _simple(self, attribute_rule: AttributeRuleNode, get: Getter, declared: str, general: _Read) -> Walk:
+    def _simple(self, attribute_rule: AttributeRuleNode, access: AttributeAccess, general: _Read) -> Walk:
         """The same for an attribute with one RuleID, where a simple value mostly needs no more than a lookup."""
+        get, declared = access.get, access.declared
         (rule_id,) = attribute_rule.rule_ids
         rule_id_tests, naming = self._clauses.atoms[rule_id], self._clauses.naming([rule_id])
         # For each type: the clauses that all its values meet, those met by each string, and those left to test.
@@ -209,7 +214,7 @@ class Masks:
 
         def learn(instance: Instance, whole: Value, type_name: str, kind: type) -> tuple[int, dict[Any, int], int]:
             is_text = kind is str and not self._walker.types.ignores_case(type_name)
-            is_text = is_text and attribute_rule.entity_rule_for(type_name) is not None
+            is_text = is_text and attribute_rule.entity_rule_for(type_name) is not None and access.allows(type_name)
             varying = union(bits for rule_id_test, bits in rule_id_tests.items() if not rule_id_test.by_type)
             looked_up = union(bits for rule_id_test, bits in rule_id_tests.items() if rule_id_test.texts and is_text)
             met = general(instance, whole, naming & ~varying)
@@ -238,13 +243,16 @@ class Masks:
 
         return look_up
 
-    def _instances(self, attribute_rule: AttributeRuleNode, get: Getter, general: _Read, unbound: int) -> Walk:
+    def _instances(
+        self, attribute_rule: AttributeRuleNode, access: AttributeAccess, general: _Read, unbound: int
+    ) -> Walk:
         """The same for an attribute that only leads on to other instances, which needs no Members."""
+        get = access.get
         by_entity: dict[Entity, Walk | None] = {}
 
         def walk_for(item: Instance) -> Walk | None:
             entity, below = item.entity, None
-            if entity_rule := attribute_rule.entity_rule_for(entity.name):
+            if (entity_rule := attribute_rule.entity_rule_for(entity.name)) and access.allows(entity.name):
                 below = self._below(
                     entity_rule,
                     entity,

@@ -7,10 +7,10 @@ from typing import Protocol
 
 from mvd.engine.rules.concept import NestedConcept
 from mvd.engine.rules.template import ENTITY_RULE_MEMBER, AttributeRuleNode, EntityRuleNode
-from mvd.model.protocol import Getter, Instance, Typed, Unreadable, Value
+from mvd.model.computed.reader import AttributeReader
+from mvd.model.protocol import Instance, Typed, Unreadable, Value
 from mvd.model.units import Converter
 from mvd.model.values import MemberValue
-from mvd.schema import Entity
 from mvd.schema.subtypes import TypeHierarchy
 
 
@@ -19,9 +19,7 @@ class MemberReader(Protocol):
 
     types: TypeHierarchy
     units: Converter | None
-
-    def getter(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
-        """The function that reads an attribute, and its declared type; None if the entity lacks it."""
+    attributes: AttributeReader
 
     def members(self, rule: AttributeRuleNode, owner: Member) -> list[Member]:
         """The members of an attribute that pass its EntityRules and their Constraints."""
@@ -137,6 +135,13 @@ class Member:
         if units is None or self.attribute_rule is None or self.owner is None:
             return value
         return units.convert(value, self.type, self.owner, self.attribute_rule.attribute, warn=compared)
+
+    def unusable_unit(self) -> str | None:
+        """The name of its unit, if it is a measure that cannot be converted to the view's; else None."""
+        units = self.walker.units
+        if units is None or self.attribute_rule is None or self.owner is None or self.number(compared=False) is None:
+            return None
+        return units.unusable_unit(self.type, self.owner, self.attribute_rule.attribute)
 
     def identity(self) -> Hashable:
         """What two members share if they hold the same value. TRUE is not the number 1."""

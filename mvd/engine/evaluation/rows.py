@@ -235,11 +235,10 @@ class _NamedMemberRows(_AttributeRows):
 def _attribute_rows(builder: RowBuilder, rule: AttributeRuleNode, example: Member) -> _AttributeRows:
     """The quickest way to the rows of an AttributeRule, for owners of the same entity as `example`."""
     assert example.instance is not None
-    getter = example.walker.getter(example.instance.entity, rule.attribute)
-    if getter is None or rule.filters_members:
+    access = example.walker.attributes.access(example.instance.entity, rule.attribute)
+    if access is None or rule.filters_members:
         return _AttributeRows(builder, rule)
-    get, _ = getter
-    return _NamedMemberRows(builder, rule, get) if _leads_on(rule) else _NameRows(builder, rule, get)
+    return _NamedMemberRows(builder, rule, access.get) if _leads_on(rule) else _NameRows(builder, rule, access.get)
 
 
 def _leads_on(rule: AttributeRuleNode) -> bool:

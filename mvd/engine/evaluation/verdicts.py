@@ -10,6 +10,7 @@ from functools import partial
 from mvd.engine.evaluation.members import Member
 from mvd.engine.evaluation.row_tables import Table, as_mapping
 from mvd.engine.evaluation.rows import RowBuilder
+from mvd.engine.evaluation.template_match import matches
 from mvd.engine.evaluation.walker import Walker, is_allowed_count
 from mvd.engine.rules.concept import (
     CompiledTemplateRule,
@@ -70,7 +71,7 @@ class Evaluator:
         if isinstance(rule, TableRow):
             return self.verdict(rule.rule, target) if self.verdict(rule.selector, target) else None
         if isinstance(rule, TemplateMatch):
-            return any(self.walker.matches(start) for start in self.starts(rule.tree, target))
+            return any(matches(start, self.walker) for start in self.starts(rule.tree, target))
         return self._for_every_verdict(rule, target)
 
     def _group_verdict(self, group: RuleGroup, target: Target) -> Verdict:

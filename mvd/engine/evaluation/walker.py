@@ -21,11 +21,11 @@ from mvd.engine.rules.template import (
     EntityRuleNode,
     TemplateTree,
 )
-from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.computed.reader import AttributeReader
+from mvd.model.protocol import Instance, Model, Value
 from mvd.model.units import Converter
 from mvd.model.values import flatten
-from mvd.schema import Entity
-from mvd.schema.subtypes import TypeHierarchy, attribute_of, declared_type
+from mvd.schema.subtypes import TypeHierarchy
 
 _AttributeTest = Callable[[AttributeRuleNode, Member], bool]
 
@@ -46,22 +46,14 @@ class Walker:
     ) -> None:
         self.model = model
         self.types = types
+        self.attributes = AttributeReader(model, types)
         self.units = units
         self.limits = limits
         self._decide_nested = decide_nested
-        self._getters: dict[tuple[Entity, str], tuple[Getter, str] | None] = {}
         self._value_counts: dict[tuple[str, str], Counter[Hashable]] = {}
         self._is_looking_elsewhere = False
         self._attributes_read = 0
         self._decided: dict[tuple[_AttributeTest, AttributeRuleNode, Instance | None], bool] = {}
-
-    def getter(self, entity: Entity, name: str) -> tuple[Getter, str] | None:
-        """The function that reads an attribute, and its declared type; None if the entity lacks it."""
-        key = (entity, name)
-        if key not in self._getters:
-            attribute = attribute_of(entity, name)
-            self._getters[key] = (self.model.getter(entity, name), declared_type(attribute)) if attribute else None
-        return self._getters[key]
 
     def member_for(self, rule: EntityRuleNode, instance: Instance) -> Member:
         """An instance as a member that follows `rule`, whether or not it meets the Constraints."""
@@ -100,20 +92,19 @@ class Walker:
     def _read(self, rule: AttributeRuleNode, owner: Member) -> tuple[list[Member], Value]:
         """The members of an attribute whose type an EntityRule accepts, and the attribute's whole value."""
         instance = owner.instance
-        getter = None if instance is None else self.getter(instance.entity, rule.attribute)
-        if instance is None or getter is None:
+        access = None if instance is None else self.attributes.access(instance.entity, rule.attribute)
+        if instance is None or access is None:
             return [], None
         # Where the way to an instance matters, nothing can be shared, and cyclic data has exponentially many ways.
         self._attributes_read += 1
         if self._attributes_read > self.limits.rows:
             message = f"one instance leads to more than {self.limits.rows:,} attributes (the limit rows)"
             raise NotEvaluable("too-many-rows", message)
-        get, declared = getter
-        value = get(instance)
+        value = access.get(instance)
         members = []
-        for position, (item, type_name) in enumerate(flatten(value, declared)):
+        for position, (item, type_name) in enumerate(flatten(value, access.declared)):
             entity_rule = rule.entity_rule_for(type_name)
-            if entity_rule is not None:
+            if entity_rule is not None and access.allows(type_name):
                 member = Member(self, item, type_name, entity_rule, rule, instance)
                 member.parent = owner
                 member.position = position
@@ -207,7 +198,7 @@ class Walker:
         if rule is None or member.owner is None:
             return True
         entity = member.owner.entity
-        declared = self.types.release.entity(rule.owner) if rule.owner else None
+        declared = self.types.entity(rule.owner) if rule.owner else None
         if declared and declared.name in entity.lineage:
             entity = declared
         key = (entity.name, rule.attribute)
@@ -224,13 +215,6 @@ class Walker:
             members = self.candidates(rule, self.member_for(anything, instance))
             counts.update({member.identity() for member in members})
         return counts
-
-    def matches(self, root: Member) -> bool:
-        """Whether a template matches: a row meets every Constraint or, without any, an attribute has a member."""
-        rules = root.attribute_rules()
-        if any(rule.is_constrained for rule in rules):
-            return self._reaches_all_constraints(root)
-        return any(self.members(rule, root) for rule in rules)
 
     def _reaches_all_constraints(self, member: Member) -> bool:
         """Whether each attribute of a member leads to the Constraints further down, if it has any."""

@@ -13,9 +13,9 @@ from mvd.engine.evaluation.instances import ModelEvaluation
 from mvd.engine.evaluation.members import Member
 from mvd.engine.evaluation.row_tables import Table, as_mapping
 from mvd.engine.evaluation.rows import RowBuilder, by_value
-from mvd.engine.rules.concept import TemplateMatch, parts_on_instance, template_rules
+from mvd.engine.rules.concept import Rule, TemplateMatch, parts_on_instance, template_rules
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.engine.rules.template import TemplateTree
+from mvd.engine.rules.template import TemplateTree, joined
 from mvd.model.protocol import Instance, Model, Unreadable
 from mvd.view.parameters.expression import SELF
 
@@ -41,13 +41,15 @@ def extract_rows(evaluation: ModelEvaluation, rule_ids: Sequence[str] = ()) -> I
     The columns are `rule_ids`, else the RuleIDs that the concept's rules name, else all those of its template.
     """
     checks = [check for check in evaluation.plan.checks if isinstance(check, ConceptCheck)]
-    _refuse_unknown_rule_ids(rule_ids, checks, evaluation.plan.view.path)
-    for check in checks:
+    named_by_check = {check: _named_rule_ids(evaluation.plan.rule_as_written(check)) for check in checks}
+    trees = [tree for named in named_by_check.values() for tree in named]
+    _refuse_unknown_rule_ids(rule_ids, trees, evaluation.plan.view.path)
+    for check, named in named_by_check.items():
         concept = check.use.concept
         if check.error:
             raise ViewError(f"{concept.name}: {check.error.message}", check.error.path, check.error.line)
         try:
-            for tree, columns in _columns(check, rule_ids).items():
+            for tree, columns in _columns(named, rule_ids).items():
                 yield from _rows(evaluation, check, tree, columns)
         except NotEvaluable as error:
             cause = f"{concept.name}: {error.diagnostic.message}; name fewer RuleIDs"
@@ -55,12 +57,9 @@ def extract_rows(evaluation: ModelEvaluation, rule_ids: Sequence[str] = ()) -> I
     _refuse_damaged(evaluation.model)
 
 
-def _refuse_unknown_rule_ids(rule_ids: Sequence[str], checks: Sequence[ConceptCheck], view_path: str) -> None:
-    """Raise a `UsageError` for the first of `rule_ids` that the template of none of the concepts has."""
-    known: set[str] = set()
-    for check in checks:
-        for tree in _named_rule_ids(check):
-            known |= tree.root.rule_ids_below
+def _refuse_unknown_rule_ids(rule_ids: Sequence[str], trees: Sequence[TemplateTree], view_path: str) -> None:
+    """Raise a `UsageError` for the first of `rule_ids` that none of the templates has."""
+    known = joined(tree.root.rule_ids_below for tree in trees)
     for rule_id in rule_ids:
         if rule_id not in known:
             raise UsageError(f"no template in use has the RuleID {rule_id}{did_you_mean(rule_id, known)}", view_path)
@@ -74,9 +73,8 @@ def _refuse_damaged(model: Model) -> None:
             raise ModelError(cause, model.name, finding.line)
 
 
-def _named_rule_ids(check: ConceptCheck) -> dict[TemplateTree, set[str]]:
+def _named_rule_ids(rule: Rule | None) -> dict[TemplateTree, set[str]]:
     """For each template of a concept, the RuleIDs that its rules name, or all of them if it has no rules."""
-    rule = check.requirement.rule
     named: dict[TemplateTree, set[str]] = {}
     if rule is None:
         return named
@@ -88,10 +86,10 @@ def _named_rule_ids(check: ConceptCheck) -> dict[TemplateTree, set[str]]:
     return named
 
 
-def _columns(check: ConceptCheck, wanted: Sequence[str]) -> dict[TemplateTree, list[str]]:
+def _columns(named_by_tree: dict[TemplateTree, set[str]], wanted: Sequence[str]) -> dict[TemplateTree, list[str]]:
     """For each template of a concept, the `wanted` RuleIDs that it has, or else those of its rules from the top."""
     columns = {}
-    for tree, named in _named_rule_ids(check).items():
+    for tree, named in named_by_tree.items():
         if wanted:
             columns[tree] = [rule_id for rule_id in wanted if rule_id in tree.root.rule_ids_below]
         else:

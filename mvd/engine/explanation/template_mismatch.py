@@ -84,7 +84,7 @@ def _wanted(attribute_rule: AttributeRuleNode) -> str:
 
 
 def _types_present(attribute_rule: AttributeRuleNode, owner: Member) -> list[str]:
-    reader = owner.instance and owner.walker.getter(owner.instance.entity, attribute_rule.attribute)
+    reader = owner.instance and owner.walker.attributes.access(owner.instance.entity, attribute_rule.attribute)
     if not reader or owner.instance is None:
         return []
     return sorted({type_name for _, type_name in flatten(reader[0](owner.instance), reader[1])})

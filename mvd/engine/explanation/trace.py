@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from mvd.engine.compilation.plan import ConceptCheck
 from mvd.engine.compilation.requirement_levels import RequirementLevel
-from mvd.engine.evaluation.instances import ModelEvaluation
+from mvd.engine.evaluation.instances import InstanceGroup, ModelEvaluation
 from mvd.engine.evaluation.statuses import passing_verdict, status_of
 from mvd.engine.evaluation.verdicts import Evaluator, Target
 from mvd.engine.explanation.diagnosis import Diagnosis
@@ -96,7 +96,7 @@ class _InstanceTracer:
     def concept(self, check: ConceptCheck, level: RequirementLevel) -> ConceptTrace:
         """The status of one concept at one level, with the reason or the rules behind it."""
         concept, root = check.use.concept, check.use.root
-        entity = self._evaluation.plan.types.release.entity(root.applicable_root_entity)
+        entity = self._evaluation.plan.types.entity(root.applicable_root_entity)
         is_of_entity = entity is not None and entity.name in self._instance.entity.lineage
         trace = ConceptTrace(concept.uuid, concept.name, root.label, level.requirement, is_of_entity, "not-applicable")
         if not is_of_entity and root.applicable_root_entity:
@@ -120,6 +120,8 @@ class _InstanceTracer:
             applicability = self._rule(selecting_rule, target, evaluation.root_evaluator(check.selection))
             trace = replace(trace, applicability=applicability)
             if not applicability.verdict:
+                if reason := evaluation.unchecked_by_root(check.selection).get(self._instance):
+                    return replace(trace, status="not-evaluable", reason=reason)
                 return replace(trace, reason="the root's Applicability does not hold")
         for other in check.overridden_by:
             if self._instance in evaluation.selected(other).instances():
@@ -129,7 +131,11 @@ class _InstanceTracer:
         rules = self._rule(check.requirement.rule, target, evaluator)
         if rules.verdict is None:
             return replace(trace, reason="none of its rules applies", rules=rules)
-        passes = rules.verdict == passing_verdict(trace.requirement)
+        wanted = passing_verdict(trace.requirement)
+        alone = InstanceGroup([self._instance], {evaluation.mask(self._instance): [0]})
+        if reason := evaluation.unchecked(check.requirement, alone, evaluator, {wanted}).get(self._instance):
+            return replace(trace, status="not-evaluable", reason=reason, rules=rules)
+        passes = rules.verdict == wanted
         return replace(trace, status=status_of(trace.requirement, passed=passes, failed=not passes), rules=rules)
 
     def _rule(self, rule: Rule, target: Target, evaluator: Evaluator) -> RuleTrace:

@@ -9,7 +9,7 @@ from mvd._base.text import listing, shorten
 from mvd.engine.evaluation.members import Member
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch
 from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdTest
-from mvd.model.protocol import Unreadable
+from mvd.model.protocol import Instance, Unreadable
 from mvd.view import Concept, RuleMessage
 from mvd.view.parameters.expression import SELF, Expression, Literal, Not, Parameter, Term, is_choice, terms
 
@@ -160,6 +160,15 @@ def value_text(member: Member, *, typed: bool = False) -> str:
     else:
         text = f"{value:.10g}" if isinstance(value, float) else str(value).upper()
     return f"{text} ({member.type})" if typed else text
+
+
+def instance_label(instance: Instance) -> str:
+    """``IfcWall "North wall" (line 88)``, with as much of that as the instance has."""
+    label = instance.entity.name
+    name = instance.get("Name")
+    if isinstance(name, str) and name.strip():
+        label += f' "{shorten(name, 40)}"'
+    return f"{label} (line {instance.line})" if instance.line else label
 
 
 def message_in(messages: Sequence[RuleMessage], lang: str | None) -> str:

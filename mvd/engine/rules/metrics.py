@@ -128,10 +128,18 @@ class _ValueTest:
         return self._holds_for_number(number)
 
     def _holds_for_text(self, text: str, type_name: str) -> bool:
-        """Compare a string as it is, and an enumeration item in upper case. Items have no order."""
+        """Compare a string as it is, and an enumeration item in upper case. Items have no order.
+
+        Strings are ordered as numbers if both spell one, by their characters if neither does, and else not at all.
+        """
         if self._types.ignores_case(type_name):
             return self._comparator in _EQUALITIES and self._compare(text, self._as_item)
-        return self._compare(text, self._as_text)
+        if self._comparator in _EQUALITIES:
+            return self._compare(text, self._as_text)
+        number = read_number(text)
+        if number is None:
+            return self._as_number is None and self._compare(text, self._as_text)
+        return self._holds_for_number(number)
 
     def _holds_for_number(self, number: int | float) -> bool:
         """Compare a number with the literal. A real that is within the precision counts as equal to it."""

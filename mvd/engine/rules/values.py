@@ -11,6 +11,7 @@ from mvd.model.protocol import Instance
 from mvd.model.values import MemberValue
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_MISWRITTEN_NUMBER = re.compile(r"[+-]?\d+([,.' ]\d{3})*(,\d+|\.\d+)?", re.ASCII)
 # Longer whole numbers are read as reals, since Python refuses to convert very long ones.
 _MOST_DIGITS = 300
 
@@ -59,6 +60,11 @@ def read_number(text: str) -> int | float | None:
     if text.lstrip("+-").isdigit() and len(text) < _MOST_DIGITS:
         return int(text)
     return float(text)
+
+
+def looks_like_number(text: str) -> bool:
+    """Whether `text` was surely meant as a number but is none, because of a decimal comma or grouped digits."""
+    return _MISWRITTEN_NUMBER.fullmatch(text.strip()) is not None and read_number(text) is None
 
 
 def exists(bound: BoundValue | None) -> bool:

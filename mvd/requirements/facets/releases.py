@@ -56,7 +56,7 @@ class ViewReleases:
 
     def can_hold_own_sets(self, entity: str) -> bool:
         """Whether it can be a material or a profile, whose properties are not attached by a relationship."""
-        return any(self.overlap(entity, holder) for holder in EXTENDED_PROPERTIES_HOLDERS)
+        return any(self.overlap(entity, holder) for holder in (*EXTENDED_PROPERTIES_HOLDERS, "IfcMaterial"))
 
     def entities_under(self, name: str) -> Iterator[tuple[Release, Entity]]:
         """Yield the entity of that name and its subtypes, in each release."""

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from mvd.requirements.facets import conditions as facets
 from mvd.requirements.facets.conditions import AttributePath, Facet
-from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import (
     Formula,
@@ -18,38 +17,66 @@ from mvd.requirements.translation.formulas import (
     all_of,
     any_of,
     is_there,
-    joined,
     negated,
     worded,
 )
 from mvd.requirements.translation.lookup import FacetLookup
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import every, some
-from mvd.requirements.translation.restrictions import row_meeting
+from mvd.requirements.translation.restrictions import listed_values, row_meeting, uncompared_values
 from mvd.requirements.translation.templates import TemplateMaker
-from mvd.view.parameters.expression import Comparator, Literal
+from mvd.view.parameters.expression import Literal
+
+AnyFacet = TypeVar("AnyFacet", bound=Facet)
 
 _SET_NOUNS = {"IfcPropertySet": "property set", "IfcElementQuantity": "quantity set"}
 
 
+class UncomparedValue(NamedTuple):
+    """A case in which a facet meets a value that it cannot compare."""
+
+    formula: Formula
+    reason: str
+    is_negated: bool
+    """Whether the facet stands under an odd number of negations."""
+
+
 class FormulaBuilder:
-    """Builds formulas. `lookup_at` says where IFC keeps things, and `count` is called for each facet."""
+    """Builds formulas. `lookup_at` says where IFC keeps things, and `visit` is called for each facet."""
 
     def __init__(
         self,
-        releases: ViewReleases,
         templates: TemplateMaker,
         lookup_at: Callable[[TemplatePlace], FacetLookup],
-        count: Callable[[Facet], None],
+        visit: Callable[[Facet, TemplatePlace], None],
     ) -> None:
-        self.releases = releases
         self.templates = templates
         self.lookup_at = lookup_at
-        self._count = count
+        self.uncompared: list[UncomparedValue] = []
+        self._visit = visit
+        self._is_negated = False
+
+    def all_of(self, conditions: Sequence[Facet], entity: str) -> Formula:
+        """The formula that an instance of `entity` meets all the facets."""
+        return all_of(self.formula(facet, TemplatePlace.root(entity)) for facet in conditions)
+
+    def formula_to_negate(self, facet: Facet, place: TemplatePlace) -> Formula:
+        """The formula of a facet that the caller is going to negate."""
+        self._is_negated = not self._is_negated
+        formula = self.formula(facet, place)
+        self._is_negated = not self._is_negated
+        return formula
+
+    def note_uncompared(self, cases: Iterable[tuple[Formula, str]], label: str, value: Restriction) -> None:
+        """Record the cases in which the value that is called `label` is not compared. ``none-of`` is a negation too."""
+        for formula, reason in cases:
+            self.uncompared.append(UncomparedValue(formula, f"{label} {reason}", self._is_negated))
+            if value.none_of:
+                self.uncompared.append(UncomparedValue(formula, f"{label} {reason}", not self._is_negated))
 
     def formula(self, facet: Facet, place: TemplatePlace) -> Formula:
         """The formula that the instances at `place` meet a facet."""
-        self._count(facet)
+        self._visit(facet, place)
         formula = _FORMULAS[type(facet)](self, facet, place)
         if facet.description:
             formula = replace(formula, text=facet.description, is_authors=True, is_whole=True)
@@ -65,11 +92,11 @@ def _any_of(builder: FormulaBuilder, facet: facets.AnyOf, place: TemplatePlace) 
 
 
 def _not(builder: FormulaBuilder, facet: facets.NotFacet, place: TemplatePlace) -> Formula:
-    return negated(builder.formula(facet.member, place))
+    return negated(builder.formula_to_negate(facet.member, place))
 
 
 def _if_then(builder: FormulaBuilder, facet: facets.IfThen, place: TemplatePlace) -> Formula:
-    condition = builder.formula(facet.condition, place)
+    condition = builder.formula_to_negate(facet.condition, place)
     consequence = builder.formula(facet.consequence, place)
     return worded(any_of([consequence, negated(condition)]), f"if {condition.text}, then {consequence.text}")
 
@@ -86,11 +113,7 @@ def _raw_rule(builder: FormulaBuilder, facet: facets.RawRule, place: TemplatePla
 
 
 def _entity(builder: FormulaBuilder, facet: facets.EntityFacet, place: TemplatePlace) -> Formula:
-    terms = []
-    for name in facet.entities:
-        comparator: Comparator = "=" if len(builder.releases.subtypes(name)) == 1 else ">="
-        terms.append(place.term(comparator, Literal(name), "Type"))
-    return SomeRow(joined("or", terms), frozenset({place}), text=f"is an {' or '.join(facet.entities)}")
+    return replace(builder.lookup_at(place).entity(facet), text=f"is an {' or '.join(facet.entities)}")
 
 
 def _predefined_type(builder: FormulaBuilder, facet: facets.PredefinedTypeFacet, place: TemplatePlace) -> Formula:
@@ -99,7 +122,12 @@ def _predefined_type(builder: FormulaBuilder, facet: facets.PredefinedTypeFacet,
 
 
 def _attribute(builder: FormulaBuilder, facet: facets.AttributeFacet, place: TemplatePlace) -> Formula:
-    formula = row_meeting((facet.value, [place.along(facet.path)]))
+    """A value at the end of a path meets the restriction, and none there is one that it forbids."""
+    end = place.along(facet.path)
+    formula: Formula = row_meeting((facet.value, [end]))
+    if facet.value.none_of and end.can_be_many(place):
+        formula = _without(formula, [row_meeting((listed_values(facet.value), [end]))])
+    builder.note_uncompared(uncompared_values(facet.value, end), _label(facet.path), facet.value)
     return _restricted(formula, _label(facet.path), facet.value)
 
 
@@ -129,25 +157,33 @@ def _members(builder: FormulaBuilder, facet: facets.MembersFacet, place: Templat
 
 
 def _property(builder: FormulaBuilder, facet: facets.PropertyFacet, place: TemplatePlace) -> Formula:
+    """A property with these names has a value that meets the restriction, and none has one that it forbids."""
+    lookup = builder.lookup_at(place)
     label = f"{facet.set_name.label}.{facet.name.label}" if facet.set_name else facet.name.label
-    return _restricted(builder.lookup_at(place).property(facet), label, facet.value)
+    formula = _without(lookup.property(facet), map(lookup.property, _forbidden(facet, "value")))
+    builder.note_uncompared(lookup.uncompared(facet), label, facet.value)
+    return _restricted(formula, label, facet.value)
 
 
 def _set(builder: FormulaBuilder, facet: facets.SetFacet, place: TemplatePlace) -> Formula:
     text = f"has {facet.name.label}"
     if facet.name.label.startswith("("):
         text = f"has a {_SET_NOUNS[facet.set_entity]} whose name {facet.name.text}"
-    return worded(builder.lookup_at(place).named_set(facet), text)
+    lookup = builder.lookup_at(place)
+    return worded(_without(lookup.named_set(facet), map(lookup.named_set, _forbidden(facet, "name"))), text)
 
 
 def _classification(builder: FormulaBuilder, facet: facets.ClassificationFacet, place: TemplatePlace) -> Formula:
-    formula = builder.lookup_at(place).classification(facet)
+    lookup = builder.lookup_at(place)
+    forbidden = _forbidden(facet, "system", "code", "name")
+    formula = _without(lookup.classification(facet), map(lookup.classification, forbidden))
     restrictions = {"system": facet.system, "code": facet.code, "name": facet.name}
     return _having(formula, "classification", restrictions, is_absent=facet.is_absent)
 
 
 def _material(builder: FormulaBuilder, facet: facets.MaterialFacet, place: TemplatePlace) -> Formula:
-    formula = builder.lookup_at(place).material(facet)
+    lookup = builder.lookup_at(place)
+    formula = _without(lookup.material(facet), map(lookup.material, _forbidden(facet, "name", "category")))
     return _having(formula, "material", {"name": facet.name, "category": facet.category}, is_absent=facet.is_absent)
 
 
@@ -162,6 +198,31 @@ def _related(builder: FormulaBuilder, facet: facets.RelatedFacet, place: Templat
         alternatives.append(some(place, end, condition))
     lead = f"its {facet.relation}" if facet.names_entities else f"for its {facet.relation},"
     return worded(any_of(alternatives), f"{lead} {condition.text}")
+
+
+def _forbidden(facet: AnyFacet, *parts: str) -> Iterator[AnyFacet]:
+    """Yield what ``none-of`` forbids, for each of these parts of a facet that has it.
+
+    That is the facet with the listed values in that part. Its other parts still say which things are meant, but for
+    their own ``none-of``: what breaks two prohibitions is forbidden too.
+    """
+    restrictions: dict[str, Restriction] = {part: getattr(facet, part) for part in parts if getattr(facet, part)}
+    for part, restriction in restrictions.items():
+        if restriction.none_of:
+            changes: dict[str, Any] = {name: _selecting(each) for name, each in restrictions.items()}
+            changes[part] = listed_values(restriction)
+            yield replace(facet, **changes)
+
+
+def _selecting(restriction: Restriction) -> Restriction | None:
+    """The restriction of a name without its ``none-of``; None if nothing is left."""
+    rest = replace(restriction, none_of=())
+    return None if rest == Restriction() else rest
+
+
+def _without(wanted: Formula, forbidden: Iterable[Formula]) -> Formula:
+    """The formula that `wanted` holds and none of the `forbidden` ones does."""
+    return all_of([wanted, *map(Negation, forbidden)])
 
 
 def _label(path: AttributePath) -> str:

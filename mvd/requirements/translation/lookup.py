@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Protocol
 
-from mvd.requirements.facets.conditions import ClassificationFacet, MaterialFacet, PropertyFacet, Relation, SetFacet
+from mvd.requirements.facets.conditions import (
+    ClassificationFacet,
+    EntityFacet,
+    MaterialFacet,
+    PropertyFacet,
+    Relation,
+    SetFacet,
+)
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import Formula
 from mvd.requirements.translation.places import TemplatePlace
@@ -12,6 +20,12 @@ from mvd.requirements.translation.places import TemplatePlace
 
 class FacetLookup(Protocol):
     """Gives the formulas that the instances at one place have something. Each ignores ``is_absent``."""
+
+    def entity(self, facet: EntityFacet) -> Formula:
+        """It is an instance of one of the entities, or of a subtype."""
+
+    def uncompared(self, facet: PropertyFacet) -> Iterable[tuple[Formula, str]]:
+        """The formula of each case in which the property is there and cannot be compared, with what it is."""
 
     def property(self, facet: PropertyFacet) -> Formula:
         """A property or a quantity has a value that meets the facet."""

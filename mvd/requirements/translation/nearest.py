@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mvd.requirements.facets.conditions import (
     RELATED_ENTITIES,
     ClassificationFacet,
+    EntityFacet,
     MaterialFacet,
     PropertyFacet,
     Relation,
@@ -20,7 +21,7 @@ from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, al
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.restrictions import RestrictedPlaces, compares, expression_for, row_meeting
 from mvd.schema import relationships
-from mvd.view.parameters.expression import Literal
+from mvd.view.parameters.expression import Comparator, Literal
 
 # The values of the rarer kinds of property, with their RuleIDs. Only the first is compared; the others just count.
 _OTHER_VALUES = {
@@ -76,6 +77,18 @@ class NearestLookup:
         if prefix is None:
             prefix = place.entity.removeprefix("Ifc") if place.parent else ""
         self._prefix = prefix
+
+    def entity(self, facet: EntityFacet) -> Formula:
+        """It is an instance of one of the entities. Not every checker knows ``>=``, so that is kept for supertypes."""
+        terms = []
+        for name in facet.entities:
+            comparator: Comparator = "=" if len(self._releases.subtypes(name)) == 1 else ">="
+            terms.append(self._place.term(comparator, Literal(name), "Type"))
+        return SomeRow(joined("or", terms), frozenset({self._place}))
+
+    def uncompared(self, facet: PropertyFacet) -> Iterable[tuple[Formula, str]]:
+        """Nothing: mvdXML cannot say that a value was not compared."""
+        return ()
 
     def property(self, facet: PropertyFacet) -> Formula:
         """A property or a quantity has a value that meets the facet."""

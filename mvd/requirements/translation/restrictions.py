@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import SomeRow, joined
@@ -11,6 +11,8 @@ from mvd.view.parameters.expression import Expression, Literal
 
 # [^v] leaves out IfcDescriptiveMeasure, which is a text.
 _NUMBER_TYPES = Literal(".*([^v].Measure|Real|Integer)", "regex")
+_PLAIN_NUMBER_TYPES = Literal("Ifc(Real|Integer|PositiveInteger|NumericMeasure|CountMeasure)", "regex")
+_TEXT_TYPES = Literal("Ifc(Label|Text|Identifier|DescriptiveMeasure)", "regex")
 
 RestrictedPlaces = tuple[Restriction, Sequence[TemplatePlace]]
 """A restriction, and the places of which one has to meet it."""
@@ -40,6 +42,26 @@ def expression_for(restriction: Restriction, place: TemplatePlace) -> Expression
     if restriction.is_unique:
         parts.append(place.term("=", TRUE, "Unique"))
     return joined("and", parts)
+
+
+def uncompared_values(restriction: Restriction, place: TemplatePlace) -> Iterator[tuple[SomeRow, str]]:
+    """Yield the formula of each case in which the value at `place` cannot be compared, with what that value is."""
+    if restriction.data_type:
+        return
+    if restriction.may_meet_text or (restriction.measure and restriction.tested_type):
+        is_text = joined("and", [place.term("=", _TEXT_TYPES, "Type"), place.exists()])
+        yield SomeRow(is_text, frozenset({place})), "is text, which is not compared with a number"
+    if restriction.measure and restriction.tested_type:
+        is_plain = place.term("=", _PLAIN_NUMBER_TYPES, "Type")
+        yield SomeRow(is_plain, frozenset({place})), f"is a number without a unit, not one in {restriction.unit}"
+
+
+def listed_values(restriction: Restriction) -> Restriction:
+    """The restriction that a value is one of those that `restriction` forbids with ``none-of``."""
+    tested_type = restriction.measure if restriction.tested_type else None
+    return Restriction(
+        one_of=restriction.none_of, unit=restriction.unit, measure=restriction.measure, tested_type=tested_type
+    )
 
 
 def row_meeting(*wanted: RestrictedPlaces) -> SomeRow:

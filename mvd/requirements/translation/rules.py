@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from mvd._base.text import shorten
 from mvd.requirements.translation.formulas import (
@@ -29,15 +30,15 @@ _LONGEST_DESCRIPTION = 200
 
 
 def write_rules(
-    formula: Formula, offered: frozenset[TemplatePlace], entity: str, templates: TemplateMaker
-) -> tuple[tuple[Reference, ...], TemplateRules]:
-    """The template references and the rules of a Concept or an Applicability on `entity`.
+    formulas: Sequence[Formula], offered: frozenset[TemplatePlace], entity: str, templates: TemplateMaker
+) -> tuple[tuple[Reference, ...], list[TemplateRules]]:
+    """The template references of a Concept or an Applicability on `entity`, and the rules for each formula.
 
-    The template has the places that the formula tests, and the `offered` ones besides.
+    The template has the places that the formulas test, and the `offered` ones besides.
     """
     tested: set[TemplatePlace] = set()
     written_lines: dict[str, int | None] = {}
-    for part in walk(formula):
+    for part in chain.from_iterable(map(walk, formulas)):
         if isinstance(part, SomeRow):
             tested |= part.places
         elif isinstance(part, ForEachMember):
@@ -47,8 +48,8 @@ def write_rules(
     rule_ids = give_rule_ids(offered | tested)
     references = []
     if tested:
-        template = templates.make(entity, rule_ids, formula.line, portable=bool(offered))
-        references.append(Reference(ref=template.uuid, line=formula.line))
+        template = templates.make(entity, rule_ids, formulas[0].line, portable=bool(offered))
+        references.append(Reference(ref=template.uuid, line=formulas[0].line))
     # Prefixes keep the RuleIDs of several templates apart.
     needs_prefixes = len(references) + len(written_lines) > 1
     prefixes = {}
@@ -56,7 +57,8 @@ def write_rules(
         prefixes[uuid] = f"T{number}_" if needs_prefixes else ""
         references.append(Reference(ref=uuid, id_prefix=prefixes[uuid], line=line))
     writer = _RuleWriter(rule_ids, prefixes)
-    return tuple(references), writer.outermost(writer.rule(formula, formula.line, described=True))
+    rules = [writer.outermost(writer.rule(formula, formula.line, described=True)) for formula in formulas]
+    return tuple(references), rules
 
 
 class _RuleWriter:

@@ -15,8 +15,8 @@ from mvd.requirements.facets.values import Restriction
 from mvd.requirements.yaml.document import Item
 from mvd.requirements.yaml.names import LONGEST_PATH, NameReader, Place
 from mvd.requirements.yaml.raw import read_raw_rule
-from mvd.requirements.yaml.values import VALUE_KEYS, Fields, ValueReader
-from mvd.schema.relationships import QUANTITY_VALUES
+from mvd.requirements.yaml.values import TEXT_KEYS, VALUE_KEYS, Fields, ValueReader
+from mvd.schema.relationships import CLASSIFIED_BY, QUANTITY_VALUES
 
 _ATTRIBUTE_KEYS = (*VALUE_KEYS, "unique", "count")
 _MEASURES = ValueTypes(frozenset(QUANTITY_VALUES), frozenset({"REAL"}), frozenset())
@@ -222,7 +222,8 @@ def _read_related(relation: Relation, reader: ConditionReader, item: Item, field
 
 def _read_classification(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
     """``classification: {system: NAME, code: NAME, name: NAME}``, or true or false."""
-    reader.require_owner(item, place, "IfcObjectDefinition", "a classification")
+    if not any(reader.releases.has(place.entity, way.inverse) for way in CLASSIFIED_BY[1:]):
+        reader.require_owner(item, place, "IfcObjectDefinition", "a classification")
     if isinstance(item.value, bool):
         return facets.ClassificationFacet(is_absent=not item.value)
     if not isinstance(item.value, dict):
@@ -240,7 +241,9 @@ def _read_material(reader: ConditionReader, item: Item, fields: Fields, place: P
     reader.require_owner(item, place, "IfcObjectDefinition", "a material")
     if isinstance(item.value, bool):
         return facets.MaterialFacet(is_absent=not item.value)
-    given = item.fields(("name", "category")) if isinstance(item.value, dict) else {"name": item}
+    given: Fields = {"name": item}
+    if isinstance(item.value, dict) and item.fields(("name", "category", *TEXT_KEYS)).keys() - set(TEXT_KEYS):
+        given = item.fields(("name", "category"))
     if "category" in given and not reader.releases.has("IfcMaterial", "Category"):
         given["category"].fail(f"a material has no category in {reader.releases.label}")
     return facets.MaterialFacet(reader.optional_name(given, "name"), reader.optional_name(given, "category"))

@@ -86,8 +86,6 @@ class NameReader:
         if not found:
             hint = self._hint_for_attribute(entity, name)
             item.fail(f"{entity} has no attribute {name[:80]!r} in {self._releases.label}{hint}")
-        if all(isinstance(each.attribute, Attribute) and each.attribute.derived for each in found):
-            item.fail(f"{entity}.{name} is derived, so no file holds it")
         declared = list(dict.fromkeys((each.release, declared_type(each.attribute)) for each in found))
         _, first_type = declared[0]
         return _common_supertype(declared) or first_type, any(map(_is_many, found))

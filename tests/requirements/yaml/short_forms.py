@@ -3,6 +3,7 @@
 from mvd import build_view
 from mvd.authoring.build import build_mvdxml
 from mvd.checking.checker import Checker
+from mvd.model import open_model
 from mvd.schema import load_release
 from mvd.view import read_view
 from tools.write_view_cases import StepText, listed
@@ -65,10 +66,10 @@ def failing(view, model, **options):
 
 
 def passing(require, model, entity="IfcWall", **keys):
-    """The names of the instances that meet a condition, which the built mvdXML and every reading agree on."""
-    data = outline(require, entity, **keys)
-    data["roots"][0]["concepts"][0]["level"] = "excluded"
-    view = build_view(data)
+    """The names of the instances that meet a condition. The built mvdXML agrees, or says that it may not."""
+    view = build_view(outline(require, entity, **keys))
     [names] = failing(view, model)
-    assert failing(read_view(build_mvdxml(view).data), model, reading="table") == [names]
-    return names
+    built = build_mvdxml(view)
+    if failing(read_view(built.data), model, reading="table") != [names]:
+        assert any("the mvdXML differs" in note for note in built.notes)
+    return {instance.get("Name") for instance in open_model(model.text().encode()).instances(entity)} - names

@@ -107,7 +107,9 @@ def holds(condition, instance):
             values = follow([instance], condition.get("path") or condition["attribute"])
     if "equals" in condition:
         return condition["equals"] in values
-    return any(each not in condition.get("none-of", ()) for each in values) == condition.get("exists", True)
+    if "none-of" in condition:
+        return bool(values) and not any(each in condition["none-of"] for each in values)
+    return bool(values) == condition.get("exists", True)
 
 
 @pytest.mark.parametrize("seed", range(4))

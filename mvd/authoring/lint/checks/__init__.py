@@ -45,7 +45,15 @@ _EXPRESSION_CHECKS = (
 # The codes that one of several alternatives may have without harm, if another makes the same test and works.
 _DEAD_ALTERNATIVE_CODES = ("never-passes", "unknown-enumeration-value")
 # The engine's codes that are about one run, or that lint's own checks cover for all releases at once.
-_IGNORED_ENGINE_CODES = ("other-release", "unknown-root-entity", "read-as-table", "unknown-entity", "unknown-attribute")
+_IGNORED_ENGINE_CODES = (
+    "other-release",
+    "unknown-root-entity",
+    "read-as-table",
+    "unknown-entity",
+    "unknown-attribute",
+    "never-matches",
+    "no-rules",
+)
 
 
 def find_defects(linted: LintedView) -> Iterator[Defect]:

@@ -1,0 +1,1 @@
+"""Works out what a model does not store: derived attributes, and the attributes of `mvd.schema.computed`."""

@@ -1,0 +1,47 @@
+"""The classification references of an instance, with those of its type overridden system by system."""
+
+from __future__ import annotations
+
+from mvd.model.computed.related import members, related_by, type_objects
+from mvd.model.protocol import Instance, Value
+from mvd.schema.relationships import CLASSIFIED_BY
+
+_REFERENCES = ("IfcClassificationReference", "IfcClassificationNotation")
+
+
+def classifications(instance: Instance) -> list[Instance]:
+    """An instance's own classification references, and its type's in the systems in which it has none."""
+    references = _own_references(instance)
+    own_systems = [system_name(reference) for reference in references]
+    for type_object in type_objects(instance):
+        references += [each for each in _own_references(type_object) if system_name(each) not in own_systems]
+    return references
+
+
+def _own_references(instance: Instance) -> list[Instance]:
+    """The references that classify the instance itself, be it an object, a material or a profile."""
+    references = []
+    for way in CLASSIFIED_BY:
+        if way.inverse in instance.entity.inverses:
+            references += related_by(instance, way, *_REFERENCES)
+    return references
+
+
+def system_name(reference: Instance) -> Value:
+    """The name of the IfcClassification at the end of a chain of references; None if the chain ends elsewhere."""
+    chain = [reference]
+    for link in chain:  # The list grows while it is read.
+        for system in members(link, "ReferencedSource", "IfcClassification"):
+            return system.get("Name")
+        parents = members(link, "ReferencedSource", "IfcClassificationReference")
+        chain += [parent for parent in parents if parent not in chain]
+    return None
+
+
+def code(reference: Instance) -> Value:
+    """The code of a classification reference, or the codes of the facets of a notation of IFC2X3."""
+    for attribute in ("Identification", "ItemReference"):
+        if attribute in reference.entity.attributes:
+            return reference.get(attribute)
+    facets = members(reference, "NotationFacets", "IfcClassificationNotationFacet")
+    return [facet.get("NotationValue") for facet in facets]

@@ -1,0 +1,148 @@
+"""The property and quantity sets that are in effect for an instance, and the values in them.
+
+An occurrence overrides its type property by property, within sets of the same name. In IFC2X3, an
+IfcRelOverridesProperties overrides both.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from mvd.model.computed.related import members, type_objects
+from mvd.model.protocol import Instance, Model, Typed, Value
+from mvd.schema import relationships
+
+_MEMBERS = ("IfcProperty", "IfcPhysicalQuantity")
+_VALUE_ATTRIBUTES = ("NominalValue", "EnumerationValues", "ListValues", *relationships.QUANTITY_VALUES.values())
+_PART_ATTRIBUTES = ("LowerBoundValue", "UpperBoundValue", "SetPointValue", "DefinedValues", "PropertyReference")
+_NESTING_ATTRIBUTES = ("HasProperties", "HasQuantities")
+_IFC2X3_MATERIAL_SET = "IfcExtendedMaterialProperties"
+_MEMBER_ATTRIBUTES = {**relationships.SET_MEMBERS, _IFC2X3_MATERIAL_SET: "ExtendedProperties"}
+
+
+class SetInEffect(Instance):
+    """A set of the model, with other members than it has there. Read those with `set_members`."""
+
+    __slots__ = ("entity", "members", "stored")
+
+    def __init__(self, stored: Instance, members: list[Instance]) -> None:
+        self.stored = stored
+        self.entity = stored.entity
+        self.members = members
+
+    def get(self, name: str) -> Value:
+        """An attribute of the set as the model has it."""
+        return self.stored.get(name)
+
+    @property
+    def id(self) -> str | None:
+        """The stored set's name in the file."""
+        return self.stored.id
+
+    @property
+    def line(self) -> int | None:
+        """The line on which the stored set starts."""
+        return self.stored.line
+
+
+class SetsInEffect:
+    """Finds the sets in effect in one model. Occurrences that override the same properties share the result."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._reduced: dict[tuple[Instance, frozenset[str]], Instance] = {}
+
+    def of(self, instance: Instance, entity: str) -> list[Instance]:
+        """The sets of `entity` that an instance and its type have, each without what is overridden."""
+        overriding, own = self._own_sets(instance, entity)
+        in_effect = overriding + self._without_overridden(own, overriding)
+        for type_object in type_objects(instance):
+            inherited = members(type_object, relationships.TYPE_OBJECT_SETS, entity)
+            in_effect += self._without_overridden(inherited, in_effect)
+        return in_effect
+
+    def _own_sets(self, instance: Instance, entity: str) -> tuple[list[Instance], list[Instance]]:
+        """What IfcRelOverridesProperties puts into the instance's sets, and the sets as they are stored."""
+        way = relationships.DEFINED_BY_PROPERTIES
+        overriding: list[Instance] = []
+        stored = members(instance, relationships.TYPE_OBJECT_SETS, entity)
+        for relationship in members(instance, way.inverse, way.entity):
+            sets = members(relationship, way.relating, entity)
+            stored += sets
+            if "OverridingProperties" in relationship.entity.attributes:
+                replacements = members(relationship, "OverridingProperties", "IfcProperty")
+                overriding += [SetInEffect(each, replacements) for each in sets]
+        if entity == "IfcPropertySet":
+            stored += members(instance, relationships.EXTENDED_PROPERTIES_INVERSE, relationships.EXTENDED_PROPERTIES)
+            if "IfcMaterial" in instance.entity.lineage:
+                stored += self._sets_of_ifc2x3_materials.get(instance, ())
+        return overriding, stored
+
+    @cached_property
+    def _sets_of_ifc2x3_materials(self) -> dict[Instance, list[Instance]]:
+        """The property sets of each material. IFC2X3 has no inverse attribute that leads to them."""
+        by_material = defaultdict(list)
+        if self._model.release.entity(_IFC2X3_MATERIAL_SET):
+            for each in self._model.instances(_IFC2X3_MATERIAL_SET):
+                for material in members(each, "Material", "IfcMaterial"):
+                    by_material[material].append(each)
+        return by_material
+
+    def _without_overridden(self, sets: list[Instance], overriding: list[Instance]) -> list[Instance]:
+        """`sets`, each without the members whose name is in an `overriding` set of the same name."""
+        if not overriding or not sets:
+            return sets
+        overriding_names = [each.get("Name") for each in overriding]
+        result = []
+        for stored in sets:
+            set_name = stored.get("Name")
+            namesakes = [each for each, name in zip(overriding, overriding_names, strict=True) if name == set_name]
+            result.append(self._without(stored, _member_names(namesakes)) if namesakes else stored)
+        return result
+
+    def _without(self, stored: Instance, names: frozenset[str]) -> Instance:
+        """A set without its members of these names."""
+        if (stored, names) not in self._reduced:
+            kept = [member for member in set_members(stored) if str(member.get("Name")) not in names]
+            self._reduced[stored, names] = SetInEffect(stored, kept)
+        return self._reduced[stored, names]
+
+
+def _member_names(sets: Iterable[Instance]) -> frozenset[str]:
+    """The names of all the properties or quantities in some sets."""
+    return frozenset(str(member.get("Name")) for each in sets for member in set_members(each))
+
+
+def set_members(property_set: Instance) -> list[Instance]:
+    """The properties or quantities of a set that `SetsInEffect` gave."""
+    if type(property_set) is SetInEffect:
+        return property_set.members
+    entity = next(name for name in property_set.entity.lineage if name in _MEMBER_ATTRIBUTES)
+    member_entity = "IfcPhysicalQuantity" if entity == "IfcElementQuantity" else "IfcProperty"
+    return members(property_set, _MEMBER_ATTRIBUTES[entity], member_entity)
+
+
+def values(member: Instance) -> Value:
+    """The values of a single, enumerated or list property or of a simple quantity, with their type; else None."""
+    attributes = member.entity.attributes
+    for name in _VALUE_ATTRIBUTES:
+        if name in attributes:
+            value = member.get(name)
+            is_quantity = isinstance(value, (int, float))
+            return Typed(attributes[name].type.name, value) if is_quantity else value
+    return None
+
+
+def parts(member: Instance) -> Value:
+    """All that a bounded, table, reference or complex property holds, or a complex quantity, at any depth."""
+    found: list[Value] = []
+    nested = [member]
+    for each in nested:  # The list grows while it is read.
+        found += [each.get(name) for name in _PART_ATTRIBUTES if name in each.entity.attributes]
+        if each is not member:
+            found.append(values(each))
+        for name in _NESTING_ATTRIBUTES:
+            nested += [inner for inner in members(each, name, *_MEMBERS) if inner not in nested]
+    return found

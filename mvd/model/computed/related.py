@@ -1,0 +1,53 @@
+"""Follows references from an instance: to its type, its wholes and its containers."""
+
+from __future__ import annotations
+
+from mvd.model.protocol import Instance, Typed, Value
+from mvd.model.values import instances_in
+from mvd.schema import relationships
+from mvd.schema.relationships import Relationship
+
+
+def members(owner: Instance, attribute: str, *entities: str) -> list[Instance]:
+    """The instances in an attribute or inverse that are of one of `entities`. A reference to anything else is lost."""
+    value = owner.get(attribute)
+    if not value:
+        return []
+    wanted = frozenset(entities)
+    return [member for member in instances_in(value) if not wanted.isdisjoint(member.entity.lineage)]
+
+
+def related_by(instance: Instance, way: Relationship, *entities: str) -> list[Instance]:
+    """The instances of one of `entities` that relationships of one kind lead to."""
+    found = []
+    for relationship in members(instance, way.inverse, way.entity):
+        found += members(relationship, way.relating, *entities)
+    return found
+
+
+def type_objects(instance: Instance) -> list[Instance]:
+    """The type object of an occurrence. Only a faulty model has several."""
+    way = relationships.DEFINED_BY_TYPE
+    if way.inverse not in instance.entity.inverses:
+        way = relationships.DEFINED_BY_TYPE_IFC2X3
+    return related_by(instance, way, relationships.TYPE_OBJECT)
+
+
+def predefined_type(instance: Instance) -> Value:
+    """An instance's own PredefinedType or, if that is unset or NOTDEFINED, its type's."""
+    for holder in (instance, *type_objects(instance)):
+        value = holder.get("PredefinedType")
+        if value is not None and value != "NOTDEFINED":
+            return Typed(holder.entity.attributes["PredefinedType"].type.name, value)
+    return None
+
+
+def containers(instance: Instance) -> list[Instance]:
+    """The spatial element that contains an instance, and then those that contain its wholes at any depth."""
+    found: list[Instance] = []
+    contained = [instance]
+    for part in contained:  # The list grows while it is read.
+        found += related_by(part, relationships.CONTAINED_IN, *relationships.SPATIAL_ELEMENTS)
+        wholes = related_by(part, relationships.PART_OF, "IfcObjectDefinition")
+        contained += [whole for whole in wholes if whole not in contained]
+    return list(dict.fromkeys(found))

@@ -1,0 +1,58 @@
+"""Says where the mvdXML that a facet is written as means something else than the facet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from mvd.requirements.facets import conditions as facets
+from mvd.requirements.facets.conditions import Facet
+from mvd.requirements.facets.releases import ViewReleases
+from mvd.requirements.facets.values import Restriction
+from mvd.requirements.translation.nearest import CLASSIFICATION_LEVELS, WHOLES
+from mvd.requirements.translation.restrictions import compares
+
+_MADE_OF_PROFILES = ("IfcBeam", "IfcColumn", "IfcMember", "IfcPile", "IfcStructuralCurveMember")
+
+
+def differences(facet: Facet, entity: str, releases: ViewReleases) -> Iterator[str]:
+    """Yield each way in which the nearest mvdXML of one facet on `entity` differs, not counting its parts."""
+    has_type = releases.overlap(entity, "IfcObject")
+    if isinstance(facet, facets.PropertyFacet):
+        yield from _of_property(facet, releases, has_type=has_type)
+    elif isinstance(facet, facets.ClassificationFacet):
+        yield from _of_classification(facet, entity, releases, has_type=has_type)
+    elif isinstance(facet, facets.MaterialFacet):
+        if not (facet.name or facet.category):
+            yield "a material set that holds no material counts as a material"
+        elif any(releases.overlap(entity, name) for name in _MADE_OF_PROFILES):
+            yield "the materials at the end of a tapering profile are not found"
+    elif isinstance(facet, facets.RelatedFacet) and facet.relation == "container":
+        yield f"a container is found through at most {WHOLES} wholes, not at any depth"
+
+
+def _of_property(facet: facets.PropertyFacet, releases: ViewReleases, *, has_type: bool) -> Iterator[str]:
+    """Yield the differences of a property or a quantity."""
+    if has_type and not (_is_one_name(facet.set_name) and _is_one_name(facet.name)):
+        yield "one property of the occurrence that matches the names hides all of the type's, not only its namesake"
+    if not compares(facet.value):
+        yield "a complex property or quantity, or a set point alone, does not count as a value"
+    if "IFC2X3" in releases.families and facet.set_entity == "IfcPropertySet":
+        yield "IfcRelOverridesProperties and the property sets of materials in IFC2X3 are not read"
+
+
+def _of_classification(
+    facet: facets.ClassificationFacet, entity: str, releases: ViewReleases, *, has_type: bool
+) -> Iterator[str]:
+    """Yield the differences of a classification."""
+    if has_type and (facet.code or facet.name) and not _is_one_name(facet.system):
+        yield "one classification of the occurrence hides the type's in other systems too"
+    if facet.system:
+        yield f"a classification's system is found at most {CLASSIFICATION_LEVELS} references above it"
+    if not releases.overlap(entity, "IfcObjectDefinition"):
+        yield "the classifications of materials and profiles are not found"
+    if "IFC2X3" in releases.families:
+        yield "an IfcClassificationNotation does not count as a classification"
+
+
+def _is_one_name(restriction: Restriction | None) -> bool:
+    return restriction is not None and len(restriction.one_of) == 1

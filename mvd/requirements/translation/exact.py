@@ -1,0 +1,134 @@
+"""Where IFC keeps properties, types, classifications, materials and containers, said with computed attributes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mvd.requirements.facets.conditions import (
+    RELATED_ENTITIES,
+    ClassificationFacet,
+    EntityFacet,
+    MaterialFacet,
+    PropertyFacet,
+    Relation,
+    SetEntity,
+    SetFacet,
+)
+from mvd.requirements.facets.values import Restriction
+from mvd.requirements.translation.formulas import Formula, SomeRow, is_there, joined
+from mvd.requirements.translation.places import TemplatePlace
+from mvd.requirements.translation.restrictions import RestrictedPlaces, compares, row_meeting, uncompared_values
+from mvd.schema import computed
+from mvd.schema.relationships import PART_OF
+from mvd.view.parameters.expression import Literal
+
+_ANY_ENTITY = ""
+
+
+class ExactLookup:
+    """A `FacetLookup` that says just what a facet means, for the instances at `place`. Only `mvd` can run its rules.
+
+    It adds to `offered` every place that a facet of the same kind could use, so that concepts share a template.
+    """
+
+    def __init__(self, place: TemplatePlace, offered: set[TemplatePlace]) -> None:
+        self._place = place
+        self._offered = offered
+        self._prefix = place.entity.removeprefix("Ifc") if place.parent else ""
+
+    def entity(self, facet: EntityFacet) -> Formula:
+        """It is an instance of one of the entities, or of any subtype that the model's release has."""
+        terms = [self._place.term(">=", Literal(name), "Type") for name in facet.entities]
+        return SomeRow(joined("or", terms), frozenset({self._place}))
+
+    def property(self, facet: PropertyFacet) -> Formula:
+        """A property or a quantity in effect has a value that meets the facet. Its parts only count as a value."""
+        names, values, parts = self._property_places(facet)
+        return row_meeting(*names, (facet.value, [values] if compares(facet.value) else [values, parts]))
+
+    def uncompared(self, facet: PropertyFacet) -> Iterator[tuple[Formula, str]]:
+        """Yield the formula of each case in which the property is there and cannot be compared, with what it is."""
+        if not compares(facet.value):
+            return
+        names, values, parts = self._property_places(facet)
+        is_named = row_meeting(*names)
+        cases = [(is_there(parts), "is a bounded, table, reference or complex value, which is not compared")]
+        for case, reason in [*cases, *uncompared_values(facet.value, values)]:
+            both = joined("and", [is_named.expression, case.expression])
+            yield replace(case, expression=both, places=case.places | is_named.places), reason
+
+    def named_set(self, facet: SetFacet) -> Formula:
+        """It or its type has a property set or a quantity set of that name."""
+        _, name = self._sets(facet.set_entity)
+        return row_meeting((facet.name, [name]))
+
+    def predefined_type(self, value: Restriction) -> Formula:
+        """Its own predefined type meets the restriction or, if that is unset or NOTDEFINED, its type's does."""
+        return row_meeting((value, [self._leaf(self._place, computed.PREDEFINED_TYPE, "PredefinedType")]))
+
+    def classification(self, facet: ClassificationFacet) -> Formula:
+        """A classification reference in effect meets the facet."""
+        reference = self._offer(self._members(self._place, computed.CLASSIFICATIONS, "Classification"))
+        given = [
+            (facet.system, self._leaf(reference, computed.SYSTEM, "System")),
+            (facet.code, self._leaf(reference, computed.CODE, "Code")),
+            (facet.name, self._leaf(reference, "Name", "ClassName")),
+        ]
+        return _meeting_all(given, reference)
+
+    def material(self, facet: MaterialFacet) -> Formula:
+        """A material in effect meets the facet."""
+        material = self._offer(self._members(self._place, computed.MATERIALS, "Material"))
+        given = [
+            (facet.name, self._leaf(material, "Name", "MaterialName")),
+            (facet.category, self._leaf(material, "Category", "MaterialCategory")),
+        ]
+        return _meeting_all(given, material)
+
+    def related(self, relation: Relation) -> list[TemplatePlace]:
+        """The one place of its type, of its containers or of its whole."""
+        entity = RELATED_ENTITIES[relation]
+        if relation == "type":
+            place = self._members(self._place, computed.TYPE_OBJECT, "TypeObject", entity)
+        elif relation == "container":
+            place = self._members(self._place, computed.CONTAINERS, "Container", entity)
+        else:
+            relationship = self._place.to(PART_OF.inverse, PART_OF.entity)
+            place = relationship.to(PART_OF.relating, entity, f"{self._prefix}Whole")
+        return [self._offer(place)]
+
+    def _sets(self, entity: SetEntity) -> tuple[TemplatePlace, TemplatePlace]:
+        """The sets in effect, and their names."""
+        is_quantities = entity == "IfcElementQuantity"
+        sets = self._members(self._place, computed.QUANTITY_SETS if is_quantities else computed.PROPERTY_SETS, "Set")
+        return sets, self._leaf(sets, computed.SET_NAME, "QsetName" if is_quantities else "PsetName")
+
+    def _property_places(self, facet: PropertyFacet) -> tuple[list[RestrictedPlaces], TemplatePlace, TemplatePlace]:
+        """The names that a property has to have, the place of its values, and that of its parts."""
+        is_quantity = facet.set_entity == "IfcElementQuantity"
+        sets, set_name = self._sets(facet.set_entity)
+        member = self._members(sets, computed.SET_MEMBERS, "Member")
+        names: list[RestrictedPlaces] = [(facet.set_name, [set_name])] if facet.set_name else []
+        names.append((facet.name, [self._leaf(member, "Name", "QuantityName" if is_quantity else "PropertyName")]))
+        values = self._leaf(member, computed.VALUES, "Quantity" if is_quantity else "Value")
+        parts = self._leaf(member, computed.PARTS, "QuantityPart" if is_quantity else "Part")
+        return names, values, parts
+
+    def _members(self, owner: TemplatePlace, attribute: str, name: str, entity: str = _ANY_ENTITY) -> TemplatePlace:
+        """The instances in a computed attribute, under the RuleID `name`."""
+        return owner.to(attribute, entity, self._prefix + name, many=attribute in computed.MANY_VALUED)
+
+    def _leaf(self, owner: TemplatePlace, attribute: str, name: str) -> TemplatePlace:
+        """The values of an attribute, under the RuleID `name`."""
+        return self._offer(owner.leaf(attribute, "", self._prefix + name, many=attribute in computed.MANY_VALUED))
+
+    def _offer(self, place: TemplatePlace) -> TemplatePlace:
+        self._offered.add(place)
+        return place
+
+
+def _meeting_all(given: list[tuple[Restriction | None, TemplatePlace]], owner: TemplatePlace) -> Formula:
+    """The formula that one member at `owner` meets every restriction that is given, each at its place."""
+    wanted = [(restriction, [place]) for restriction, place in given if restriction]
+    return row_meeting(*wanted) if wanted else is_there(owner)

@@ -1,0 +1,47 @@
+"""Attributes that no IFC release declares, and that `mvd.model.computed` works out from those that it does.
+
+They say in one step what mvdXML can only approach: at any depth, or with the type overridden. The brackets in their
+names keep them apart from IFC's own attributes.
+"""
+
+from __future__ import annotations
+
+TYPE_OBJECT = "[Type]"
+"""Of an object: its type object."""
+PREDEFINED_TYPE = "[PredefinedType]"
+"""Its own PredefinedType or, if that is unset or NOTDEFINED, its type's."""
+CONTAINERS = "[Containers]"
+"""The spatial element that contains it, and those that contain its wholes at any depth."""
+
+PROPERTY_SETS = "[PropertySets]"
+"""Its own property sets and its type's, each without the properties that are overridden."""
+QUANTITY_SETS = "[QuantitySets]"
+"""The same for quantity sets."""
+SET_NAME = "[SetName]"
+"""Of one of those sets: its name."""
+SET_MEMBERS = "[Members]"
+"""Of one of those sets: its properties or quantities."""
+VALUES = "[Values]"
+"""Of a single, enumerated or list property, or of a simple quantity: its values."""
+PARTS = "[Parts]"
+"""Of a bounded, table, reference or complex property, or of a complex quantity: all that it holds."""
+
+CLASSIFICATIONS = "[Classifications]"
+"""Its own classification references, and its type's in the systems in which it has none."""
+SYSTEM = "[System]"
+"""Of a classification reference: the name of the system, however many references lie between."""
+CODE = "[Code]"
+"""Of a classification reference: its code, under whichever name the release has it."""
+
+MATERIALS = "[Materials]"
+"""Each IfcMaterial that is associated with it, alone or in a set or, without an association, with its type."""
+
+SINGLE_VALUED = frozenset({TYPE_OBJECT, PREDEFINED_TYPE, SET_NAME, SYSTEM})
+MANY_VALUED = frozenset(
+    {CONTAINERS, PROPERTY_SETS, QUANTITY_SETS, SET_MEMBERS, VALUES, PARTS, CLASSIFICATIONS, CODE, MATERIALS}
+)
+
+
+def is_computed(attribute: str) -> bool:
+    """Whether an attribute is one of these."""
+    return attribute in SINGLE_VALUED or attribute in MANY_VALUED
