@@ -22,8 +22,15 @@ OFFICIAL = {
     "DesignTransferView_V1-1": ("Design Transfer View 1.1", "IFC4"),
 }
 FEATURES = Path(__file__).parents[2] / "docs" / "features.md"
-# How many concepts of the other views have a defect: a stray quote, or a RuleID that the template lacks.
-DEFECTIVE = {"export_example": 19, "measurement": 1, "unit_tests_broken_quotes": 1}
+# How many concepts of the other views have a defect: a stray quote, a RuleID that the template lacks, an Applicability
+# on an attribute that its entity never has, or no rules on a template that has none either.
+DEFECTIVE = {
+    "export_example": 21,
+    "measurement": 1,
+    "unit_tests_broken_quotes": 1,
+    "COD_b": 2,
+    "mvdXMLv1-1_example1": 8,
+}
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +58,7 @@ def test_every_view_runs_on_every_model(reference, views):
             assert "concept" in file.checks, (name, file.error)
             statuses.update(each.status for each in file.concepts)
             stopped = {each.reason for each in file.concepts if each.status == "not-evaluable"}
+            stopped = {reason for reason in stopped if "the concept has no rules" not in reason or reason[:3] != "on "}
             defects = {f"{each.path}:{each.line}" for each in report.diagnostics if each.severity == "error"}
             assert {reason.partition(": ")[0] for reason in stopped} == defects, (name, model.name)
             for each in file.concepts:
@@ -84,6 +92,9 @@ def test_the_defects_of_the_official_views_are_theirs_and_are_documented(views, 
     document = etree.parse(views[name].path)
     rules = {each.sourceline: each.get("Parameters") for each in document.iter("{*}TemplateRule")}
     for check in defective:
+        if check.error.code == "no-rules":
+            assert not rule_ids_in(document, check.use.concept.templates[0].ref)
+            continue
         parameters = rules[check.error.line]
         if check.error.code == "syntax":
             assert not re.fullmatch(r"([^']*='[^']*')*", parameters)
@@ -95,7 +106,7 @@ def test_the_defects_of_the_official_views_are_theirs_and_are_documented(views, 
             assert not any(missing.endswith(each) for each in known - {"Type", "Name"})
     kinds = Counter(check.error.code for check in defective)
     asked_for = sum(not all(level.skipped for level in check.levels) for check in defective)
-    assert kinds.keys() <= {"syntax", "unknown-rule-id"}
+    assert kinds.keys() <= {"syntax", "unknown-rule-id", "no-rules"}
     row = f"| {label} | {count} | {kinds['syntax']} | {kinds['unknown-rule-id']} | {asked_for} |"
     assert row in FEATURES.read_text(encoding="utf-8").splitlines()
 

@@ -62,7 +62,6 @@ class NeverMatchingNames:
             for member in rule.rules:
                 yield from self.in_rule(member, entity, _for_operands(rule.connective, passing), path)
         elif isinstance(rule, TableRow):
-            yield from self.in_rule(rule.selector, entity, EITHER, path)
             yield from self.in_rule(rule.rule, entity, passing, path)
         elif isinstance(rule, TemplateMatch):
             yield from self._in_template(rule.tree, entity, passing)

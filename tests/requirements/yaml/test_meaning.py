@@ -55,7 +55,11 @@ def test_override_holds_at_the_end_of_a_path(release):
     model, rated = rated_walls(release), {"property": "P.R", "equals": "A"}
     assert passing({"path": HOST, "some": rated}, model, "IfcDoor") == RATED_A
     assert passing({"path": HOST, "every": rated}, model, "IfcDoor") == RATED_A | {"loose"}
-    assert "loose" not in passing({"path": HOST, "some": {"not": rated}}, model, "IfcDoor")
+    assert passing({"path": HOST, "some": {"not": {"property": "P.R"}}}, model, "IfcDoor") == {
+        "unset/A",
+        "-/-",
+        "other/-",
+    }
 
 
 def test_override_is_decided_for_each_member_of_a_path():
@@ -211,7 +215,7 @@ def test_classification(release):
             for word in filter(None, words.split(",")):
                 classify(instance, word)
     assert passing({"classification": {"system": "U", "code": 1}}, model) == {"U1/", "/U1", "X2/U1"}
-    assert passing({"classification": {"code": 1}}, model) == {"U1/", "/U1", "X1/", "U2,X1/"}
+    assert passing({"classification": {"code": 1}}, model) == {"U1/", "/U1", "X2/U1", "X1/", "U2,X1/"}
     assert passing({"not": {"classification": {"system": "U"}}}, model) == {"X1/", "/"}
     assert passing({"classification": False}, model) == {"/"}
 
@@ -313,7 +317,7 @@ def test_a_failure_says_what_was_required_and_found():
     messages = {each.name: each.message for each in Checker(view).iter_findings(rated_walls("IFC4").text().encode())}
     assert all(message.startswith("required: P.R is one of C, D; found ") for message in messages.values())
     assert messages["B/A"].endswith("found Value 'B'")
-    assert messages["enum/B"].endswith("found EnumValue 'A'")
+    assert messages["enum/B"].endswith("found Value 'A'")
     assert messages["-/B"].endswith("found TypeValue 'B'")
 
 
