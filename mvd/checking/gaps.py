@@ -9,6 +9,8 @@ from mvd.results import NOT_EVALUABLE_KEY, ConceptResult, Finding, leaves_rest_u
 
 _LOST_INSTANCE_CODES = ("unknown-entity", "syntax-error", "duplicate-id")
 """The faults of reading that keep an instance from being checked."""
+_ASSUMPTION_CODES = ("encoding-assumed", "unit-missing")
+"""The warnings that a model was checked under a guess."""
 
 
 def concepts_not_evaluated(results: Sequence[ConceptResult]) -> str:
@@ -39,6 +41,9 @@ def tolerated_gaps(findings: Sequence[Finding]) -> Iterator[str]:
     misplaced = [each for each in findings if leaves_rest_unchecked(each)]
     if misplaced:
         yield f"what follows a misplaced element{_on_line(misplaced[0])} was not validated against the XSD"
+    assumed = [each for each in findings if each.code in _ASSUMPTION_CODES]
+    if assumed:
+        yield assumed[0].message
     left_out = [each for each in findings if each.code == "not-checked"]
     if left_out:
         yield left_out[0].message

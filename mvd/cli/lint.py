@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from mvd.authoring.lint.output import exit_status, lint_files, lint_json, lint_text
-from mvd.cli.options import templates_option
+from mvd.cli.options import encoding_option, templates_option
 from mvd.cli.paths import expand_inputs
 
 
@@ -13,6 +13,7 @@ from mvd.cli.paths import expand_inputs
 @click.argument("views", metavar="VIEW...", nargs=-1, required=True, callback=expand_inputs)
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True)
 @templates_option
+@encoding_option
 @click.option("--release", metavar="NAME", help="Hold names to this IFC release. [default: those of the view]")
 @click.option("--xsd-dir", metavar="DIR", callback=expand_inputs, help="Look here first for the mvdXML XSD.")
 @click.pass_context
@@ -23,6 +24,7 @@ def command(
     templates: tuple[str, ...],
     release: str | None,
     xsd_dir: str | None,
+    encoding: str | None,
 ) -> None:
     """Find mistakes in views, without a model.
 
@@ -33,6 +35,6 @@ def command(
     Example:
       mvd lint walls.yaml doors.mvdxml
     """
-    diagnostics = list(lint_files(views, templates, release, xsd_dir))
+    diagnostics = list(lint_files(views, templates, release, xsd_dir, encoding))
     click.echo(lint_json(diagnostics) if form == "json" else lint_text(diagnostics))
     ctx.exit(exit_status(diagnostics))

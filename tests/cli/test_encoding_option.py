@@ -44,6 +44,7 @@ def run(tmp_path, monkeypatch):
         "extract old.yaml old.ifc",
         "convert old.ifc out.ifcxml",
         "build old.yaml -o -",
+        "lint old.yaml",
         "doc old.yaml -o -",
         "diff old.yaml new.yaml",
         "test new.yaml",

@@ -143,8 +143,9 @@ ANNEX_E = {
         # Seven sets, none of which either has.
         "Property Sets for Objects": (False, False),
         "Product Local Placement": (True, True),
-        "CoG Geometry": (True, True),
-        "Mapped Geometry": (True, True),
+        # Neither has a point or a mapped item in its shapes.
+        "CoG Geometry": (False, False),
+        "Mapped Geometry": (False, False),
         # The wall has an 'Axis' of type 'Curve2D', and both have a 'Body' of type 'SweptSolid'.
         "Box Geometry": (False, False),
         "FootPrint Geometry": (False, False),
@@ -169,7 +170,8 @@ ANNEX_E = {
         # It has Pset_WallCommon, and not the four sets for concrete.
         "Property Sets for Objects": (False, None),
         "Quantity Sets": (False, None),
-        "Material Layer Set": (True, None),
+        # It is associated with a usage of a layer set, not with the set.
+        "Material Layer Set": (False, None),
         "Material Layer Set Usage": (True, None),
         "Path Connectivity": (False, None),
         "Spatial Containment": (True, None),

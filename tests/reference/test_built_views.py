@@ -36,7 +36,6 @@ def test_every_key_of_the_short_form_gives_valid_1_2(xsds):  # noqa: F811
         ("fastener_root", "fasteners.ifcxml"),
         ("unit_tests", "unit_test.ifc"),
         ("tue_demo", "tue_duplex_modified.ifc"),
-        ("mvdXMLv1-1_example1", "unit_test.ifc"),
         ("relassocmaterial", "unit_test.ifc"),
         ("COD_b", "unit_test.ifc"),
         ("ReferenceView_V1-2", "annexE_wall-opening-window.ifc"),

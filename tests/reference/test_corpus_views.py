@@ -107,7 +107,8 @@ def test_the_defects_of_the_official_views_are_theirs_and_are_documented(views, 
     kinds = Counter(check.error.code for check in defective)
     asked_for = sum(not all(level.skipped for level in check.levels) for check in defective)
     assert kinds.keys() <= {"syntax", "unknown-rule-id", "no-rules"}
-    row = f"| {label} | {count} | {kinds['syntax']} | {kinds['unknown-rule-id']} | {asked_for} |"
+    row = f"| {label} | {count} | {kinds['syntax']} | {kinds['unknown-rule-id']} "
+    row += f"| {kinds['no-rules']} | {asked_for} |"
     assert row in FEATURES.read_text(encoding="utf-8").splitlines()
 
 

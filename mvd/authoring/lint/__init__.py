@@ -39,6 +39,7 @@ def lint(
     templates: Iterable[View | Source] = (),
     release: str | None = None,
     xsd_dir: Folder = None,
+    encoding: str | None = None,
 ) -> tuple[Diagnostic, ...]:
     """The diagnostics of a view, in the order of their lines. Raises `MvdError` if it cannot be read at all.
 
@@ -47,12 +48,15 @@ def lint(
     :param templates: other views, which supply the templates and base views that this one refers to.
     :param release: the IFC release that names must exist in. By default, the releases that the view is for.
     :param xsd_dir: a folder in which to look for the mvdXML XSD, besides the installed ones.
+    :param encoding: the code page, such as ``cp1251``, of files that are not UTF-8 and do not name their own.
     """
     folders(xsd_dir)  # refuses a folder that does not exist
     releases = [load_release(release)] if release is not None else []
     template_sources = [templates] if isinstance(templates, str | os.PathLike | View) else templates
-    template_views = [each if isinstance(each, View) else load_view(each) for each in template_sources]
-    file = _read(view, xsd_dir)
+    template_views = [
+        each if isinstance(each, View) else load_view(each, encoding=encoding) for each in template_sources
+    ]
+    file = _read(view, xsd_dir, encoding)
     diagnostics = [_diagnostic(defect, file.path) for defect in file.defects]
     if file.view is not None:
         for_release = file.view.derive(release) if file.view.derive and release else file.view
@@ -63,7 +67,7 @@ def lint(
     return tuple(sorted(distinct, key=lambda each: (each.path != file.path, each.path or "", each.line or 0)))
 
 
-def _read(source: View | Source, xsd_dir: Folder) -> _ViewFile:
+def _read(source: View | Source, xsd_dir: Folder, encoding: str | None) -> _ViewFile:
     """Read any kind of view. mvdXML is validated against its XSD, and YAML is read past its defects."""
     view = source if isinstance(source, View) else built_in_view(source)
     if view:
@@ -73,11 +77,11 @@ def _read(source: View | Source, xsd_dir: Folder) -> _ViewFile:
     path = name_of(source)
     data = read_source(source, path, ViewError, DEFAULT_LIMITS.view_bytes)
     if not is_yaml(data, path):
-        view = read_view(data, name=path)
-        return _ViewFile(path, view, list(xsd_errors(view, data, xsd_dir)))
+        view = read_view(data, name=path, encoding=encoding)
+        return _ViewFile(path, view, list(xsd_errors(view, data, xsd_dir, encoding)))
     from mvd.authoring.lint.yaml_view import read_past_defects
 
-    view, releases, defects = read_past_defects(data, path)
+    view, releases, defects = read_past_defects(data, path, encoding)
     return _ViewFile(path, view, defects, releases)
 
 

@@ -15,13 +15,13 @@ from mvd.results import Diagnostic, as_dict
 
 
 def lint_files(
-    views: Sequence[str], templates: Sequence[str], release: str | None, xsd_dir: str | None
+    views: Sequence[str], templates: Sequence[str], release: str | None, xsd_dir: str | None, encoding: str | None
 ) -> Iterator[Diagnostic]:
     """Yield the diagnostics of each view. One that cannot be read gets the code ``unreadable``, and stops no other."""
-    template_views = [load_view(each) for each in templates]
+    template_views = [load_view(each, encoding=encoding) for each in templates]
     for view in dict.fromkeys(views):
         try:
-            yield from lint(view, templates=template_views, release=release, xsd_dir=xsd_dir)
+            yield from lint(view, templates=template_views, release=release, xsd_dir=xsd_dir, encoding=encoding)
         except (ViewError, LimitError) as error:
             yield Diagnostic("unreadable", "error", error.cause, error.path or name_of(view), error.line)
 

@@ -31,9 +31,9 @@ def not_validated(reason: str) -> Defect:
     return Defect("xsd-unavailable", f"the XSD check did not run: {reason}", None)
 
 
-def xsd_errors(view: View, data: bytes, xsd_dir: Folder) -> Iterator[Defect]:
+def xsd_errors(view: View, data: bytes, xsd_dir: Folder, encoding: str | None = None) -> Iterator[Defect]:
     """Yield what the mvdXML XSD refuses in a view's file. A draft's namespace is held to the version that it names."""
-    document = parse_xml(data, view.path, ViewError)
+    document = parse_xml(data, view.path, ViewError, encoding=encoding)
     namespace = NAMESPACES.get(view.mvdxml_version or "")
     if local_name(document.root.tag) != "mvdXML":
         yield not_validated("the document has no mvdXML element")

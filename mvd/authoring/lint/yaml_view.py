@@ -32,12 +32,14 @@ _CODES = (
 )
 
 
-def read_past_defects(data: bytes, name: str) -> tuple[View | None, list[str], list[Defect]]:
+def read_past_defects(
+    data: bytes, name: str, encoding: str | None = None
+) -> tuple[View | None, list[str], list[Defect]]:
     """A YAML view without the parts that the compiler refuses, the releases that it names, and each refusal.
 
     The view is None if a defect lies outside the roots, or if nothing is left of them.
     """
-    document: Item | None = read_document(data, name, DEFAULT_LIMITS)
+    document: Item | None = read_document(data, name, DEFAULT_LIMITS, encoding)
     assert document is not None
     check_format(document)
     defects: list[Defect] = []
