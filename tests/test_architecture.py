@@ -43,6 +43,7 @@ LAYERS = [
 ]
 ENGINE_LAYERS = ["results", "explanation", "evaluation", "compilation", "rules", "__init__"]
 HEAVY = {"ifcopenshell", "xmlschema", "rich", "jinja2", "ruamel", "dask", "distributed", "numpy", "bcf", "xlsxwriter"}
+HEAVY |= {"openpyxl"}
 
 
 def part_of(path, folder=PACKAGE):

@@ -16,9 +16,9 @@ class Limits:
     unzipped_bytes: int = 4096 * _MB
     """Size of the model inside a zip archive."""
     zip_ratio: int = 200
-    """How many times its packed size a zipped model of more than 16 MB may be."""
+    """How many times its packed size a zipped model or a workbook of more than 16 MB may be."""
     view_bytes: int = 128 * _MB
-    """Size of a view file."""
+    """Size of a view file, and of a workbook once it is unpacked."""
     xsd_bytes: int = 32 * _MB
     """Size of an XSD to install."""
     nesting: int = 2000
@@ -27,6 +27,8 @@ class Limits:
     """Depth of XML elements in a view."""
     yaml_items: int = 200_000
     """Keys and values in a YAML file, once its aliases are expanded."""
+    sheet_cells: int = 1_000_000
+    """Cells in a spreadsheet, each that a merged or repeated one covers included."""
     template_rules: int = 100_000
     """Rules in one ConceptTemplate, once its references are inlined."""
     rows: int = 1_000_000

@@ -23,7 +23,7 @@ COMMANDS = {
     "filter": "Cut a model down to what a view allows.",
     "subset": "Write the part of the IFC schema that a view uses.",
     "views": "List the built-in views.",
-    "new": "Start a view in YAML.",
+    "new": "Start a view in YAML or as a workbook.",
     "build": "Write a view as self-contained mvdXML.",
     "lint": "Find mistakes in a view.",
     "test": "Run a view's own cases.",

@@ -18,13 +18,13 @@ from mvd._base.text import listing, printable
 from mvd._io.source import read_stream, too_large
 from mvd.model.sniff import HEAD, other_archive, sniff, starts_as_model
 
-_ALWAYS_SAFE = 16 * 1024**2
-_MOST_ENTRIES = 10_000
+ALWAYS_SAFE = 16 * 1024**2
+MOST_ENTRIES = 10_000
 _MOST_LAYERS = 4
 """How many archives may lie around a model."""
 _MODEL_NAME = re.compile(r"\.(?:ifc|ifcxml|ifczip)(?:\.gz)?$", re.IGNORECASE)
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, NotImplementedError, OverflowError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, NotImplementedError, OverflowError)
 
 
 class PackedModel(NamedTuple):
@@ -96,8 +96,8 @@ class Unpacker:
         """Yield the models of an archive. Every entry is looked at, since a model may have any name."""
         with self._open_zip(file) as archive:
             self._entries_seen += len(archive.infolist())
-            if self._entries_seen > _MOST_ENTRIES:
-                cause = f"is a zip archive of more than {_MOST_ENTRIES:,} files; unpack it first"
+            if self._entries_seen > MOST_ENTRIES:
+                cause = f"is a zip archive of more than {MOST_ENTRIES:,} files; unpack it first"
                 raise ModelError(cause, self._name)
             for position, entry in enumerate(archive.infolist()):
                 if _is_content(_entry_name(entry)):
@@ -130,7 +130,7 @@ class Unpacker:
         try:
             with zipfile.ZipFile(file) as archive:
                 yield archive
-        except _DAMAGE as cause:
+        except DAMAGE as cause:
             raise ModelError(f"is a damaged or truncated zip archive: {printable(str(cause))}", self._name) from None
 
     def _read_entry(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
@@ -149,14 +149,14 @@ class Unpacker:
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
                 content = read_stream(cast("IO[bytes]", stream), most)
-        except _DAMAGE as cause:
+        except DAMAGE as cause:
             raise ModelError(f"is a damaged or truncated gzip file: {printable(str(cause))}", self._name) from None
         self._check_size(len(content), self._size, f"unpacks to at least {len(content):,} bytes,")
         return content
 
     def _most_by_ratio(self, packed: int) -> int:
         """The most bytes that `packed` bytes may unpack to."""
-        return max(_ALWAYS_SAFE, packed * self._limits.zip_ratio)
+        return max(ALWAYS_SAFE, packed * self._limits.zip_ratio)
 
     def _check_size(self, size: int, packed: int, what: str) -> None:
         """Raise `LimitError`, starting with `what`, if `size` is too many bytes, in all or for `packed` bytes."""

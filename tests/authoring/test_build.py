@@ -53,7 +53,7 @@ def test_the_starters_commented_conditions_work(run, release):
     ("arguments", "cause"),
     [
         (["new", "all.yaml"], "already exists"),
-        (["new", "a.mvdxml"], "ends in .yaml"),
+        (["new", "a.mvdxml"], "ends in .yaml or .xlsx"),
         (["new", "a.yaml", "--release", "IFC9"], "IFC9"),
         (["build", "all.yaml", "--mvdxml", "1.1"], "mvdXML 1.1 cannot hold DefaultSettings, minOccurrence"),
         (["build", "all.yaml", "-o", "all.yaml"], "would overwrite it"),

@@ -195,7 +195,7 @@ def _syntax_error(error: Exception, text: str, name: str) -> ViewError:
     return ViewError(printable(f"is not valid YAML: {cause}"), name, mark.line + 1 if mark else None)
 
 
-class _Budget:
+class ItemBudget:
     """Bounds the depth and the size of a tree, whose aliases may make it far larger than its text."""
 
     def __init__(self, name: str, limits: Limits) -> None:
@@ -216,7 +216,7 @@ class _Budget:
         return item
 
 
-class _Composer(_Budget):
+class _Composer(ItemBudget):
     """Builds the tree from the parser's events, so that no value is guessed at and no tag constructs anything."""
 
     def __init__(self, events: Iterator[Any], name: str, limits: Limits) -> None:
@@ -288,7 +288,7 @@ def _plain(text: str) -> str | bool | None:
 
 def from_data(data: object, name: str, limits: Limits) -> Item:
     """The tree of plain dicts, lists, strings, numbers and booleans."""
-    budget = _Budget(name, limits)
+    budget = ItemBudget(name, limits)
 
     def convert(value: object, way: str, depth: int) -> Item:
         item = budget.spend(Item(value if isinstance(value, str | bool) else None, name, key=way or "the view"), depth)

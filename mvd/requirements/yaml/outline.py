@@ -53,7 +53,7 @@ class _OutlineReader:
         self._name = fields["name"].name()
         self._uuid = _own_uuid(fields) or stable_uuid(self._name)
         self._uuids_taken = {self._uuid}
-        self._releases = ViewReleases([_release(each) for each in fields["release"].one_or_more()])
+        self._releases = ViewReleases([read_release(each) for each in fields["release"].one_or_more()])
         self._units = UnitReader(fields.get("units"))
         self._conditions = ConditionReader(self._releases, ValueReader(self._releases, self._units), limits)
         self._translator = Translator(self._releases, self._uuid, document.path, limits)
@@ -213,7 +213,7 @@ def _optional_name(fields: Fields, key: str) -> str | None:
     return fields[key].name() if key in fields else None
 
 
-def _release(item: Item) -> Release:
+def read_release(item: Item) -> Release:
     """The IFC release that `item` names, in full or by its family."""
     known = dict.fromkeys((*FAMILIES, *release_names()))
     return find_release(item.text()) or item.unknown("release", item.text(), known)

@@ -1,0 +1,1 @@
+"""Requirements as the rows of a table, in an .xlsx, .ods or .csv file."""
