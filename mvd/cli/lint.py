@@ -28,7 +28,7 @@ def command(
 ) -> None:
     """Find mistakes in views, without a model.
 
-    Each VIEW is mvdXML, YAML or the name of a built-in view. The exit status is 0 without errors, 1 with errors, and
+    Each VIEW is a file in any form or a built-in view's name. The exit status is 0 without errors, 1 with errors, and
     2 if a view cannot be read.
 
     \b

@@ -1,4 +1,4 @@
-"""Read a view in either form, or get a built-in one."""
+"""Read a view in any form, or get a built-in one."""
 
 from __future__ import annotations
 
@@ -9,15 +9,17 @@ from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._base.text import did_you_mean
 from mvd._io.encoding import wide_encoding
 from mvd._io.source import STDIN, Source, name_of, read_source
+from mvd.requirements.spreadsheet.detection import is_spreadsheet
 from mvd.view import View, read_view
 
 
 def load_view(
     source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None
 ) -> View:
-    """Read a view, in mvdXML or YAML, from a path, bytes or a binary stream, or get a built-in view by its name.
+    """Read a view, from a path, bytes or a binary stream, or get a built-in view by its name.
 
-    A file wins over a built-in view of the same name. Raises `ViewError` or `LimitError`.
+    It may be mvdXML, YAML or a spreadsheet (.xlsx, .ods or .csv). A file wins over a built-in view of the same name.
+    Raises `ViewError` or `LimitError`.
 
     :param source: a path, bytes, a binary stream, or the name of a built-in view.
     :param name: what messages call the file; by default its path.
@@ -28,6 +30,10 @@ def load_view(
         return view
     name = name_of(source, name)
     data = read_source(source, name, ViewError, limits.view_bytes)
+    if is_spreadsheet(data, name):
+        from mvd.requirements.spreadsheet.reader import read_spreadsheet
+
+        return read_spreadsheet(data, name, limits, encoding)
     if not is_yaml(data, name):
         return read_view(data, name=name, limits=limits, encoding=encoding)
     from mvd.requirements.yaml import read_yaml

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from mvd._base.errors import ViewError
@@ -14,6 +15,7 @@ from mvd.authoring.lint.codes import SEVERITIES, Defect
 from mvd.authoring.lint.linted_view import LintedView
 from mvd.authoring.lint.xsd import not_validated, xsd_errors
 from mvd.requirements.load import built_in_view, is_yaml, load_view
+from mvd.requirements.spreadsheet.detection import is_spreadsheet
 from mvd.results import Diagnostic
 from mvd.schema import load_release
 from mvd.validation.xsd.store import Folder, folders
@@ -31,6 +33,7 @@ class _ViewFile(NamedTuple):
     defects: Sequence[Defect] = ()
     releases: Sequence[str] = ()
     """The releases that a YAML view names. Its applicableSchema only keeps their families."""
+    sheet: str | None = None
 
 
 def lint(
@@ -43,8 +46,8 @@ def lint(
 ) -> tuple[Diagnostic, ...]:
     """The diagnostics of a view, in the order of their lines. Raises `MvdError` if it cannot be read at all.
 
-    :param view: an mvdXML or YAML file, the name of a built-in view, or a `View`. Only a file can be checked against
-        the mvdXML XSD.
+    :param view: a file in any form, the name of a built-in view, or a `View`. Only a file can be checked against the
+        mvdXML XSD.
     :param templates: other views, which supply the templates and base views that this one refers to.
     :param release: the IFC release that names must exist in. By default, the releases that the view is for.
     :param xsd_dir: a folder in which to look for the mvdXML XSD, besides the installed ones.
@@ -56,33 +59,51 @@ def lint(
     template_views = [
         each if isinstance(each, View) else load_view(each, encoding=encoding) for each in template_sources
     ]
-    file = _read(view, xsd_dir, encoding)
-    diagnostics = [_diagnostic(defect, file.path) for defect in file.defects]
-    if file.view is not None:
-        for_release = file.view.derive(release) if file.view.derive and release else file.view
-        releases = releases or [load_release(name) for name in file.releases]
-        from_checks = _run_checks(LintedView(for_release, template_views, releases), file.path)
-        diagnostics = _without_repeats(diagnostics, from_checks) + from_checks
+    diagnostics: list[Diagnostic] = []
+    for file in _read(view, xsd_dir, encoding):
+        from_checks = []
+        if file.view is not None:
+            for_release = file.view.derive(release) if file.view.derive and release else file.view
+            releases = releases or [load_release(name) for name in file.releases]
+            from_checks = _run_checks(LintedView(for_release, template_views, releases), file.path)
+        from_reading = [_diagnostic(defect, file.path) for defect in file.defects]
+        diagnostics += _without_repeats(from_reading, from_checks)
+        diagnostics += [_on_sheet(diagnostic, file.sheet) for diagnostic in from_checks]
     distinct = dict.fromkeys(diagnostics)
     return tuple(sorted(distinct, key=lambda each: (each.path != file.path, each.path or "", each.line or 0)))
 
 
-def _read(source: View | Source, xsd_dir: Folder, encoding: str | None) -> _ViewFile:
-    """Read any kind of view. mvdXML is validated against its XSD, and YAML is read past its defects."""
+def _read(source: View | Source, xsd_dir: Folder, encoding: str | None) -> list[_ViewFile]:
+    """Read any kind of view. mvdXML is validated against its XSD, and the others are read past their defects.
+
+    A workbook gives one for each sheet.
+    """
     view = source if isinstance(source, View) else built_in_view(source)
     if view:
         defects = [not_validated("it needs the file, not a View")] if view.mvdxml_version else []
-        return _ViewFile(view.path, view, defects)
+        return [_ViewFile(view.path, view, defects)]
     assert not isinstance(source, View)
     path = name_of(source)
     data = read_source(source, path, ViewError, DEFAULT_LIMITS.view_bytes)
+    if is_spreadsheet(data, path):
+        from mvd.authoring.lint.spreadsheet_view import read_sheets
+
+        sheets = read_sheets(data, path, encoding)
+        return [_ViewFile(path, each.view, each.defects, each.releases, each.name) for each in sheets]
     if not is_yaml(data, path):
         view = read_view(data, name=path, encoding=encoding)
-        return _ViewFile(path, view, list(xsd_errors(view, data, xsd_dir, encoding)))
+        return [_ViewFile(path, view, list(xsd_errors(view, data, xsd_dir, encoding)))]
     from mvd.authoring.lint.yaml_view import read_past_defects
 
     view, releases, defects = read_past_defects(data, path, encoding)
-    return _ViewFile(path, view, defects, releases)
+    return [_ViewFile(path, view, defects, releases)]
+
+
+def _on_sheet(diagnostic: Diagnostic, sheet: str | None) -> Diagnostic:
+    """A diagnostic that names the sheet which its line is a row of."""
+    if sheet is None or diagnostic.message.startswith("sheet "):
+        return diagnostic
+    return replace(diagnostic, message=f"sheet {sheet!r}: {diagnostic.message}")
 
 
 def _run_checks(linted: LintedView, path: str) -> list[Diagnostic]:

@@ -47,7 +47,7 @@ def read_past_defects(
         try:
             view = compile_view(document, DEFAULT_LIMITS)
         except ViewError as error:
-            defects.append(Defect(_code_for(error.cause), error.cause, error.line))
+            defects.append(Defect(code_for(error.cause), error.cause, error.line))
             document = _without_line(document, error.line, ("roots", "concepts", "require"))
         else:
             releases = document.entries()["release"].one_or_more()
@@ -55,7 +55,7 @@ def read_past_defects(
     return None, [], defects
 
 
-def _code_for(message: str) -> str:
+def code_for(message: str) -> str:
     """Lint's code for an error of the YAML compiler."""
     for pattern, code in _CODES:
         if re.match(pattern, message):
