@@ -161,7 +161,7 @@ def _departures_of(part: Element, view: View) -> Iterator[str]:
         yield f"a Concept inside a TemplateRule {kept}"
     if isinstance(part, Concept) and not part.templates:
         yield f"a Concept without a Template {kept}"
-    if isinstance(part, Requirement) and part.level not in LEVELS:
+    if isinstance(part, Requirement) and part.level and part.level not in LEVELS:
         yield f"the unknown level {part.level!r} {kept}"
     if isinstance(part, Identified) and part.uuid and not UUID.fullmatch(part.uuid):
         yield f"a uuid of another form {kept}"

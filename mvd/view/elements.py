@@ -170,7 +170,7 @@ class Requirement(Element):
     exchange: str
     """The uuid of an ExchangeRequirement."""
     level: str
-    """One of `LEVELS`; any other text is a defect of the view."""
+    """One of `LEVELS`, or empty for the default level; any other text is a defect of the view."""
     applicability: str | None = None
     text: str = ""
 

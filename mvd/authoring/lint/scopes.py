@@ -12,6 +12,7 @@ from mvd.authoring.lint.linted_view import LintedView
 from mvd.authoring.lint.possible_types import PossibleTypes, most_general, types_for, union
 from mvd.authoring.lint.typed_rules import TypedRule
 from mvd.engine.rules.template import ATTRIBUTE_RULE_MEMBER, TemplateTree
+from mvd.results import NEGATIVE_LEVELS
 from mvd.schema import Release
 from mvd.view import (
     Applicability,
@@ -24,6 +25,7 @@ from mvd.view import (
     Statement,
     TemplateRule,
 )
+from mvd.view.elements import OPERATORS_ON_ALTERNATIVES
 from mvd.view.parameters.expression import SELF, Expression, Logical, Parameter, Term, terms
 from mvd.view.traversal import parts_of, template_references
 
@@ -91,10 +93,10 @@ class ScopedPart:
 
     part: Concept | Rule | Statement
     scope: Scope
-    is_negated: bool = False
+    may_be_inverted: bool = False
     """Whether a negation, a group's operator or a requirement level may turn its result round."""
-    is_for_every: bool = False
-    """Whether it is in or under a rule with an Applicability, which is decided for every occurrence."""
+    is_under_applicability: bool = False
+    """Whether it, or a rule around it, has its own Applicability. It then has to hold for every member, not one."""
     outer: ScopedPart | None = None
     """The TemplateRule that its concept is nested in."""
     alternatives: Rule | None = None
@@ -166,7 +168,7 @@ class ConceptScopes:
         for use in linted.requirement_levels.uses:
             if use.document is not linted.view:
                 continue
-            is_forbidden = any(each.level in ("excluded", "not-recommended") for each in use.requirements)
+            is_forbidden = any(each.level in NEGATIVE_LEVELS for each in use.requirements)
             for concept in use.parts:
                 is_empty_base = not concept.rules and concept.uuid != use.concept.uuid
                 if id(concept.rules) not in own_rules or is_empty_base:
@@ -178,16 +180,16 @@ class ConceptScopes:
                     forbidden.add(key)
         for identity, concept in concepts.items():
             roots = union(root_types[identity])
-            yield from self._concept(concept, roots, None, is_negated=identity in forbidden)
+            yield from self._concept(concept, roots, None, may_be_inverted=identity in forbidden)
 
     def _concept(
-        self, concept: Concept, roots: PossibleTypes, outer: ScopedPart | None, *, is_negated: bool
+        self, concept: Concept, roots: PossibleTypes, outer: ScopedPart | None, *, may_be_inverted: bool
     ) -> Iterator[ScopedPart]:
         """Yield a concept that is applied to `roots`, and its rules. Nothing if its templates cannot be compiled."""
         scope = self._scope(concept.templates, roots, is_nested=outer is not None)
         if scope is None:
             return
-        scoped = ScopedPart(concept, scope, is_negated, outer=outer)
+        scoped = ScopedPart(concept, scope, may_be_inverted, outer=outer)
         yield scoped
         if concept.rules:
             yield from self._rule(replace(scoped, part=concept.rules))
@@ -197,19 +199,19 @@ class ConceptScopes:
         rule, scope = scoped.part, scoped.scope
         assert isinstance(rule, Rule)
         if rule.applicability:
-            scoped = replace(scoped, is_for_every=True)
+            scoped = replace(scoped, is_under_applicability=True)
             yield from self._applicability(rule.applicability, scoped)
         if isinstance(rule, TemplateRule):
-            yield replace(scoped, is_negated=True) if rule.negation else scoped
+            yield replace(scoped, may_be_inverted=True) if rule.negation else scoped
             for concept in rule.concepts:
                 binding = scope.binding(concept.name)
                 roots = binding.types if binding else frozenset()
-                yield from self._concept(concept, roots, scoped, is_negated=False)
+                yield from self._concept(concept, roots, scoped, may_be_inverted=False)
             return
         yield scoped
         if rule.operator not in ("and", "or"):
-            scoped = replace(scoped, is_negated=True)
-        if rule.operator in ("or", "nor", "not") and scoped.alternatives is None:
+            scoped = replace(scoped, may_be_inverted=True)
+        if rule.operator in OPERATORS_ON_ALTERNATIVES and scoped.alternatives is None:
             scoped = replace(scoped, alternatives=rule)
         for member in rule.rules:
             yield from self._rule(replace(scoped, part=member))

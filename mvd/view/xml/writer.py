@@ -82,7 +82,7 @@ class _MvdXmlWriter:
         root = etree.Element(f"{{{self.namespace}}}mvdXML", nsmap=namespaces)  # type: ignore[arg-type]
         self._identity(root, view)
         if view.settings is not None:
-            self._since_1_2(view.settings, {"DefaultSettings": True})
+            self._refuse_in_1_1(view.settings, {"DefaultSettings": True})
             settings = self._add(root, "DefaultSettings", precision=view.settings.precision)
             self._list(settings, "Units", view.settings.units, self._unit)
         self._list(root, "Templates", view.templates, self._template)
@@ -128,7 +128,7 @@ class _MvdXmlWriter:
             for item in items:
                 write(wrapper, item)
 
-    def _since_1_2(self, owner: ViewElement, features: Mapping[str, object]) -> None:
+    def _refuse_in_1_1(self, owner: ViewElement, features: Mapping[str, object]) -> None:
         """When writing 1.1, refuse those `features` of `owner`, all new in 1.2, whose value is not None or empty."""
         if not self.is_1_1:
             return
@@ -186,17 +186,17 @@ class _MvdXmlWriter:
         }
         if self.is_1_1 and parent.tag.endswith("}EntityRule"):
             parent = self._add(parent, "References", IdPrefix=newer.pop("IdPrefix"))
-        self._since_1_2(reference, newer)
+        self._refuse_in_1_1(reference, newer)
         self._add(parent, tag, ref=reference.ref or None, href=reference.href, **newer)
 
     def _templates(self, parent: Element, owner: Concept | Applicability) -> None:
         """Add the references of a concept or an applicability to its templates."""
-        self._since_1_2(owner, {"several Templates": owner.templates[1:]})
+        self._refuse_in_1_1(owner, {"several Templates": owner.templates[1:]})
         for reference in owner.templates:
             self._reference(parent, reference)
 
     def _messages(self, parent: Element, owner: Statement | TemplateRules | Applicability) -> None:
-        self._since_1_2(owner, {"RuleMessage": owner.messages})
+        self._refuse_in_1_1(owner, {"RuleMessage": owner.messages})
         for message in owner.messages:
             self._add(parent, "RuleMessage", message.text, lang=message.lang, state=message.state)
 
@@ -235,14 +235,14 @@ class _MvdXmlWriter:
         self._set_attributes(element, {"Cardinality": rule.cardinality})
         self._list(element, "EntityRules", rule.entity_rules, self._entity_rule)
         for (precision, relative), run in groupby(rule.constraints, _precision_of):
-            self._since_1_2(rule, {"precision": precision, "relativePrecision": relative})
+            self._refuse_in_1_1(rule, {"precision": precision, "relativePrecision": relative})
             group = self._add(element, "Constraints", precision=precision, relativePrecision=relative)
             for constraint in run:
                 child = self._add(group, "Constraint", Expression=self._expression_text(constraint))
                 self._messages(child, constraint)
 
     def _model_view(self, parent: Element, view: ModelView) -> None:
-        self._since_1_2(view, {"nested Views": view.views})
+        self._refuse_in_1_1(view, {"nested Views": view.views})
         element = self._identified(parent, "ModelView", view, applicableSchema=view.applicable_schema)
         if view.base_view is not None:
             self._reference(element, view.base_view, "BaseView")
@@ -258,7 +258,7 @@ class _MvdXmlWriter:
         element = self._identified(parent, "ConceptRoot", root, applicableRootEntity=entity)
         self._applicability(element, root.applicability)
         if root.specializations or root.specializations_definitions:
-            self._since_1_2(root, {"Specializations": True})
+            self._refuse_in_1_1(root, {"Specializations": True})
             group = self._add(element, "Specializations")
             self._list(group, "Definitions", root.specializations_definitions, self._definition)
             for specialization in root.specializations:
@@ -275,7 +275,7 @@ class _MvdXmlWriter:
         if applicability is None:
             return
         bounds = {"minOccurrence": applicability.min_occurrence, "maxOccurrence": applicability.max_occurrence}
-        self._since_1_2(applicability, bounds)
+        self._refuse_in_1_1(applicability, bounds)
         element = self._identified(parent, "Applicability", applicability, **bounds)
         self._templates(element, applicability)
         self._outermost(element, applicability.rules)
@@ -319,7 +319,7 @@ class _MvdXmlWriter:
             if isinstance(rule, TemplateRule):
                 self._template_rule(parent, rule)
                 continue
-            self._since_1_2(rule, {"Applicability inside rules": rule.applicability})
+            self._refuse_in_1_1(rule, {"Applicability inside rules": rule.applicability})
             element = self._add(parent, "TemplateRules", operator=rule.operator, Description=rule.description)
             self._applicability(element, rule.applicability)
             self._rules(element, rule.rules)
@@ -333,10 +333,10 @@ class _MvdXmlWriter:
             "precision": rule.precision,
             "relativePrecision": rule.relative_precision,
         }
-        self._since_1_2(rule, newer)
-        self._since_1_2(rule, {"Requirements inside rules": rule.requirements})
-        self._since_1_2(rule, {"Applicability inside rules": rule.applicability})
-        self._since_1_2(rule, {"Concepts inside rules": rule.concepts})
+        self._refuse_in_1_1(rule, newer)
+        self._refuse_in_1_1(rule, {"Requirements inside rules": rule.requirements})
+        self._refuse_in_1_1(rule, {"Applicability inside rules": rule.applicability})
+        self._refuse_in_1_1(rule, {"Concepts inside rules": rule.concepts})
         if rule.negation and self.is_1_1:
             parent = self._add(parent, "TemplateRules", operator="nor")
         elif rule.negation:

@@ -3,6 +3,7 @@
 import pytest
 
 import mvd
+from mvd.authoring.build import build_mvdxml
 from tests.batch.delivery import ifcxml, step
 from tests.view.documents import V11, V12, concept, document, required, root, uuid
 
@@ -50,3 +51,10 @@ def test_beside_a_concept_that_has_a_level():
 def test_a_level_that_is_written_as_text_is_not_taken_for_the_default():
     with pytest.raises(mvd.ViewError, match=':6: Requirement has the text "excluded" but no requirement attribute'):
         mvd.load_view(view("<Requirement>excluded</Requirement>"))
+
+
+@pytest.mark.parametrize(("level", "is_unknown"), [("", False), ("compulsory", True)])
+def test_lint_and_build_do_not_call_it_an_unknown_level(level, is_unknown):
+    loaded = mvd.load_view(view(f'<Requirement requirement="{level}"/>'))
+    assert any(each.code == "unknown-requirement" for each in mvd.lint(loaded)) == is_unknown
+    assert any("unknown level" in note for note in build_mvdxml(loaded).notes) == is_unknown

@@ -72,7 +72,7 @@ class FixedResults:
         group, scope = scoped.part, scoped.scope
         if not isinstance(group, TemplateRules) or group.operator != "and" or len(group.rules) < 2:
             return
-        if scoped.is_for_every or scope.is_nested or scope.tree is None:
+        if scoped.is_under_applicability or scope.is_nested or scope.tree is None:
             return
         expressions = self._linted.compiler.expressions
         rows = []

@@ -131,9 +131,9 @@ def _uuid_hint(uuid: str, elements: Sequence[Identified]) -> str:
 
 
 def unknown_levels(linted: LintedView) -> Iterator[Defect]:
-    """Yield the Requirements whose level mvdXML does not have."""
+    """Yield the Requirements whose level mvdXML does not have. One without a level takes the default."""
     for each in linted.all(Requirement):
-        if each.level not in LEVELS:
+        if each.level and each.level not in LEVELS:
             message = f"unknown requirement {each.level!r}{did_you_mean(each.level, LEVELS)}"
             yield Defect("unknown-requirement", message, each.line)
 

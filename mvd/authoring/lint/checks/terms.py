@@ -121,7 +121,9 @@ def negations_on_many(scoped: ScopedPart) -> Iterator[Defect]:
     That is what the author means if another term picks the member, so those are left out.
     """
     rule, scope = scoped.part, scoped.scope
-    if scoped.is_negated or scoped.is_for_every or not isinstance(rule, TemplateRule) or rule.expression is None:
+    if scoped.may_be_inverted or scoped.is_under_applicability:
+        return
+    if not isinstance(rule, TemplateRule) or rule.expression is None:
         return
     positive_terms, negative_terms = [], []
     for term, is_positive in _terms_with_signs(rule.expression, is_positive=True):
