@@ -23,6 +23,20 @@ _UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedU
 _MAP_UNITS = {"LENGTHUNIT": ("MapUnit", "HeightUnit"), "PLANEANGLEUNIT": ("AngleUnit",)}
 
 
+class TableNumber(float):
+    """A number from a table property that was taken out of its column, on which its unit depends."""
+
+    __slots__ = ("column",)
+    column: str
+
+    @classmethod
+    def of(cls, number: float, column: str) -> TableNumber:
+        """A number of the attribute `column`."""
+        result = cls(number)
+        result.column = column
+        return result
+
+
 @cache
 def _unit_type(release: Release, measure: str) -> str | None:
     """The unit type of a measure, such as LENGTHUNIT for IfcPositiveLengthMeasure; None for a type that has no unit."""
@@ -56,7 +70,7 @@ class Converter:
 
         It is NaN if its own unit cannot be converted. With `warn`, that and a missing unit are noted for `findings`.
         """
-        source = self._unit_in_model(measure, owner, attribute)
+        source = self._unit_in_model(value, measure, owner, attribute)
         if source is None:
             return value
         if warn and not source.name:
@@ -73,14 +87,14 @@ class Converter:
         # An offset leaves rounding noise around zero, which no relative precision would forgive.
         return round(converted, 9) if source.offset != target.offset and math.isfinite(converted) else converted
 
-    def unusable_unit(self, measure: str, owner: Instance, attribute: str) -> str | None:
+    def unusable_unit(self, value: float, measure: str, owner: Instance, attribute: str) -> str | None:
         """The name of the unit of such a value, if it is ambiguous or cannot be converted; else None."""
-        source = self._unit_in_model(measure, owner, attribute)
+        source = self._unit_in_model(value, measure, owner, attribute)
         return source.name if source is not None and math.isnan(source.factor) else None
 
     def describe(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
         """A measure in words, in the view's unit and the model's: ``6 millimetre (0.006 metre in the model)``."""
-        source = self._unit_in_model(measure, owner, attribute)
+        source = self._unit_in_model(value, measure, owner, attribute)
         if source is None:
             return f"{value:.10g}"
         converted = self.convert(value, measure, owner, attribute, warn=False)
@@ -93,13 +107,13 @@ class Converter:
     def _warn(self, code: str, message: str) -> None:
         self._warnings.setdefault(message, Finding("concept", code, "warning", message))
 
-    def _unit_in_model(self, measure: str, owner: Instance, attribute: str) -> Scale | None:
+    def _unit_in_model(self, value: float, measure: str, owner: Instance, attribute: str) -> Scale | None:
         """The unit in which the model gives a value of the type `measure`; None if such a value has no unit.
 
         It has no name if the model assigns none, and a factor of NaN if it cannot be converted.
         """
         kind = _unit_type(self._model.release, measure)
-        unit = _own_unit(owner, attribute, kind)
+        unit = _own_unit(owner, value.column if isinstance(value, TableNumber) else attribute, kind)
         if unit is None or unit.get("UnitType") is None:
             return None if kind is None else self._project_unit(kind) or Scale(kind, "")
         scale = self._scale(unit)

@@ -36,9 +36,40 @@ CODE = "[Code]"
 MATERIALS = "[Materials]"
 """Each IfcMaterial that is associated with it, alone or in a set or, without an association, with its type."""
 
+# The rest are for IDS, where it means something else than the above.
+ENTITY_NAMES = "[EntityNames]"
+"""Its entity in upper case and, in IFC2X3, the entity of IFC4 that it stands for together with its type."""
+PREDEFINED_TYPES = "[PredefinedTypes]"
+"""Its type's PredefinedType or else its own, and the name that goes with USERDEFINED."""
+ALL_SETS = "[AllSets]"
+"""Its property sets, quantity sets and predefined sets in effect, with those of one name made into one."""
+REPEATED_MEMBERS = "[RepeatedMembers]"
+"""Of one of those sets: the members that share their name with another, having come from sets of one name."""
+ALL_VALUES = "[AllValues]"
+"""Of a property or a quantity: its values, its bounds, or the cells of its table."""
+ALL_CLASSIFICATIONS = "[AllClassifications]"
+"""Its classification references in effect, and the systems that are associated with it without a reference."""
+CODES = "[Codes]"
+"""Of a classification reference: its code, and those of the references above it."""
+MATERIAL_DEFINITIONS = "[MaterialDefinitions]"
+"""Its materials in effect, and the sets, layers, profiles and constituents that hold them."""
+MATERIAL_LABELS = "[MaterialLabels]"
+"""Of one of those: its name and its category."""
+WHOLES = {
+    None: "[Wholes]",
+    "IFCRELAGGREGATES": "[Aggregates]",
+    "IFCRELASSIGNSTOGROUP": "[Groups]",
+    "IFCRELCONTAINEDINSPATIALSTRUCTURE": "[SpatialStructures]",
+    "IFCRELNESTS": "[NestingHosts]",
+    "IFCRELVOIDSELEMENT IFCRELFILLSELEMENT": "[OpeningHosts]",
+}
+"""For each relation of a partOf facet, all that such relationships lead to in any number of steps. None is for any."""
+
 SINGLE_VALUED = frozenset({TYPE_OBJECT, PREDEFINED_TYPE, SET_NAME, SYSTEM})
 MANY_VALUED = frozenset(
     {CONTAINERS, PROPERTY_SETS, QUANTITY_SETS, SET_MEMBERS, VALUES, PARTS, CLASSIFICATIONS, CODE, MATERIALS}
+    | {ENTITY_NAMES, PREDEFINED_TYPES, ALL_SETS, REPEATED_MEMBERS, ALL_VALUES, ALL_CLASSIFICATIONS, CODES}
+    | {MATERIAL_DEFINITIONS, MATERIAL_LABELS, *WHOLES.values()}
 )
 
 

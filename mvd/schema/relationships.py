@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import NamedTuple
 
 
@@ -82,6 +83,28 @@ SPATIAL_ELEMENTS = ("IfcSpatialElement", "IfcSpatialStructureElement")
 
 PART_OF = Relationship("Decomposes", "IfcRelAggregates", "RelatingObject")
 """From a part to its whole."""
+
+NESTED_IN = (
+    Relationship("Nests", "IfcRelNests", "RelatingObject"),
+    Relationship("Decomposes", "IfcRelNests", "RelatingObject"),
+)
+"""From a nested object to its host, in IFC4 and later, and in IFC2X3."""
+GROUPED_IN = Relationship("HasAssignments", "IfcRelAssignsToGroup", "RelatingGroup")
+"""From an object to its groups."""
+HOSTED_BY = (
+    Relationship("FillsVoids", "IfcRelFillsElement", "RelatingOpeningElement", "RelatedBuildingElement"),
+    Relationship("VoidsElements", "IfcRelVoidsElement", "RelatingBuildingElement", "RelatedOpeningElement"),
+)
+"""From an element to the opening that it fills, and from an opening to the element that it voids."""
+WAYS_TO_WHOLES: dict[str | None, tuple[Relationship, ...]] = {
+    "IFCRELAGGREGATES": (PART_OF,),
+    "IFCRELASSIGNSTOGROUP": (GROUPED_IN,),
+    "IFCRELCONTAINEDINSPATIALSTRUCTURE": (CONTAINED_IN,),
+    "IFCRELNESTS": NESTED_IN,
+    "IFCRELVOIDSELEMENT IFCRELFILLSELEMENT": HOSTED_BY,
+}
+"""For each relation of a partOf facet of IDS, the ways that it follows. None stands for all of them."""
+WAYS_TO_WHOLES[None] = tuple(chain.from_iterable(WAYS_TO_WHOLES.values()))
 
 CLASSIFIED_BY = (
     Relationship("HasAssociations", "IfcRelAssociatesClassification", "RelatingClassification"),

@@ -102,6 +102,10 @@ class TypeHierarchy:
             self._ignores_case[name] = is_enumeration or base in ("BOOLEAN", "LOGICAL", "BINARY")
         return self._ignores_case[name]
 
+    def is_whole_number(self, name: str) -> bool:
+        """Whether the values of this type are integers. A count is one, though before IFC4.3 it is any NUMBER."""
+        return name == "IfcCountMeasure" or self.base(name) == "INTEGER"
+
     def base(self, name: str) -> str:
         """What a defined type comes down to: REAL for IfcLengthMeasure. Any other type is its own base."""
         return self.release.resolve(TypeRef(name)).name

@@ -40,6 +40,8 @@ class ExactForm:
     """One for each of the references."""
     caveats: tuple[Caveat, ...] = ()
     differences: tuple[Difference, ...] = ()
+    other_entities: tuple[str, ...] = ()
+    """For a root's Applicability: the entities that it selects from besides the root's own, which is no supertype."""
 
 
 def exact_form(holder: Concept | Applicability, index: TemplateIndex) -> ExactForm | None:

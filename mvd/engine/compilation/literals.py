@@ -43,7 +43,7 @@ class LiteralJudge:
     def faults(self, term: Term, literal: Literal, holders: Sequence[ValueHolder]) -> Iterator[LiteralFault]:
         """Yield why the literal of a term never matches what these attributes hold, if that is so."""
         text = literal.text.strip()
-        if literal.kind == "regex" or term.left.metric not in ("Value", "Type"):
+        if literal.kind == "regex" or literal.is_strict or term.left.metric not in ("Value", "Type"):
             return
         kinds = frozenset[str]().union(*map(self._kinds_in, holders))
         if term.left.metric == "Type" or term.left.rule_id == SELF or kinds == {"instance"}:

@@ -22,7 +22,7 @@ from mvd.schema import Release
 from mvd.schema.any_release import is_declared
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view import LEVELS, ConceptRoot, View
-from mvd.view.exact import Caveat
+from mvd.view.exact import Caveat, exact_form
 from mvd.view.library import TemplateIndex
 from mvd.view.releases import known_releases, schema_names
 
@@ -54,6 +54,13 @@ class RootSelection:
     entity: str | None
     """None if the release lacks it."""
     applicability: InstanceRule
+    other_entities: tuple[str, ...] = ()
+    """Those that it selects from besides `entity`. Only a root that was translated from IDS has any."""
+
+    @property
+    def entities(self) -> tuple[str, ...]:
+        """All the entities that it selects from."""
+        return () if self.entity is None else (self.entity, *self.other_entities)
 
 
 @dataclass(eq=False)
@@ -156,16 +163,19 @@ class Plan:
             no_entity = Diagnostic("no-root-entity", "error", message, document.path, root.line)
             self._diagnostics.append(no_entity)
             return RootSelection(root, None, InstanceRule(error=no_entity))
-        entity = self.types.entity(name)
-        if entity is None:
+        exact = exact_form(root.applicability, self.templates.index) if root.applicability else None
+        declarations = map(self.types.entity, (name, *(exact.other_entities if exact else ())))
+        entities = tuple(declaration.name for declaration in declarations if declaration)
+        if not entities:
             return self._root_without_entity(root, document)
-        compiler = RuleCompiler(self.templates, entity.name, self.options.reading)
+        compiler = RuleCompiler(self.templates, entities[0], self.options.reading)
         label = f"{root.label} / Applicability"
         try:
             rule = compiler.applicability(root.applicability) if root.applicability else None
         except NotEvaluable as error:
-            return RootSelection(root, entity.name, self._not_evaluable(error.diagnostic, label, document))
-        return RootSelection(root, entity.name, self._instance_rule(rule, compiler, EITHER, label, document))
+            return RootSelection(root, entities[0], self._not_evaluable(error.diagnostic, label, document))
+        applicability = self._instance_rule(rule, compiler, entities, EITHER, label, document)
+        return RootSelection(root, entities[0], applicability, entities[1:])
 
     def _root_without_entity(self, root: ConceptRoot, document: View) -> RootSelection:
         """A root whose entity the release lacks. It selects nothing, or is an error if no release has that entity."""
@@ -200,7 +210,7 @@ class Plan:
             return ConceptCheck(use, selection, levels, self._not_evaluable(error.diagnostic, label, use.document))
         rule = rules[0] if len(rules) == 1 else RuleGroup("and", rules)
         passing = frozenset(level.requirement not in NEGATIVE_LEVELS for level in levels if not level.skipped)
-        requirement = self._instance_rule(rule, compiler, passing, label, use.document)
+        requirement = self._instance_rule(rule, compiler, selection.entities, passing, label, use.document)
         overridden_by = tuple(self._selection(root) for root in use.overridden_by)
         return ConceptCheck(use, selection, levels, requirement, overridden_by)
 
@@ -222,11 +232,18 @@ class Plan:
         return InstanceRule(error=located)
 
     def _instance_rule(
-        self, rule: Rule | None, compiler: RuleCompiler, passing: Verdicts, label: str, document: View
+        self,
+        rule: Rule | None,
+        compiler: RuleCompiler,
+        entities: tuple[str, ...],
+        passing: Verdicts,
+        label: str,
+        document: View,
     ) -> InstanceRule:
         """A compiled rule, ready to be evaluated unless something in it that never matches could hide a failure.
 
-        `passing` has the verdicts that let an instance go unreported. Diagnostics call the rule `label`.
+        It is for the instances of `entities`. `passing` has the verdicts that let an instance go unreported.
+        Diagnostics call the rule `label`.
         """
         if rule is None:
             return InstanceRule()
@@ -234,16 +251,17 @@ class Plan:
             message = f"{label}: its `and` group is read as a table, whose rows are selected by value"
             line = compiler.tables[0].line
             self._diagnostics.append(Diagnostic("read-as-table", "info", message, document.path, line))
-        never_matching = list(self._never_matching.in_rule(rule, compiler.entity, passing, document.path))
+        owner = compiler.entity if len(entities) == 1 else ""
+        never_matching = list(self._never_matching.in_rule(rule, owner, passing, document.path))
         hiding = next((each.diagnostic for each in never_matching if each.could_hide_failure), None)
         self._diagnostics += [each.diagnostic for each in never_matching if each.diagnostic != hiding]
         if hiding:
             return self._not_evaluable(replace(hiding, severity="error"), label, document)
-        result = self._with_clauses(rule, compiler.entity)
+        result = self._with_clauses(rule, entities)
         result.has_miswritten_number = any(each.diagnostic.code == "never-matches" for each in never_matching)
         for caveat_rule, caveat in compiler.caveats:
             if caveat.is_negated in passing:
-                result.caveats += ((self._with_clauses(caveat_rule, compiler.entity), caveat),)
+                result.caveats += ((self._with_clauses(caveat_rule, entities), caveat),)
         return result
 
     def rule_as_written(self, check: ConceptCheck) -> Rule | None:
@@ -253,8 +271,8 @@ class Plan:
         compiler = RuleCompiler(self.templates, check.selection.entity, self.options.reading)
         return RuleGroup("and", tuple(map(compiler.concept_as_written, check.use.parts)))
 
-    def _with_clauses(self, rule: Rule | None, entity: str) -> InstanceRule:
-        """Give bits in the masks of `entity` to each TemplateRule of `rule` that the masks can decide."""
+    def _with_clauses(self, rule: Rule | None, entities: tuple[str, ...]) -> InstanceRule:
+        """Give bits in the masks of `entities` to each TemplateRule of `rule` that the masks can decide."""
         result = InstanceRule(rule)
         if rule is None:
             return result
@@ -264,7 +282,8 @@ class Plan:
                 continue
             part.bits = self.clauses.add(part.tree, part.condition)
             if part.bits:
-                self.bits_by_entity[entity][part.tree] |= part.bits
+                for entity in entities:
+                    self.bits_by_entity[entity][part.tree] |= part.bits
                 result.bits |= part.bits
             else:
                 result.is_masked = False

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 
 from mvd.engine.compilation.plan import ConceptCheck, InstanceRule, Plan, RootSelection
 from mvd.engine.evaluation.masks import Masks
@@ -61,7 +62,7 @@ class ModelEvaluation:
         self._masks_by_tree = {tree: Masks(tree, clauses, self.walker) for tree, clauses in plan.clauses.trees.items()}
         self._clauses_by_entity: dict[Entity, list[tuple[Masks, int]]] = {}
         self._mask_by_instance: dict[Instance, int] = {}
-        self._groups_by_entity: dict[str, InstanceGroup] = {}
+        self._groups_by_entity: dict[tuple[str, ...], InstanceGroup] = {}
         self._selected: dict[RootSelection, InstanceGroup] = {}
 
     def mask(self, instance: Instance) -> int:
@@ -84,23 +85,22 @@ class ModelEvaluation:
             self._clauses_by_entity[entity] = list(wanted.items())
         return self._clauses_by_entity[entity]
 
-    def _all_instances(self, entity: str | None) -> InstanceGroup:
-        """All the instances of an entity and its subtypes; none for None."""
-        if entity is None:
-            return InstanceGroup()
-        if entity not in self._groups_by_entity:
-            group = InstanceGroup(list(self.model.instances(entity)))
+    def _all_instances(self, entities: tuple[str, ...]) -> InstanceGroup:
+        """All the instances of some entities and their subtypes, each once."""
+        if entities not in self._groups_by_entity:
+            instances = chain.from_iterable(map(self.model.instances, entities))
+            group = InstanceGroup(list(instances if len(entities) == 1 else dict.fromkeys(instances)))
             for position, instance in enumerate(group.all_of_entity):
                 if position % _INSTANCES_BETWEEN_TICKS == 0:
                     self.tick()
                 group.positions_by_mask.setdefault(self.mask(instance), []).append(position)
-            self._groups_by_entity[entity] = group
-        return self._groups_by_entity[entity]
+            self._groups_by_entity[entities] = group
+        return self._groups_by_entity[entities]
 
     def selected(self, selection: RootSelection) -> InstanceGroup:
         """The instances that a root applies to: those of its entity that meet its Applicability."""
         if selection not in self._selected:
-            group = self._all_instances(selection.entity)
+            group = self._all_instances(selection.entities)
             if selection.applicability.rule is not None:
                 group = self.by_verdict(selection.applicability, group, self.root_evaluator(selection))[True]
             self._selected[selection] = group
@@ -108,10 +108,10 @@ class ModelEvaluation:
 
     def root_evaluator(self, selection: RootSelection) -> Evaluator:
         """The evaluator for a root's Applicability, in which ``[Unique]`` looks at all instances of the entity."""
-        return Evaluator(self.walker, partial(self._instances_of_entity, selection.entity))
+        return Evaluator(self.walker, partial(self._instances_of_entity, selection.entities))
 
-    def _instances_of_entity(self, entity: str | None) -> Sequence[Instance]:
-        return self._all_instances(entity).all_of_entity
+    def _instances_of_entity(self, entities: tuple[str, ...]) -> Sequence[Instance]:
+        return self._all_instances(entities).all_of_entity
 
     def applicable(self, check: ConceptCheck) -> InstanceGroup:
         """The instances that a concept applies to: its root's, but for those of a root that overrides it."""
@@ -148,7 +148,7 @@ class ModelEvaluation:
     def unchecked_by_root(self, selection: RootSelection) -> dict[Instance, str]:
         """The instances that a root may have left out only because a value was not compared, each with the reason."""
         selected = self.selected(selection)
-        group = self._all_instances(selection.entity)
+        group = self._all_instances(selection.entities)
         if len(selected) == len(group):
             return {}
         reasons = self.unchecked(selection.applicability, group, self.root_evaluator(selection), {True, False})

@@ -139,9 +139,11 @@ class Member:
     def unusable_unit(self) -> str | None:
         """The name of its unit, if it is a measure that cannot be converted to the view's; else None."""
         units = self.walker.units
-        if units is None or self.attribute_rule is None or self.owner is None or self.number(compared=False) is None:
+        if units is None or self.attribute_rule is None or self.owner is None:
             return None
-        return units.unusable_unit(self.type, self.owner, self.attribute_rule.attribute)
+        if isinstance(self.value, bool) or not isinstance(self.value, (int, float)):
+            return None
+        return units.unusable_unit(self.value, self.type, self.owner, self.attribute_rule.attribute)
 
     def identity(self) -> Hashable:
         """What two members share if they hold the same value. TRUE is not the number 1."""

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from mvd._base.patterns import BadPattern, compile_pattern
+from mvd.engine.rules.strict_metrics import StrictComparisons, XsdPatternTest
 from mvd.engine.rules.values import BoundValue, Precision, as_literal, exists, read_number
 from mvd.model.protocol import Unreadable
 from mvd.schema.subtypes import TypeHierarchy
@@ -196,9 +197,23 @@ def compile_term(
     if mismatch := find_mismatch(metric, comparator, literal):
         raise BadComparison(mismatch)
     term = _LiteralTerm(rule_id, metric, comparator, literal)
+    if literal.is_strict:
+        return _strict_test(term, context)
     if literal.kind == "regex" and metric in ("Value", "Type"):
         return _PatternTest(term, context).holds
     return _METRIC_TESTS[metric](term, context).holds
+
+
+def _strict_test(term: _LiteralTerm, context: ComparisonContext) -> ValueTest:
+    """The test of a strict literal: ``[Exists]=TRUE``, a length, a pattern, an equality or a bound."""
+    if term.literal.kind == "regex":
+        return XsdPatternTest(term.literal.text).holds
+    comparisons = StrictComparisons(term.literal.text, COMPARATORS[term.comparator], context.types)
+    if term.metric == "Exists":
+        return comparisons.has_value
+    if term.metric == "Size":
+        return comparisons.has_length
+    return comparisons.equals if term.comparator == "=" else comparisons.is_within
 
 
 def find_mismatch(metric: Metric, comparator: Comparator, literal: Literal) -> str | None:

@@ -9,33 +9,47 @@ from mvd.schema.relationships import CLASSIFIED_BY
 _REFERENCES = ("IfcClassificationReference", "IfcClassificationNotation")
 
 
-def classifications(instance: Instance) -> list[Instance]:
+def classifications(instance: Instance, entities: tuple[str, ...] = _REFERENCES) -> list[Instance]:
     """An instance's own classification references, and its type's in the systems in which it has none."""
-    references = _own_references(instance)
+    references = _own_references(instance, entities)
     own_systems = [system_name(reference) for reference in references]
     for type_object in type_objects(instance):
-        references += [each for each in _own_references(type_object) if system_name(each) not in own_systems]
+        references += [each for each in _own_references(type_object, entities) if system_name(each) not in own_systems]
     return references
 
 
-def _own_references(instance: Instance) -> list[Instance]:
+def all_classifications(instance: Instance) -> list[Instance]:
+    """The same, with each IfcClassification that is associated without a reference."""
+    return classifications(instance, (*_REFERENCES, "IfcClassification"))
+
+
+def _own_references(instance: Instance, entities: tuple[str, ...]) -> list[Instance]:
     """The references that classify the instance itself, be it an object, a material or a profile."""
     references = []
     for way in CLASSIFIED_BY:
         if way.inverse in instance.entity.inverses:
-            references += related_by(instance, way, *_REFERENCES)
+            references += related_by(instance, way, *entities)
     return references
 
 
 def system_name(reference: Instance) -> Value:
     """The name of the IfcClassification at the end of a chain of references; None if the chain ends elsewhere."""
+    top = _chain(reference)[-1]
+    return top.get("Name") if "IfcClassification" in top.entity.lineage else None
+
+
+def _chain(reference: Instance) -> list[Instance]:
+    """A reference, those above it, and the IfcClassification if it leads to one."""
     chain = [reference]
     for link in chain:  # The list grows while it is read.
-        for system in members(link, "ReferencedSource", "IfcClassification"):
-            return system.get("Name")
-        parents = members(link, "ReferencedSource", "IfcClassificationReference")
+        parents = members(link, "ReferencedSource", "IfcClassificationReference", "IfcClassification")
         chain += [parent for parent in parents if parent not in chain]
-    return None
+    return chain
+
+
+def codes(reference: Instance) -> Value:
+    """The code of a classification reference, and those of the references above it."""
+    return [code(link) for link in _chain(reference)]
 
 
 def code(reference: Instance) -> Value:

@@ -22,7 +22,10 @@ _EXPONENTS = {
 }  # fmt: skip
 """Of length, mass, time, current, temperature, amount and luminous intensity. Those left out are 0."""
 
+ATTRIBUTE_AS_PROPERTY = "IfcSimpleProperty"
+"""The entity of a property that stands for an attribute of a predefined set. It is abstract, so no file has one."""
 DERIVED_ENTITIES = (
+    ATTRIBUTE_AS_PROPERTY,
     "IfcDimensionalExponents",
     "IfcCartesianTransformationOperator2D",
     "IfcDirection",

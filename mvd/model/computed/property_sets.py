@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
+from mvd.model.computed.derived import ATTRIBUTE_AS_PROPERTY, DerivedInstance
 from mvd.model.computed.related import members, type_objects
 from mvd.model.protocol import Instance, Model, Typed, Value
 from mvd.schema import relationships
@@ -20,6 +21,10 @@ _PART_ATTRIBUTES = ("LowerBoundValue", "UpperBoundValue", "SetPointValue", "Defi
 _NESTING_ATTRIBUTES = ("HasProperties", "HasQuantities")
 _IFC2X3_MATERIAL_SET = "IfcExtendedMaterialProperties"
 _MEMBER_ATTRIBUTES = {**relationships.SET_MEMBERS, _IFC2X3_MATERIAL_SET: "ExtendedProperties"}
+_SETS_WITH_MEMBERS = frozenset({*_MEMBER_ATTRIBUTES, "IfcMaterialProperties", "IfcProfileProperties"})
+
+ANY_SET = "IfcPropertySetDefinition"
+"""The entity to ask `SetsInEffect` for, to get sets of every kind."""
 
 
 class SetInEffect(Instance):
@@ -53,13 +58,14 @@ class SetsInEffect:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._reduced: dict[tuple[Instance, frozenset[str]], Instance] = {}
+        self._predefined: dict[Instance, Instance] = {}
 
     def of(self, instance: Instance, entity: str) -> list[Instance]:
         """The sets of `entity` that an instance and its type have, each without what is overridden."""
         overriding, own = self._own_sets(instance, entity)
         in_effect = overriding + self._without_overridden(own, overriding)
         for type_object in type_objects(instance):
-            inherited = members(type_object, relationships.TYPE_OBJECT_SETS, entity)
+            inherited = self._with_members(members(type_object, relationships.TYPE_OBJECT_SETS, entity))
             in_effect += self._without_overridden(inherited, in_effect)
         return in_effect
 
@@ -74,11 +80,28 @@ class SetsInEffect:
             if "OverridingProperties" in relationship.entity.attributes:
                 replacements = members(relationship, "OverridingProperties", "IfcProperty")
                 overriding += [SetInEffect(each, replacements) for each in sets]
-        if entity == "IfcPropertySet":
+        if entity != "IfcElementQuantity":
             stored += members(instance, relationships.EXTENDED_PROPERTIES_INVERSE, relationships.EXTENDED_PROPERTIES)
             if "IfcMaterial" in instance.entity.lineage:
                 stored += self._sets_of_ifc2x3_materials.get(instance, ())
-        return overriding, stored
+        return overriding, self._with_members(stored)
+
+    def _with_members(self, sets: list[Instance]) -> list[Instance]:
+        """The sets, with the attributes of each predefined one as its members."""
+        return [each if each.entity.name in _SETS_WITH_MEMBERS else self._as_set_of_properties(each) for each in sets]
+
+    def _as_set_of_properties(self, stored: Instance) -> Instance:
+        """A set such as IfcDoorPanelProperties, with a property for each of its own attributes that is set."""
+        if stored not in self._predefined:
+            properties: list[Instance] = []
+            for name, attribute in stored.entity.attributes.items():
+                value = None if attribute.owner == "IfcRoot" else stored.get(name)
+                if value is not None:
+                    simple = Typed(attribute.type.name, value) if isinstance(value, (str, int, float)) else None
+                    attributes: dict[str, Value] = {"Name": name, "NominalValue": simple}
+                    properties.append(DerivedInstance(self._model.release, ATTRIBUTE_AS_PROPERTY, attributes))
+            self._predefined[stored] = SetInEffect(stored, properties)
+        return self._predefined[stored]
 
     @cached_property
     def _sets_of_ifc2x3_materials(self) -> dict[Instance, list[Instance]]:

@@ -7,7 +7,7 @@ from functools import partial
 from operator import methodcaller
 from typing import Any, NamedTuple
 
-from mvd.model.computed import classifications, materials, property_sets, related
+from mvd.model.computed import all_sets, classifications, kinds, materials, property_sets, related
 from mvd.model.computed.derived import DERIVED_ENTITIES, derivation
 from mvd.model.protocol import Getter, Instance, Model
 from mvd.schema import Attribute, Entity, computed
@@ -50,6 +50,16 @@ class AttributeReader:
             computed.SYSTEM: (classifications.system_name, "IfcLabel"),
             computed.CODE: (classifications.code, "IfcIdentifier"),
             computed.MATERIALS: (materials.materials, ""),
+            computed.ENTITY_NAMES: (partial(kinds.entity_names, model.release), "IfcLabel"),
+            computed.PREDEFINED_TYPES: (kinds.predefined_types, "IfcLabel"),
+            computed.ALL_SETS: (partial(all_sets.all_sets, sets), ""),
+            computed.REPEATED_MEMBERS: (all_sets.repeated_members, ""),
+            computed.ALL_VALUES: (all_sets.all_values, "IfcValue"),
+            computed.ALL_CLASSIFICATIONS: (classifications.all_classifications, ""),
+            computed.CODES: (classifications.codes, "IfcIdentifier"),
+            computed.MATERIAL_DEFINITIONS: (materials.material_definitions, ""),
+            computed.MATERIAL_LABELS: (materials.labels, "IfcLabel"),
+            **{name: (partial(related.wholes, relation), "") for relation, name in computed.WHOLES.items()},
         }
         """For each computed attribute, its function and the type of the simple values that it gives."""
 

@@ -51,3 +51,16 @@ def containers(instance: Instance) -> list[Instance]:
         wholes = related_by(part, relationships.PART_OF, "IfcObjectDefinition")
         contained += [whole for whole in wholes if whole not in contained]
     return list(dict.fromkeys(found))
+
+
+def wholes(relation: str | None, instance: Instance) -> list[Instance]:
+    """All that an instance is part of by a relation of IDS, or by any for None, in any number of steps."""
+    found = [instance]
+    seen = {instance}
+    for part in found:  # The list grows while it is read.
+        for way in relationships.WAYS_TO_WHOLES[relation]:
+            for whole in related_by(part, way, "IfcObjectDefinition"):
+                if whole not in seen:
+                    seen.add(whole)
+                    found.append(whole)
+    return found[1:]

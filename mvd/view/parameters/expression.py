@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 Metric = typing.Literal["Value", "Size", "Type", "Unique", "Exists"]
 Comparator = typing.Literal["=", "!=", ">", ">=", "<", "<="]
@@ -31,6 +31,8 @@ class Literal:
 
     text: str
     kind: typing.Literal["string", "number", "logical", "regex", "word"] = "string"
+    is_strict: bool = field(default=False, repr=False)
+    """Whether it is compared as IDS does, and a pattern is one of XML Schema. mvdXML has no way to write this."""
 
 
 @dataclass(frozen=True, slots=True)

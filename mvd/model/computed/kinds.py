@@ -1,0 +1,37 @@
+"""What IDS takes an instance to be: the names of its entity, and its predefined types."""
+
+from __future__ import annotations
+
+from mvd.model.computed.related import type_objects
+from mvd.model.protocol import Instance, Value
+from mvd.schema import Release
+from mvd.schema.ifc2x3_occurrences import OCCURRENCE_ENTITIES
+
+_USER_DEFINED_NAMES = ("ElementType", "ProcessType", "ResourceType", "ObjectType")
+
+
+def entity_names(release: Release, instance: Instance) -> Value:
+    """Its entity in upper case and, in IFC2X3, the entity of IFC4 that it stands for together with its type."""
+    own = instance.entity.name.upper()
+    if release.family != "IFC2X3":
+        return own
+    names: list[Value] = [own]
+    for type_object in type_objects(instance):
+        name = type_object.entity.name.removesuffix("Type")
+        if OCCURRENCE_ENTITIES.get(name) in instance.entity.lineage:
+            names.append(name.upper())
+    return names
+
+
+def predefined_types(instance: Instance) -> Value:
+    """Its type's PredefinedType or, if that is unset or NOTDEFINED, its own. USERDEFINED comes with its name."""
+    holders = [each for each in (*type_objects(instance), instance) if each.get("PredefinedType") is not None]
+    defining = [each for each in holders if each.get("PredefinedType") != "NOTDEFINED"] or holders
+    if not defining:
+        return None
+    item = defining[0].get("PredefinedType")
+    if item != "USERDEFINED":
+        return item
+    user_defined = [each for each in defining if each.get("PredefinedType") == item]
+    names = [each.get(attribute) for each in user_defined for attribute in _USER_DEFINED_NAMES]
+    return [item, next(filter(None, names), None)]
