@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mvd._base.text import listing
 from mvd.view.parameters.expression import Comparator, Literal
 
-_BOUND_WORDS = {">=": "at least", ">": "above", "<=": "at most", "<": "below"}
+BOUND_WORDS = {">=": "at least", ">": "above", "<=": "at most", "<": "below"}
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Restriction:
         if self.pattern is not None:
             phrases.append(f"matches {self.pattern}")
         for bound in self.bounds:
-            phrases.append(f"is {_BOUND_WORDS[bound.comparator]} {bound.value.written}{unit}")
+            phrases.append(f"is {BOUND_WORDS[bound.comparator]} {bound.value.written}{unit}")
         if self.data_type:
             phrases.append(f"is an {self.data_type}")
         if self.is_unique:

@@ -1,0 +1,1 @@
+"""Turns the facets of IDS into templates and rules."""

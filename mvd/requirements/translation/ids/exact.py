@@ -1,0 +1,125 @@
+"""What each facet of IDS means, said with computed attributes and strict literals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from mvd.requirements.facets import ids as facets
+from mvd.requirements.facets.ids import IdsFacet
+from mvd.requirements.facets.ids_names import NamedAttribute, ReleaseEntity, attributes_named
+from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, all_of, any_of, is_there
+from mvd.requirements.translation.ids.values import in_one_row, is_bound, strict_row, with_cardinality
+from mvd.requirements.translation.places import TemplatePlace
+from mvd.requirements.translation.quantifiers import every
+from mvd.schema import computed
+from mvd.view.parameters.expression import Literal, Not
+
+
+class ExactIdsFormulas:
+    """Gives the formulas of facets for the instances at `root`, which are of one of the `entities`."""
+
+    def __init__(self, root: TemplatePlace, entities: Sequence[ReleaseEntity]) -> None:
+        self._root = root
+        self._entities = entities
+        self.offered: set[TemplatePlace] = set()
+        """Every place that facets of the same kinds could use, so that concepts share a template."""
+
+    def formula(self, facet: IdsFacet) -> Formula:
+        """The formula that an instance meets a facet, with its cardinality."""
+        formulas: dict[type[IdsFacet], Callable[[Any], Formula]] = {
+            facets.IdsEntity: lambda entity: self._is_entity(entity, self._root, ""),
+            facets.IdsAttribute: self._attribute,
+            facets.IdsProperty: self._property,
+            facets.IdsClassification: self._classification,
+            facets.IdsMaterial: self._material,
+            facets.IdsPartOf: self._part_of,
+        }
+        return formulas[type(facet)](facet)
+
+    def _is_entity(self, facet: facets.IdsEntity, place: TemplatePlace, prefix: str) -> SomeRow:
+        rows = [strict_row(facet.name, self._leaf(place, computed.ENTITY_NAMES, f"{prefix}Entity"))]
+        predefined_types = self._leaf(place, computed.PREDEFINED_TYPES, f"{prefix}PredefinedType")
+        if facet.predefined_type:
+            rows.append(strict_row(facet.predefined_type, predefined_types))
+        return in_one_row(*rows)
+
+    def _attribute(self, facet: facets.IdsAttribute) -> Formula:
+        """Of the attributes that the name stands for, one meets the value and no other that is set fails it."""
+        meeting: list[Formula] = []
+        not_failing = []
+        for attribute in attributes_named(facet, self._entities):
+            place = self._root.leaf(attribute.name, "")
+            is_met = self._where_fit(attribute, strict_row(facet.value, place))
+            is_set = is_bound(place) if facet.cardinality == "optional" else strict_row(None, place)
+            meeting.append(is_met)
+            not_failing.append(any_of([is_met, Negation(self._where_fit(attribute, is_set))]))
+        if facet.cardinality == "prohibited":
+            return Negation(any_of(meeting))
+        if facet.cardinality == "optional":
+            return all_of(not_failing)
+        return all_of([any_of(meeting), *not_failing]) if facet.value and len(meeting) > 1 else any_of(meeting)
+
+    def _where_fit(self, attribute: NamedAttribute, row: SomeRow) -> SomeRow:
+        """The same test, which fails for the entities on which the attribute cannot be checked."""
+        if not attribute.unfit_entities:
+            return row
+        is_fit = self._root.term("!=", Literal("|".join(attribute.unfit_entities), "regex"), "Type")
+        return in_one_row(SomeRow(is_fit, frozenset({self._root})), row)
+
+    def _property(self, facet: facets.IdsProperty) -> Formula:
+        sets = self._members(self._root, computed.ALL_SETS, "Set")
+        member = self._members(sets, computed.SET_MEMBERS, "Member")
+        is_the_set = strict_row(facet.property_set, self._leaf(sets, computed.SET_NAME, "PsetName"))
+        is_named, has_value = self._member_tests(facet, member, "")
+        is_present = in_one_row(is_the_set, is_named)
+        is_met = in_one_row(is_present, has_value)
+        repeated = self._members(sets, computed.REPEATED_MEMBERS, "Repeated")
+        is_namesake, namesake_has_value = self._member_tests(facet, repeated, "Repeated")
+        if facet.cardinality == "prohibited":
+            return Negation(is_met if facet.value or facet.data_type else is_present)
+        if facet.property_set.only and facet.base_name.only:
+            lacks_value = SomeRow(Not(namesake_has_value.expression), namesake_has_value.places)
+            no_namesake_fails = Negation(in_one_row(is_the_set, is_namesake, lacks_value))
+            return all_of([with_cardinality(facet.cardinality, is_met, is_present), no_namesake_fails])
+        each_has_value = every(sets, member, any_of([has_value, Negation(is_named)]))
+        if facet.cardinality == "optional":
+            return every(self._root, sets, any_of([each_has_value, Negation(is_the_set)]))
+        set_is_complete = all_of([is_named, each_has_value])
+        return all_of([is_met, every(self._root, sets, any_of([set_is_complete, Negation(is_the_set)]))])
+
+    def _member_tests(self, facet: facets.IdsProperty, member: TemplatePlace, prefix: str) -> tuple[SomeRow, SomeRow]:
+        """The tests that a member of a set has the facet's name, and that it has a value which meets the facet."""
+        name = self._leaf(member, "Name", f"{prefix}PropertyName")
+        values = self._leaf(member, computed.ALL_VALUES, f"{prefix}Value")
+        return strict_row(facet.base_name, name), strict_row(facet.value, values, facet.data_type)
+
+    def _classification(self, facet: facets.IdsClassification) -> Formula:
+        reference = self._members(self._root, computed.ALL_CLASSIFICATIONS, "Classification")
+        rows = [strict_row(facet.system, self._leaf(reference, computed.SYSTEM, "System"))]
+        codes = self._leaf(reference, computed.CODES, "Code")
+        if facet.value:
+            rows.append(strict_row(facet.value, codes))
+        return with_cardinality(facet.cardinality, in_one_row(*rows), is_there(reference))
+
+    def _material(self, facet: facets.IdsMaterial) -> Formula:
+        material = self._members(self._root, computed.MATERIAL_DEFINITIONS, "Material")
+        labels = self._leaf(material, computed.MATERIAL_LABELS, "MaterialName")
+        is_met = strict_row(facet.value, labels) if facet.value else is_there(material)
+        return with_cardinality(facet.cardinality, is_met, is_there(material))
+
+    def _part_of(self, facet: facets.IdsPartOf) -> Formula:
+        whole = self._members(self._root, computed.WHOLES[facet.relation], "Whole")
+        return with_cardinality(facet.cardinality, self._is_entity(facet.entity, whole, "Whole"), is_there(whole))
+
+    def _members(self, owner: TemplatePlace, attribute: str, name: str) -> TemplatePlace:
+        """The instances in a computed attribute, under the RuleID `name`."""
+        place = owner.to(attribute, "", name, many=True)
+        self.offered.add(place)
+        return place
+
+    def _leaf(self, owner: TemplatePlace, attribute: str, name: str) -> TemplatePlace:
+        """The values of an attribute, under the RuleID `name`."""
+        place = owner.leaf(attribute, "", name, many=attribute in computed.MANY_VALUED)
+        self.offered.add(place)
+        return place

@@ -1,0 +1,88 @@
+"""Translates the facets of one IDS twice, as `Translator` does the others: into the nearest mvdXML, and exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from mvd._base.text import listing
+from mvd.requirements.facets.ids import IdsFacet
+from mvd.requirements.facets.ids_names import ReleaseEntity, ids_releases
+from mvd.requirements.facets.releases import ViewReleases
+from mvd.requirements.translation.formulas import all_of, worded
+from mvd.requirements.translation.ids.differences import ids_differences
+from mvd.requirements.translation.ids.exact import ExactIdsFormulas
+from mvd.requirements.translation.ids.nearest import NearestIdsFormulas
+from mvd.requirements.translation.places import TemplatePlace
+from mvd.requirements.translation.rules import write_rules
+from mvd.requirements.translation.templates import TemplateMaker
+from mvd.view import ConceptTemplate, Reference, RuleMessage, TemplateRules
+from mvd.view.exact import Difference, ExactForm
+from mvd.view.releases import known_releases
+from mvd.view.uuids import stable_uuid
+
+
+class Subjects(NamedTuple):
+    """What the facets of one specification are about."""
+
+    entities: Sequence[ReleaseEntity]
+    """All that an instance which it applies to can be."""
+    roots: tuple[str, ...]
+    """Supertypes that cover those. mvdXML can name only the first."""
+
+
+class IdsTranslator:
+    """Translates facets for a view of some IFC versions, and collects the templates that their mvdXML uses."""
+
+    def __init__(self, versions: Sequence[str], roots: Sequence[str], view_uuid: str) -> None:
+        releases = list(known_releases(versions))
+        for root in roots:
+            if not any(release.entity(root) for release in releases):
+                releases.append(next(release for release in ids_releases() if release.entity(root)))
+        self._releases = ViewReleases(releases)
+        self._nearest_templates = TemplateMaker(self._releases, view_uuid)
+        self._exact_templates = TemplateMaker(self._releases, stable_uuid(view_uuid, "exact"))
+
+    def templates(self) -> tuple[ConceptTemplate, ...]:
+        """The templates that the mvdXML so far refers to."""
+        return tuple(self._nearest_templates.used.values())
+
+    def translate(
+        self, facets: Sequence[IdsFacet], subjects: Subjects, messages: tuple[RuleMessage, ...] = ()
+    ) -> tuple[tuple[Reference, ...], TemplateRules]:
+        """The template references and the rules which say that an instance meets all the facets."""
+        root = TemplatePlace.root(subjects.roots[0])
+        nearest = NearestIdsFormulas(root, subjects.entities, self._releases)
+        references, rules = _rules(facets, nearest, root.entity, self._nearest_templates, messages)
+        exact = ExactIdsFormulas(root, subjects.entities)
+        exact_references, exact_rules = _rules(facets, exact, root.entity, self._exact_templates, messages)
+        differences = [Difference(facet.line, text) for facet in facets for text in ids_differences(facet)]
+        if subjects.roots[1:]:
+            text = f"only an {root.entity} is checked, and no {listing(subjects.roots[1:], 3)}"
+            differences.append(Difference(facets[0].line, text))
+        exact_form = ExactForm(
+            facets=tuple(facets),
+            nearest_rules=rules,
+            nearest_templates=tuple(self._nearest_templates.used[reference.ref] for reference in references),
+            rules=exact_rules,
+            references=exact_references,
+            templates=tuple(self._exact_templates.used[reference.ref] for reference in exact_references),
+            differences=tuple(differences),
+            other_entities=subjects.roots[1:],
+        )
+        return references, replace(rules, _exact=exact_form)
+
+
+def _rules(
+    facets: Sequence[IdsFacet],
+    formulas: NearestIdsFormulas | ExactIdsFormulas,
+    entity: str,
+    templates: TemplateMaker,
+    messages: tuple[RuleMessage, ...],
+) -> tuple[tuple[Reference, ...], TemplateRules]:
+    """One translation of the facets, each of which is described in words."""
+    parts = [replace(worded(formulas.formula(facet), facet.text), line=facet.line) for facet in facets]
+    formula = replace(all_of(parts), line=facets[0].line)
+    references, [rules] = write_rules([formula], frozenset(formulas.offered), entity, templates)
+    return references, replace(rules, messages=messages)
