@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 
 from mvd._base.errors import ViewError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
@@ -12,14 +13,16 @@ from mvd._io.source import STDIN, Source, name_of, read_source
 from mvd.requirements.spreadsheet.detection import is_spreadsheet
 from mvd.view import View, read_view
 
+_ROOT_ELEMENT = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)", re.S)
+
 
 def load_view(
     source: Source, *, name: str | None = None, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None
 ) -> View:
     """Read a view, from a path, bytes or a binary stream, or get a built-in view by its name.
 
-    It may be mvdXML, YAML or a spreadsheet (.xlsx, .ods or .csv). A file wins over a built-in view of the same name.
-    Raises `ViewError` or `LimitError`.
+    It may be mvdXML, YAML, IDS or a spreadsheet (.xlsx, .ods or .csv). A file wins over a built-in view of the same
+    name. Raises `ViewError` or `LimitError`.
 
     :param source: a path, bytes, a binary stream, or the name of a built-in view.
     :param name: what messages call the file; by default its path.
@@ -30,6 +33,10 @@ def load_view(
         return view
     name = name_of(source, name)
     data = read_source(source, name, ViewError, limits.view_bytes)
+    if is_ids(data, name):
+        from mvd.requirements.ids import read_ids
+
+        return read_ids(data, name, limits, encoding)
     if is_spreadsheet(data, name):
         from mvd.requirements.spreadsheet.reader import read_spreadsheet
 
@@ -58,6 +65,14 @@ def built_in_view(source: Source) -> View | None:
 
 def _is_bare_name(text: str) -> bool:
     return not any(character in text for character in "./\\")
+
+
+def is_ids(data: bytes, name: str) -> bool:
+    """Whether a view is an IDS. Its root element decides, and its file name only where that cannot."""
+    root = _ROOT_ELEMENT.match(data[:65536].decode(wide_encoding(data) or "utf-8", "ignore"))
+    if root and root[1] in ("ids", "mvdXML"):
+        return root[1] == "ids"
+    return name.lower().endswith(".ids")
 
 
 def is_yaml(data: bytes, name: str) -> bool:
