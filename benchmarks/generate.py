@@ -20,7 +20,7 @@ from pathlib import Path
 
 from benchmarks.model_text import step_text, xml_text
 from benchmarks.rule_text import ids_text, mvdxml_text
-from benchmarks.workload import SHAPES, Workload
+from benchmarks.workload import FAULTS, SHAPES, Workload
 from mvd._io.files import replacing
 
 
@@ -49,8 +49,9 @@ def main() -> None:
     parser.add_argument("--shape", choices=SHAPES, default=defaults.shape)
     parser.add_argument("--seed", type=int, default=defaults.seed)
     parser.add_argument("--codes", type=Path, help="a file with one classification code on each line")
+    parser.add_argument("--faults", choices=FAULTS, default=defaults.faults)
     options = parser.parse_args()
-    workload = Workload(options.elements, options.concepts, options.shape, options.seed)
+    workload = Workload(options.elements, options.concepts, options.shape, options.seed, faults=options.faults)
     if options.codes:
         workload = replace(workload, codes=tuple(options.codes.read_text(encoding="utf-8").splitlines()))
     generate(options.folder, workload)

@@ -43,6 +43,8 @@ _XML_GEOMETRY = """<ObjectPlacement xsi:type="IfcLocalPlacement"><RelativePlacem
 </Representations></Representation>
 """
 SYSTEM = "Uniclass 2015"
+ASSOCIATION = "Bauteiltypen nach Uniclass 2015"
+"""What cafm_uniclass.mvdxml wants an association with a classification to be called."""
 
 
 class _Records:
@@ -84,7 +86,9 @@ def step_text(workload: Workload) -> Iterator[str]:
         if element.code is not None:
             code = element.code.replace("'", "''")
             reference = add(f"IFCCLASSIFICATIONREFERENCE($,'{code}',$,{system},$,$)")
-            add(f"IFCRELASSOCIATESCLASSIFICATION('{element.relationship_id}',$,$,$,({product}),{reference})")
+            add(
+                f"IFCRELASSOCIATESCLASSIFICATION('{element.relationship_id}',$,'{ASSOCIATION}',$,({product}),{reference})"
+            )
         yield records.take()
     if workload.shape == "shared-type":
         sets = ",".join(_step_set(records, each) for each in workload.shared_sets())
@@ -166,7 +170,7 @@ def _xml_element(element: Element, key: str, common: str) -> str:
     if element.code is None:
         return text
     return (
-        f'{text}<IfcRelAssociatesClassification GlobalId="{element.relationship_id}">\n'
+        f'{text}<IfcRelAssociatesClassification GlobalId="{element.relationship_id}" Name="{ASSOCIATION}">\n'
         f'<RelatedObjects><{element.entity} ref="{key}" xsi:nil="true"/></RelatedObjects>\n'
         f'<RelatingClassification><IfcClassificationReference id="{key}c" Identification={quoteattr(element.code)}/>'
         "</RelatingClassification>\n</IfcRelAssociatesClassification>\n"

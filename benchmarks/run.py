@@ -62,7 +62,7 @@ class Bench:
 
     def workload(self, elements: int = ELEMENTS, concepts: int = 40, shape: str = "main", *more: str) -> Path:
         """The folder of a workload, generated if it is not there. `more` are further options of the generator."""
-        folder = self.folder / f"{shape}-{elements}-{concepts}-{len(more)}"
+        folder = self.folder / "-".join([shape, str(elements), str(concepts), *(Path(each).stem for each in more)])
         if not (folder / "expected.json").exists():
             options = ["--elements", str(elements), "--concepts", str(concepts), "--shape", shape, *more]
             subprocess.run([sys.executable, "-m", "benchmarks.generate", str(folder), *options], check=True)
@@ -152,18 +152,44 @@ def shapes(bench: Bench) -> list[Ratio]:
     return ratios
 
 
-def _uniclass(bench: Bench) -> Ratio:
-    """How time grows with the number of elements under a real view that lists every Uniclass code."""
+def _uniclass_codes(bench: Bench) -> tuple[Path, Path]:
+    """A real view that lists every Uniclass code, and a file of those codes."""
     from lxml import etree
 
     view, codes = REFERENCE / "corpus/views/cafm_uniclass.mvdxml", bench.folder / "codes.txt"
     rules = [each.get("Parameters", "") for each in etree.parse(str(view)).iter("{*}TemplateRule")]
     codes.write_text("\n".join(each.split("'")[1] for each in rules if "Identification" in each), encoding="utf-8")
+    return view, codes
+
+
+def _uniclass(bench: Bench) -> Ratio:
+    """How time grows with the number of elements under a real view that lists every Uniclass code."""
+    view, codes = _uniclass_codes(bench)
     runs = []
     for size in (ELEMENTS, ELEMENTS // 10):
         model = bench.workload(size, 40, "classified", "--codes", str(codes)) / "model.ifc"
         runs.append(bench.mvd(f"mvd, cafm_uniclass.mvdxml, STEP, {size:,} elements", "check", view, model))
     return Ratio("Ten times the elements, cafm_uniclass.mvdxml", runs[0], runs[1], most=12)
+
+
+def failing(bench: Bench) -> list[Ratio]:
+    """What it costs to explain failures: models in which every element fails, over one in which all pass."""
+    runs = {}
+    for faults in ("none", "one", "all"):
+        folder = bench.workload(ELEMENTS, 40, "main", "--faults", faults)
+        arguments = ("check", folder / "view.mvdxml", folder / "model.ifc")
+        runs[faults] = bench.mvd(f"mvd, STEP, each element fails {faults}", *arguments, expected=_expected(folder))
+    ratios = [
+        Ratio("Every element fails a concept, over none", runs["one"], runs["none"], most=2),
+        Ratio("Every element fails all its 10 concepts, over none", runs["all"], runs["none"]),
+    ]
+    if REFERENCE.is_dir():
+        view, codes = _uniclass_codes(bench)
+        for faults in ("none", "all"):
+            model = bench.workload(ELEMENTS, 40, "classified", "--codes", str(codes), "--faults", faults) / "model.ifc"
+            runs[faults] = bench.mvd(f"mvd, cafm_uniclass.mvdxml, each element fails {faults}", "check", view, model)
+        ratios.append(Ratio("Every element fails cafm_uniclass.mvdxml, over none", runs["all"], runs["none"], most=2))
+    return ratios
 
 
 def small(bench: Bench) -> list[Ratio]:
@@ -211,7 +237,7 @@ def real(bench: Bench) -> list[Ratio]:
 
 
 COMPARISONS: dict[str, Callable[[Bench], list[Ratio]]] = {
-    each.__name__: each for each in (step, xml, elements, concepts, shapes, small, validate, batch, real)
+    each.__name__: each for each in (step, xml, elements, concepts, shapes, failing, small, validate, batch, real)
 }
 
 

@@ -10,6 +10,8 @@ from typing import NamedTuple
 CLASSES = ("IfcWall", "IfcSlab", "IfcBeam", "IfcColumn")
 SHAPES = ("main", "shared-set", "shared-type", "wide-set", "classified")
 MISSING = 0.02
+FAULTS = ("few", "none", "one", "all")
+"""What the elements fail: a few concepts by chance; none; each of them one concept; each of them all its concepts."""
 SETS = ("Common", "Fabrication", "Handover")
 _KINDS = ("IfcLabel", "IfcLengthMeasure", "IfcIdentifier", "IfcReal")
 _GUID = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$"
@@ -68,6 +70,13 @@ class Workload:
     seed: int = 1
     codes: tuple[str, ...] = tuple(f"Pr_20_{number:05}" for number in range(11_714))
     """The valid classification codes of the shape ``classified``."""
+    faults: str = "few"
+    """One of `FAULTS`."""
+
+    @property
+    def share_missing(self) -> float:
+        """The probability that a property, or a valid code, is left out by chance."""
+        return MISSING if self.faults == "few" else 0.0
 
     @property
     def set_names(self) -> tuple[str, ...]:
@@ -103,12 +112,14 @@ class Workload:
             entity = CLASSES[number % len(CLASSES)]
             code = None
             if self.shape == "classified":
-                code = "Unclassified" if rng.random() < MISSING else rng.choice(self.codes)
+                code = "Unclassified" if rng.random() < self.share_missing else rng.choice(self.codes)
+                if self.faults in ("one", "all"):
+                    code = f"Unclassified {number % 1000}"
             yield Element(
                 entity,
                 _guid(rng),
                 f"{entity[3:]} {number + 1}",
-                [] if self.is_shared else [self._set(rng, name, MISSING) for name in self.set_names],
+                [] if self.is_shared else [self._set(rng, name, self.share_missing) for name in self.set_names],
                 (_length(rng), _length(rng), _length(rng)),
                 [(_length(rng), _length(rng)) for _ in range(18)],
                 _length(rng),
@@ -130,7 +141,7 @@ class Workload:
     def failures(self) -> dict[str, list[str]]:
         """The GlobalIds that fail each concept, by construction."""
         if self.shape == "classified":
-            return {"Classified": [each.global_id for each in self.iter_elements() if each.code == "Unclassified"]}
+            return {"Classified": [each.global_id for each in self.iter_elements() if "Unclassified" in str(each.code)]}
         concepts = list(self.iter_concepts())
         failed: dict[str, list[str]] = {concept.name: [] for concept in concepts}
         shared = self.shared_sets()
@@ -146,6 +157,10 @@ class Workload:
     def _set(self, rng: random.Random, name: str, missing: float) -> PropertySet:
         """A set from which each property is left out with the probability `missing`."""
         positions = [position for position in range(self.set_size) if rng.random() >= missing]
+        if self.faults == "one" and name == SETS[0]:
+            positions[0] += self.set_size  # A property of another name takes its place, so the file is as large.
+        elif self.faults == "all":
+            positions = [position + self.set_size for position in positions]
         return PropertySet(
             _guid(rng), _guid(rng), f"Bench_{name}", [_property(rng, name, position) for position in positions]
         )

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mvd.conformance.filtering import Filtering, Removal
     from mvd.conformance.subsets import Subset
     from mvd.engine.explanation.extract import BoundRow
-    from mvd.engine.explanation.trace import ConceptTrace, Explanation, RuleTrace
+    from mvd.engine.trace import ConceptTrace, Explanation, RuleTrace
     from mvd.model import Instance, Model, Typed, Unreadable, Value, open_model
     from mvd.model.writers import Conversion, convert
     from mvd.report import Comparison, compare, read_report, render, write_report
@@ -37,7 +37,7 @@ _HOMES = {
     "mvd.checking.checker": "Checker",
     "mvd.checking.validator": "Validator",
     "mvd.engine.explanation.extract": "BoundRow",
-    "mvd.engine.explanation.trace": "ConceptTrace Explanation RuleTrace",
+    "mvd.engine.trace": "ConceptTrace Explanation RuleTrace",
     "mvd._base.errors": "Cancelled LimitError ModelError MvdError SchemaError UsageError ViewError",
     "mvd._base.limits": "Limits",
     "mvd.model": "Instance Model Typed Unreadable Value open_model",

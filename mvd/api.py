@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from mvd.conformance.filtering import Filtering
     from mvd.conformance.subsets import Subset
     from mvd.engine.explanation.extract import BoundRow
-    from mvd.engine.explanation.trace import Explanation
+    from mvd.engine.trace import Explanation
     from mvd.model.writers import Target
     from mvd.schema import Release
 
@@ -166,7 +166,7 @@ def explain(view: View | Source, model: ModelSource, global_id: str, **options: 
     :param global_id: The instance's GlobalId, or its name in the file, such as ``#12``.
     :param options: The keyword arguments of `Checker`, such as ``exchange``.
     """
-    from mvd.engine.explanation.trace import explain_instance
+    from mvd.engine.trace import explain_instance
 
     evaluation = start_evaluation(make_checker(view, **options), model)
     return explain_instance(evaluation, _find_instance(evaluation.model, global_id))

@@ -41,7 +41,17 @@ LAYERS = [
     "_base",
     "results",
 ]
-ENGINE_LAYERS = ["results", "explanation", "evaluation", "compilation", "rules", "__init__"]
+ENGINE_LAYERS = [
+    "results",
+    "trace",
+    "unapplied",
+    "messages",
+    "explanation",
+    "evaluation",
+    "compilation",
+    "rules",
+    "__init__",
+]
 HEAVY = {"ifcopenshell", "xmlschema", "rich", "jinja2", "ruamel", "dask", "distributed", "numpy", "bcf", "xlsxwriter"}
 HEAVY |= {"openpyxl"}
 

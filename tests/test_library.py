@@ -236,7 +236,7 @@ def test_example_live_edit():
 
 
 def test_example_own_model():
-    expected = "South wall: In a storey: needs Container of type IfcBuildingStorey; found no Container\n"
+    expected = "South wall: In a storey: It is on no storey\n"
     assert run_example("own_model.py") == (0, expected)
 
 
@@ -261,7 +261,7 @@ def test_unique_is_bounded_for_each_instance_and_not_for_all_together():
 )
 def test_a_slip_that_would_let_everything_pass_is_named(old, new, code, line):
     report = mvd.check(WALLS.read_bytes().replace(old, new), HOUSE, exchange="Design")
-    assert [(each.code, each.line) for each in report.diagnostics if each.severity == "warning"] == [(code, line)]
+    assert [(each.code, each.line) for each in report.diagnostics if each.severity != "info"] == [(code, line)]
 
 
 def test_a_base_view_that_is_not_at_hand_is_not_evaluable():

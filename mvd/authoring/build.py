@@ -84,20 +84,20 @@ def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[
     :param templates: other files to take templates and base views from.
     """
     notes = _reading_warnings(view)
-    notes += _differences(view)
+    differences = _differences(view)
     view = _with_base_views(view, templates)
     view = _with_all_templates(view, templates)
     if version in (None, "1.1"):
         try:
             older = conforming(view, "1.1")
-            return Built(_write_1_1(older), "1.1", (*notes, *departures(older)))
+            return Built(_write_1_1(older), "1.1", (*notes, *differences, *departures(older)))
         except ViewError as error:
             if version or not error.cause.endswith(_ADVICE):
                 raise
             reason = error.cause.removesuffix(_ADVICE).removeprefix("mvdXML ")
             notes.append(f"written as mvdXML 1.2, since {reason}")
     view = conforming(view, "1.2")
-    return Built(write_view(view, version or "1.2"), "1.2", (*notes, *departures(view)))
+    return Built(write_view(view, version or "1.2"), "1.2", (*notes, *differences, *departures(view)))
 
 
 def _reading_warnings(view: View) -> list[str]:

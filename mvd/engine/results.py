@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from mvd._base.keys import count_token
+from mvd._base.text import shorten
 from mvd.engine.compilation.plan import ConceptCheck, OccurrenceCheck, Plan, RootSelection
 from mvd.engine.compilation.requirement_levels import RequirementLevel
 from mvd.engine.evaluation.instances import InstanceGroup, ModelEvaluation
@@ -12,9 +14,12 @@ from mvd.engine.evaluation.statuses import passing_verdict, severity_of, status_
 from mvd.engine.evaluation.verdicts import Evaluator, Target
 from mvd.engine.evaluation.walker import is_allowed_count
 from mvd.engine.explanation.diagnosis import Diagnosis
+from mvd.engine.explanation.keys import FailureKeys
 from mvd.engine.explanation.wording import count_range, instance_label, message_in, summary
+from mvd.engine.messages.message import LONGEST_MESSAGE, Messages
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.model.protocol import Instance, Model, finding_on
+from mvd.engine.unapplied import UnappliedReasons
+from mvd.model.protocol import Instance, InstanceIdentity, Model, identity_of
 from mvd.results import ConceptResult, Diagnostic, Finding
 
 
@@ -25,6 +30,10 @@ class ConceptResults:
         self._plan = plan
         self._evaluation = ModelEvaluation(plan, model, tick)
         self._diagnosis = Diagnosis(self._evaluation.walker, plan.options.lang)
+        self._messages = Messages()
+        self._identities: dict[Instance, InstanceIdentity] = {}
+        self._keys = FailureKeys()
+        self._unapplied = UnappliedReasons(self._evaluation, self._diagnosis)
 
     def results_of(self, check: ConceptCheck | OccurrenceCheck) -> list[ConceptResult]:
         """A result for each requirement level of one of the plan's checks."""
@@ -64,7 +73,12 @@ class ConceptResults:
         """Decide a concept once for its instances, and fill in the result of each level that is not skipped."""
         group = self._evaluation.applicable(check)
         evaluator = Evaluator(self._evaluation.walker, group.instances)
-        return [self._with_verdicts(result, check, group, evaluator) for result in results]
+        results = [self._with_verdicts(result, check, group, evaluator) for result in results]
+        return [self._with_reason(result, check) for result in results]
+
+    def _with_reason(self, result: ConceptResult, check: ConceptCheck) -> ConceptResult:
+        """A result, with the reason why it applied to nothing if that is so."""
+        return replace(result, reason=self._unapplied.of(check)) if result.status == "not-applicable" else result
 
     def _with_verdicts(
         self, result: ConceptResult, check: ConceptCheck, group: InstanceGroup, evaluator: Evaluator
@@ -87,8 +101,13 @@ class ConceptResults:
             assert rule is not None
             self._evaluation.tick()
             target = Target((instance,), mask=self._evaluation.mask(instance))
-            message = self._diagnosis.message(rule, target, evaluator, wanted=wanted)
-            findings.append(finding_on(instance, "concept", code, severity, message, result.name))
+            failures = self._diagnosis.failures(rule, target, evaluator, wanted=wanted)
+            message, expected, found = self._messages.of(failures, instance.entity.name)
+            key = self._keys.key(rule, target, evaluator, failures, wanted=wanted)
+            if instance not in self._identities:
+                self._identities[instance] = identity_of(instance)
+            identity = self._identities[instance]
+            findings.append(Finding("concept", code, severity, message, *identity, result.name, key, expected, found))
         return _checked_in_part(_with_counts(result, passed, findings), unchecked)
 
     def _occurrence_result(self, check: OccurrenceCheck) -> ConceptResult:
@@ -114,12 +133,15 @@ class ConceptResults:
             return _checked_in_part(result, unchecked)
         if is_allowed_count(count, bounds.min_occurrence, bounds.max_occurrence):
             return _with_counts(result, 1, [])
-        message = f"{needs}; found {count or 'none'}"
+        found = f"{count:,}" if count else "none"
+        message = f"The model {needs}, and has {found}"
         authors_message = message_in(bounds.messages, self._plan.options.lang)
         if authors_message:
-            message = f"{authors_message}: {message}"
+            message = f"{shorten(authors_message, LONGEST_MESSAGE - len(message) - 2)}: {message}"
         severity = severity_of(result.requirement)
         finding = Finding("concept", "occurrences", severity, message, entity=result.entity, concept=result.name)
+        key = count_token(count, bounds.min_occurrence or 0, bounds.max_occurrence)
+        finding = replace(finding, key=key, expected=needs.removeprefix("needs "), found=found)
         return _with_counts(result, 0, [finding])
 
 

@@ -91,21 +91,31 @@ class Model(Protocol):
         return ()
 
 
-def finding_on(
-    instance: Instance, check: Check, code: str, severity: Severity, message: str, concept: str | None = None
-) -> Finding:
-    """A finding that identifies `instance` in every way it can: by its id, GlobalId, entity, name and line."""
+class InstanceIdentity(NamedTuple):
+    """Every way to identify an instance, in the order of the fields of a `Finding`."""
+
+    id: str | None
+    global_id: str | None
+    entity: str
+    name: str | None
+    line: int | None
+
+
+def identity_of(instance: Instance) -> InstanceIdentity:
+    """The id, GlobalId, entity, name and line of an instance, as far as it has them."""
     global_id = instance.get("GlobalId")
     name = instance.get("Name")
-    return Finding(
-        check,
-        code,
-        severity,
-        message,
+    return InstanceIdentity(
         id=instance.id,
         global_id=global_id if isinstance(global_id, str) else None,
         entity=instance.entity.name,
         name=name if isinstance(name, str) else None,
         line=instance.line,
-        concept=concept,
     )
+
+
+def finding_on(
+    instance: Instance, check: Check, code: str, severity: Severity, message: str, concept: str | None = None
+) -> Finding:
+    """A finding that identifies `instance` in every way it can."""
+    return Finding(check, code, severity, message, *identity_of(instance), concept)

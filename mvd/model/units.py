@@ -92,6 +92,22 @@ class Converter:
         source = self._unit_in_model(value, measure, owner, attribute)
         return source.name if source is not None and math.isnan(source.factor) else None
 
+    def unit_in_model(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
+        """The name of the unit that the model gives such a value in; empty if it has none."""
+        source = self._unit_in_model(value, measure, owner, attribute)
+        return source.name if source and not math.isnan(source.factor) else ""
+
+    def unit_of_measure(self, measure: str) -> str:
+        """The name of the view's unit for a type such as IfcLengthMeasure; empty if it has none."""
+        target = self._target.get(_unit_type(self._model.release, measure) or "")
+        return target.name if target else ""
+
+    def unit_in_view(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
+        """The name of the view's unit for such a value; empty if it has none."""
+        source = self._unit_in_model(value, measure, owner, attribute)
+        target = self._target.get(source.kind) if source else None
+        return target.name if target else ""
+
     def describe(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
         """A measure in words, in the view's unit and the model's: ``6 millimetre (0.006 metre in the model)``."""
         source = self._unit_in_model(value, measure, owner, attribute)

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import re
 
+from mvd._base.keys import count_token, name_token
 from mvd.results import NOT_EVALUABLE_KEY, REST_UNCHECKED_TOKEN, Finding
-from mvd.validation.keys import count_token, name_token
 
 _NUMBER = r"[0-9][0-9,]{0,17}"
 _BOUNDS = (

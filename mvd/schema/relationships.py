@@ -81,6 +81,7 @@ CONTAINED_IN = Relationship(
 SPATIAL_ELEMENTS = ("IfcSpatialElement", "IfcSpatialStructureElement")
 """What can contain an element, in IFC4 and later, and in IFC2X3."""
 
+OBJECT_DEFINITION = "IfcObjectDefinition"
 PART_OF = Relationship("Decomposes", "IfcRelAggregates", "RelatingObject")
 """From a part to its whole."""
 

@@ -16,7 +16,13 @@ LEVELS = ("mandatory", "recommended", "not-relevant", "not-recommended", "exclud
 OPERATORS_ON_ALTERNATIVES = ("or", "nor", "not")
 """The operators of TemplateRules that ask whether any one of their rules holds. ``not`` means ``nor``."""
 REQUIRED = "Required: "
-"""Starts a rule's Description that says all it requires, so that a finding need not spell the rule out."""
+"""Starts a rule's Description that says all it requires, which `mvd explain` then shows above the rule."""
+
+
+class GeneratedDescription(str):
+    """A Description that was made from a facet and not by the author, so that a message need not repeat it."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -104,7 +104,7 @@ def test_7_2_2_a_model_needs_an_instance():
     storeys = view(root("IfcBuildingStorey", applicability(*texts, least=1)))
     assert mvd.check(storeys, one("IfcBuildingStorey")).ok
     assert mvd.check(storeys, one()).exit_status == 1
-    assert said(storeys, one()) == "Model the storeys: needs at least 1 IfcBuildingStorey; found none"
+    assert said(storeys, one()) == "Model the storeys: The model needs at least 1 IfcBuildingStorey, and has none"
     assert said(storeys, one(), lang="de").startswith("Geschosse fehlen: ")
 
 

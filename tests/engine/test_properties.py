@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 from collections import Counter
 from functools import cache
 from typing import NamedTuple
@@ -11,8 +12,8 @@ import pytest
 import mvd
 from mvd.checking.checker import start_evaluation
 from mvd.engine.compilation.never_matching import NeverMatchingNames
-from mvd.engine.explanation.trace import explain_instance
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, parts_on_instance
+from mvd.engine.trace import explain_instance
 from tests.engine import build, naive
 from tests.engine.randomized import RandomView, random_model, shuffle_model, shuffled_view
 
@@ -81,8 +82,10 @@ def test_every_failure_is_explained_at_either_level(seed):
         mandatory = results.get(excluded.name, excluded)
         assert (excluded.passed, excluded.failed) == (mandatory.failed, mandatory.passed)
         for finding in (*mandatory.findings, *excluded.findings):
-            assert finding.message.startswith(("needs ", "must not have "))
-            assert not any(slip in finding.message for slip in ("None", "[member]", "[instance]", "object at"))
+            assert len(finding.message) <= 240
+            assert finding.expected
+            assert finding.key
+            assert not re.search(r"None|\[[a-zA-Z]\w{3,}\]|object at|\{one\}|\b[a-z]+[0-9]+\b", finding.message)
 
 
 @pytest.mark.parametrize("seed", SEEDS[1::2])

@@ -198,4 +198,7 @@ def test_an_si_unit_of_another_quantity_cannot_be_used():
 
 def test_a_message_gives_both_units():
     message = said(in_units("Value>=8", MILLIMETRE), measured("Length", 0.006, M))
-    assert message == "needs Value at least 8; found Value 6 millimetre (0.006 metre in the model)"
+    assert (
+        message
+        == "The value of its property is 6 millimetre (0.006 metre in the model); it must be at least 8 millimetre"
+    )

@@ -8,7 +8,7 @@ import pytest
 
 import mvd
 from mvd.checking.checker import start_evaluation
-from mvd.engine.explanation.trace import explain_instance
+from mvd.engine.trace import explain_instance
 from mvd.model import open_model
 from tests.engine import build
 
@@ -32,7 +32,7 @@ def expected(reference, name):
 
 
 def ids(result):
-    return sorted(finding.global_id or "" for finding in result.findings)
+    return sorted(finding.global_id or "" for finding in result.findings if not finding.owner)
 
 
 def truths(view, model, key="name", **options):

@@ -13,6 +13,10 @@ from mvd.engine.compilation.plan import ConceptCheck, Plan
 from mvd.engine.compilation.requirement_levels import PlanOptions
 from mvd.model import open_model
 from mvd.schema import load_release
+from mvd.schema.tables import every_name
+from mvd.view.elements import GeneratedDescription
+from mvd.view.parameters.expression import terms
+from mvd.view.traversal import parts_of
 
 # Each official view: its name in docs/features.md, and its release.
 OFFICIAL = {
@@ -21,6 +25,7 @@ OFFICIAL = {
     "ReferenceView_V1-2": ("Reference View 1.2", "IFC4"),
     "DesignTransferView_V1-1": ("Design Transfer View 1.1", "IFC4"),
 }
+SLOW = [*OFFICIAL, "general-usage", "element-components"]
 FEATURES = Path(__file__).parents[2] / "docs" / "features.md"
 # How many concepts of the other views have a defect: a stray quote, a RuleID that the template lacks, an Applicability
 # on an attribute that its entity never has, or no rules on a template that has none either.
@@ -39,10 +44,33 @@ def views(reference):
 
 
 def models_for(name, models):
-    """The official views are slow, so each takes its own quarter of the models unless MVD_WHOLE_MATRIX is set."""
-    if name not in OFFICIAL or os.environ.get("MVD_WHOLE_MATRIX"):
+    """The large views are slow, so each takes its own quarter of the models unless MVD_WHOLE_MATRIX is set."""
+    if name not in SLOW or os.environ.get("MVD_WHOLE_MATRIX"):
         return models
-    return sorted(models, key=lambda model: model.release.name)[list(OFFICIAL).index(name) :: len(OFFICIAL)]
+    return sorted(models, key=lambda model: model.release.name)[SLOW.index(name) % 4 :: 4]
+
+
+def rule_ids_that_are_no_words(view):
+    """The RuleIDs of a view, with any of its prefixes, that IFC does not have as a name."""
+    rule_ids = {getattr(part, "rule_id", None) or "" for part in parts_of(view)}
+    prefixes = {getattr(part, "id_prefix", "") for part in parts_of(view)}
+    return {prefix + name for prefix in prefixes for name in rule_ids if name} - every_name()
+
+
+def texts_of(view):
+    """The author's own words and literals, which a message may quote."""
+    texts = [getattr(part, "description", None) or "" for part in parts_of(view)]
+    for part in parts_of(view):
+        texts += [each.text for each in getattr(part, "messages", ())]
+        if getattr(part, "expression", None):
+            texts += [getattr(term.right, "text", "") for term in terms(part.expression)]
+    return set(re.findall(r"\w+", " ".join(text for text in texts if not isinstance(text, GeneratedDescription))))
+
+
+def own_words(message, view_texts):
+    """The words of a message that are neither the author's nor in quotes, and that do not just start a sentence."""
+    unquoted = re.sub(r"""(?<!\w)'[^']*'|"[^"]*"|(^|[.:?] )[A-Z][a-z]+\b""", " ", message)
+    return set(re.findall(r"\w+", unquoted)) - view_texts
 
 
 def test_every_view_runs_on_every_model(reference, views):
@@ -50,8 +78,11 @@ def test_every_view_runs_on_every_model(reference, views):
     models = list(map(open_model, paths))
     assert (len(views), len(models)) == (24, 31)
     statuses = Counter()
-    for name, view in views.items():
+    built_in = {name: mvd.load_view(name) for name in ("handover", "general-usage", "element-components")}
+    for name, view in (views | built_in).items():
         checker = mvd.Checker(view, xsd="off")
+        messages = {}
+        rule_ids, view_texts = rule_ids_that_are_no_words(view), texts_of(view)
         for model in models_for(name, models):
             report = checker.check(model)
             file = report.files[0]
@@ -63,8 +94,10 @@ def test_every_view_runs_on_every_model(reference, views):
             assert {reason.partition(": ")[0] for reason in stopped} == defects, (name, model.name)
             for each in file.concepts:
                 assert each.applicable - each.passed == each.failed == len(each.findings)
-                verb = "must not have " if each.requirement in ("excluded", "not-recommended") else "needs "
-                assert [one.message for one in each.findings if verb not in one.message] == []
+                for finding in each.findings:
+                    messages.setdefault(finding.message, finding)
+        assert [each for each in messages.values() if len(each.message) > 240 or not each.expected] == []
+        assert [text for text in messages if rule_ids.intersection(own_words(text, view_texts))] == []
     assert min(statuses[status] for status in ("pass", "fail", "warning")) > 100
 
 

@@ -85,7 +85,7 @@ class ModelEvaluation:
             self._clauses_by_entity[entity] = list(wanted.items())
         return self._clauses_by_entity[entity]
 
-    def _all_instances(self, entities: tuple[str, ...]) -> InstanceGroup:
+    def all_instances(self, entities: tuple[str, ...]) -> InstanceGroup:
         """All the instances of some entities and their subtypes, each once."""
         if entities not in self._groups_by_entity:
             instances = chain.from_iterable(map(self.model.instances, entities))
@@ -100,7 +100,7 @@ class ModelEvaluation:
     def selected(self, selection: RootSelection) -> InstanceGroup:
         """The instances that a root applies to: those of its entity that meet its Applicability."""
         if selection not in self._selected:
-            group = self._all_instances(selection.entities)
+            group = self.all_instances(selection.entities)
             if selection.applicability.rule is not None:
                 group = self.by_verdict(selection.applicability, group, self.root_evaluator(selection))[True]
             self._selected[selection] = group
@@ -111,7 +111,7 @@ class ModelEvaluation:
         return Evaluator(self.walker, partial(self._instances_of_entity, selection.entities))
 
     def _instances_of_entity(self, entities: tuple[str, ...]) -> Sequence[Instance]:
-        return self._all_instances(entities).all_of_entity
+        return self.all_instances(entities).all_of_entity
 
     def applicable(self, check: ConceptCheck) -> InstanceGroup:
         """The instances that a concept applies to: its root's, but for those of a root that overrides it."""
@@ -148,7 +148,7 @@ class ModelEvaluation:
     def unchecked_by_root(self, selection: RootSelection) -> dict[Instance, str]:
         """The instances that a root may have left out only because a value was not compared, each with the reason."""
         selected = self.selected(selection)
-        group = self._all_instances(selection.entities)
+        group = self.all_instances(selection.entities)
         if len(selected) == len(group):
             return {}
         reasons = self.unchecked(selection.applicability, group, self.root_evaluator(selection), {True, False})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -58,7 +57,7 @@ class Evaluator:
         self._population = population
         self._row_builders: dict[CompiledTemplateRule, RowBuilder] = {}
         self._decided_tables: dict[tuple[CompiledTemplateRule, Table], bool] = {}
-        self._value_counts: dict[tuple[CompiledTemplateRule, str], Counter[Hashable]] = {}
+        self._holders: dict[tuple[CompiledTemplateRule, str], dict[Hashable, list[Instance]]] = {}
 
     def verdict(self, rule: Rule, target: Target) -> Verdict:
         """Whether the rule holds; None if it does not apply."""
@@ -159,26 +158,33 @@ class Evaluator:
 
     def _is_unique(self, rule: CompiledTemplateRule, rule_id: str, member: Member) -> bool:
         """Whether at most one instance of the population has the member's value for this RuleID."""
-        if (rule, rule_id) not in self._value_counts:
-            self._value_counts[rule, rule_id] = self._count_values(rule, rule_id)
-        return self._value_counts[rule, rule_id][member.identity()] <= 1
+        return len(self.holders(rule, rule_id, member)) <= 1
 
-    def _count_values(self, rule: CompiledTemplateRule, rule_id: str) -> Counter[Hashable]:
-        """For each value of a RuleID that has to be unique, how many instances of the population have it."""
+    def holders(self, rule: CompiledTemplateRule, rule_id: str, member: Member) -> Sequence[Instance]:
+        """The instances of the population that have the member's value for a RuleID that has to be unique."""
+        if (rule, rule_id) not in self._holders:
+            self._holders[rule, rule_id] = self._find_holders(rule, rule_id)
+        return self._holders[rule, rule_id].get(member.identity(), ())
+
+    def _find_holders(self, rule: CompiledTemplateRule, rule_id: str) -> dict[Hashable, list[Instance]]:
+        """For each value of a RuleID that has to be unique, the instances of the population that have it."""
         meant = _terms_that_say_which_values(rule, rule_id)
         unique_tests = [leaf for leaf in leaves(rule.condition) if isinstance(leaf, UniqueTest)]
         own_test = next(test for test in unique_tests if test.rule_id == rule_id)
         builder = self._row_builder(LogicalCondition("and", (own_test, meant)), rule.tree)
-        roots = (self.walker.root(rule.tree, instance) for instance in self._population())
-        tables = Counter(builder.at(root) for root in roots if root)
-        counts: Counter[Hashable] = Counter()
-        for table, instance_count in tables.items():
+        by_table: dict[Table, list[Instance]] = {}
+        for instance in self._population():
+            if root := self.walker.root(rule.tree, instance):
+                by_table.setdefault(builder.at(root), []).append(instance)
+        holders: dict[Hashable, list[Instance]] = {}
+        for table, instances in by_table.items():
             values = set()
             for row in map(as_mapping, table):
                 if rule_id in row and holds(meant, row, self.uniqueness(rule)):
                     values.add(row[rule_id].identity())
-            counts.update(dict.fromkeys(values, instance_count))
-        return counts
+            for value in values:
+                holders.setdefault(value, []).extend(instances)
+        return holders
 
 
 def _terms_that_say_which_values(rule: CompiledTemplateRule, rule_id: str) -> Condition:

@@ -27,6 +27,7 @@ from mvd.model.units import Converter
 from mvd.model.values import flatten
 from mvd.schema.subtypes import TypeHierarchy
 
+_InstanceTest = Callable[[Instance], bool]
 _AttributeTest = Callable[[AttributeRuleNode, Member], bool]
 
 
@@ -70,9 +71,9 @@ class Walker:
         members, _ = self._read(rule, owner)
         return members
 
-    def members(self, rule: AttributeRuleNode, owner: Member) -> list[Member]:
-        """The members of an attribute that pass its EntityRules and their Constraints."""
-        candidates, value = self._read(rule, owner)
+    def members(self, rule: AttributeRuleNode, owner: Member, only: _InstanceTest | None = None) -> list[Member]:
+        """The members of an attribute that pass its EntityRules and their Constraints, and the test `only` if given."""
+        candidates, value = self._read(rule, owner, only)
         if not rule.filters_members:
             return candidates
         members = []
@@ -89,7 +90,9 @@ class Walker:
         """Whether a nested concept holds for the members that `rule_id` binds in the attribute of `member`."""
         return self._decide_nested(self, concept, member, rule_id)
 
-    def _read(self, rule: AttributeRuleNode, owner: Member) -> tuple[list[Member], Value]:
+    def _read(
+        self, rule: AttributeRuleNode, owner: Member, only: _InstanceTest | None = None
+    ) -> tuple[list[Member], Value]:
         """The members of an attribute whose type an EntityRule accepts, and the attribute's whole value."""
         instance = owner.instance
         access = None if instance is None else self.attributes.access(instance.entity, rule.attribute)
@@ -103,6 +106,8 @@ class Walker:
         value = access.get(instance)
         members = []
         for position, (item, type_name) in enumerate(flatten(value, access.declared)):
+            if only and not (isinstance(item, Instance) and only(item)):
+                continue
             entity_rule = rule.entity_rule_for(type_name)
             if entity_rule is not None and access.allows(type_name):
                 member = Member(self, item, type_name, entity_rule, rule, instance)

@@ -1,305 +1,221 @@
-"""Says why a rule failed: what was required, what was found, and the nearest miss."""
+"""Says why an instance's verdict is not the wanted one: which of a concept's rules are to blame, and for what."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import replace
 
-from mvd._base.text import listing, shorten
-from mvd.engine.evaluation.members import Member
-from mvd.engine.evaluation.row_tables import NOTHING_BOUND, Table, as_mapping
-from mvd.engine.evaluation.rows import RowBuilder, by_value
-from mvd.engine.evaluation.verdicts import Evaluator, Target, nested_target
+from mvd.engine.evaluation.verdicts import Evaluator, Target
 from mvd.engine.evaluation.walker import Walker, is_allowed_count
-from mvd.engine.explanation.template_mismatch import template_mismatch
-from mvd.engine.explanation.values_found import ValuesFound, absent_owner, describe, meeting, values_of
-from mvd.engine.explanation.wording import condition_text, count_text, message_in, rule_text, scope_text, value_text
+from mvd.engine.explanation.failures import Failure, FoundValue, MetTest
+from mvd.engine.explanation.narrowing import MOST_ALTERNATIVES
+from mvd.engine.explanation.observations import Observer
+from mvd.engine.explanation.properties import SoughtProperty
+from mvd.engine.explanation.rule_diagnosis import RuleDiagnosis, Surroundings
+from mvd.engine.explanation.subjects import subject_of
+from mvd.engine.explanation.template_mismatch import TemplateMismatches
+from mvd.engine.explanation.wording import message_in
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch
-from mvd.engine.rules.conditions import Condition, RuleIdTest, UniqueTest, conjuncts, leaves, rule_ids_in
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.engine.rules.template import TemplateTree
+from mvd.model import nouns
 from mvd.view import TemplateRule, TemplateRules
-from mvd.view.elements import REQUIRED
+from mvd.view.elements import GeneratedDescription
 
-_MOST_FAILURES = 3
-
-
-@dataclass(frozen=True)
-class Failure:
-    """One reason for a verdict."""
-
-    needs: str
-    found: str
-    progress: float = 0
-    """The share of the rule that held, by which the nearest of several alternatives is chosen."""
-    note: str = ""
-    """The author's RuleMessage or Description."""
-    verb: str = "needs"
-    who: str = ""
-    has_alternatives: bool = False
-    is_stated: bool = False
-    """Whether `needs` is in the author's words."""
-
-    def __str__(self) -> str:
-        text = f"{self.who} {self.verb} {self.needs}".strip() + ", or an alternative" * self.has_alternatives
-        text += f"; found {self.found}" if self.found else ""
-        return f"{self.note.rstrip('.:')}: {text}" if self.note else text
-
-
-class _RuleStage(NamedTuple):
-    """One part of a rule, with the rows that decide it and those before it."""
-
-    part: Condition
-    rows: RowBuilder
-    held: dict[Table, bool]
-    """Whether a table gets past this part. Rules that start alike share it."""
-    failures: dict[Table, Failure]
-    """What to say of a table that does not. Equal rules share it."""
+_MOST_CULPRITS = 12
+_NEGATIONS = ("nand", "nor", "not")
 
 
 class Diagnosis:
-    """Explains verdicts on one model. Instances whose rows are equal share the work."""
+    """Diagnoses verdicts on one model."""
 
     def __init__(self, walker: Walker, lang: str | None) -> None:
-        self._walker = walker
+        self._observer = Observer(walker)
         self._lang = lang
-        self._rows: dict[Hashable, RowBuilder] = {}
-        self._stages: dict[CompiledTemplateRule, list[_RuleStage]] = {}
-        self._values = lru_cache(256)(_as_mappings)
-        self._held: defaultdict[Hashable, dict[Table, bool]] = defaultdict(dict)
-        self._misses: defaultdict[Hashable, dict[Table, Failure]] = defaultdict(dict)
-        self._witnesses: dict[tuple[CompiledTemplateRule, Table], str] = {}
+        self._rules = RuleDiagnosis(self._observer, lang, self._of_nested_concept)
+        self._notes: dict[Rule, tuple[str, bool]] = {}
 
-    def message(self, rule: Rule, target: Target, evaluator: Evaluator, *, wanted: bool) -> str:
-        """Why the rule's verdict is not the wanted one."""
+    def failures(self, rule: Rule, target: Target, evaluator: Evaluator, *, wanted: bool) -> tuple[Failure, ...]:
+        """The first few reasons why a rule's verdict for one instance is not the wanted one."""
+        instance = target.occurrence.way_from_root()[0].instance if target.occurrence else target.instances[0]
+        assert instance is not None
         try:
-            failures = self.failures(rule, target, evaluator, wanted)
+            return tuple(dict.fromkeys(self._of(rule, target, evaluator, wanted, Surroundings(instance))))
         except NotEvaluable:
-            # The verdict stands, even if the values behind it are too many to list.
-            failures = [Failure(rule_text(rule), "", verb="needs" if wanted else "must not have")]
-        texts = list(dict.fromkeys(map(str, failures)))
-        more = f" (and {len(texts) - _MOST_FAILURES} more)" if len(texts) > _MOST_FAILURES else ""
-        return ". Also: ".join(texts[:_MOST_FAILURES]) + more
+            # The verdict stands, even if the values behind it are too many to look at.
+            return (Failure("comparison" if wanted else "forbidden"),)
 
-    def failures(self, rule: Rule, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
-        if isinstance(rule, CompiledTemplateRule):
-            failure = self._lacking(rule, target, evaluator) if wanted else self._present(rule, target, evaluator)
-            return self._noted([failure], rule.source, wanted)
-        if isinstance(rule, RuleGroup):
-            return self._noted(self._group(rule, target, evaluator, wanted), rule.source, wanted)
-        if isinstance(rule, TableRow):
-            return self._table_row(rule, target, evaluator, wanted)
-        if isinstance(rule, TemplateMatch):
-            if not wanted:
-                return [Failure(rule_text(rule), "", verb="must not have")]
-            needs, found, messages = template_mismatch(rule.tree, target.instances, self._walker)
-            return [Failure(needs, found, note=message_in(messages, self._lang))]
-        return self._for_every(rule, target, evaluator, wanted)
+    def _of_nested_concept(self, rule: Rule, target: Target, around: Surroundings) -> list[Failure]:
+        return self._of(rule, target, Evaluator(self._observer.walker), True, around)
 
-    def _noted(
-        self, failures: list[Failure], source: TemplateRule | TemplateRules | None, wanted: bool
+    def _of(
+        self, rule: Rule, target: Target, evaluator: Evaluator, wanted: bool, around: Surroundings
     ) -> list[Failure]:
+        """The failures of any rule, all of which have to be mended."""
+        if isinstance(rule, CompiledTemplateRule):
+            if wanted:
+                ways = self._rules.lacking(rule, target, evaluator, around)
+                return self._noted(ways if len(ways) == 1 else self._nearest([[each] for each in ways], around), rule)
+            return self._noted([self._rules.present(rule, target, evaluator, around)], rule)
+        if isinstance(rule, RuleGroup):
+            return self._noted(self._of_group(rule, target, evaluator, wanted, around), rule)
+        if isinstance(rule, TableRow):
+            selecting = self._rules.present(rule.selector, target, evaluator, around).context
+            return [each._replace(because=selecting) for each in self._of(rule.rule, target, evaluator, wanted, around)]
+        if isinstance(rule, TemplateMatch):
+            mismatches = TemplateMismatches(self._observer, self._lang, around.prefix)
+            if wanted:
+                return [mismatches.of_template(rule.tree, target.instances)]
+            return [mismatches.subject(rule.tree, target.instances[0])]
+        return self._of_for_every(rule, target, evaluator, wanted, around)
+
+    def _noted(self, failures: list[Failure], rule: CompiledTemplateRule | RuleGroup) -> list[Failure]:
         """Attach the author's words. A RuleMessage further out beats a Description further in."""
-        if source is None:
+        if rule not in self._notes:
+            self._notes[rule] = _authors_words(rule.source, self._lang)
+        note, is_message = self._notes[rule]
+        if not note:
             return failures
-        message = message_in(source.messages, self._lang)
-        note = shorten(" ".join((source.description or "").split()), 250)
-        if note.startswith(REQUIRED):
-            if not any(failure.is_stated for failure in failures):
-                nearest, verb = (
-                    max(failures, key=lambda failure: failure.progress),
-                    "required:" if wanted else "not allowed:",
-                )
-                found = "" if nearest.found == "it" else nearest.found
-                failures = [
-                    Failure(note.removeprefix(REQUIRED), found, nearest.progress, nearest.note, verb, is_stated=True)
-                ]
-            note = ""
-        note = message or note
-        return (
-            [failure if failure.note and not message else replace(failure, note=note) for failure in failures]
-            if note
-            else failures
-        )
+        return [each if each.note and not is_message else each._replace(note=note) for each in failures]
 
-    def _group(self, group: RuleGroup, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
-        verdicts = [(rule, evaluator.verdict(rule, target)) for rule in group.rules]
-        true = [rule for rule, verdict in verdicts if verdict]
-        false = [rule for rule, verdict in verdicts if verdict is False]
-        if group.connective in ("xor", "nxor") and (true or not wanted or group.connective == "nxor"):
-            found = f"{len(true)} of them" + (f": {listing(rule_text(rule) for rule in true)}" if true else "")
-            return [Failure(rule_text(group), found, verb="needs" if wanted else "must not have")]
-        # What is left comes down to "all" or "any" of the rules having one truth.
-        is_negated = group.connective in ("nand", "nor", "not")
-        truth = not wanted if is_negated else wanted
-        needs_all = truth == (group.connective in ("and", "nand"))
-        culprits = false if truth else true
-        explained = [self.failures(rule, target, evaluator, truth) for rule in culprits[:20]]
-        if needs_all or len(explained) == 1:
-            return [failure for failures in explained for failure in failures]
-        if not truth:
-            found = listing((failure.found for failures in explained for failure in failures if failure.found), 3)
-            return [
-                Failure(
-                    " and ".join(rule_text(rule, bracket=True) for rule in culprits[:3]), found, verb="must not have"
-                )
-            ]
-        nearest = max(explained, key=lambda failures: min(failure.progress for failure in failures))
-        is_flat = not nearest[0].is_stated and all(isinstance(rule, CompiledTemplateRule) for rule in culprits)
-        if is_flat and len(text := rule_text(group)) <= 200:
-            return [replace(nearest[0], needs=text)]
-        return [replace(nearest[0], has_alternatives=True), *nearest[1:]]
-
-    def _table_row(self, row: TableRow, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
-        failures = self.failures(row.rule, target, evaluator, wanted)
-        selecting = conjuncts(row.selector.condition)
-        others = [part for part in conjuncts(row.rule.condition) if part not in selecting]
-        needs = " and ".join(dict.fromkeys(condition_text(part, bracket=len(others) > 1) for part in others))
-        who = f"with {rule_text(row.selector)}, it"
-        return [
-            failure
-            if failure.is_stated
-            else replace(failure, who=who, needs=failure.needs if row.rule.nested else needs)
-            for failure in failures
-        ]
-
-    def _for_every(self, rule: ForEvery, target: Target, evaluator: Evaluator, wanted: bool) -> list[Failure]:
-        if not wanted:
-            return [Failure(rule_text(rule), "", verb="must not have")]
-        selected, bounds = evaluator.selected(rule, target), rule.source
-        if rule.rule is None or not is_allowed_count(len(selected), bounds.min_occurrence, bounds.max_occurrence):
-            return [
-                Failure(count_text(rule), str(len(selected) or "none"), note=message_in(bounds.messages, self._lang))
-            ]
-        failures = []
-        for each in [each for each in selected if evaluator.verdict(rule.rule, each) is False][:20]:
-            member, scope = each.occurrence, scope_text(rule)
-            place = f" in member {member.position + 1}, {value_text(member)}" if member and rule.ranges_over else ""
-            failures += [
-                replace(
-                    failure,
-                    needs=f"{failure.needs} {'' if failure.is_stated else scope}".strip(),
-                    found=failure.found and failure.found + place,
-                )
-                for failure in self.failures(rule.rule, each, evaluator, True)
-            ]
-        return failures
-
-    def _rows_for(self, tree: TemplateTree, parts: Sequence[Condition]) -> RowBuilder:
-        """Rows over the RuleIDs of these parts, shared by all rules that name the same ones."""
-        names = frozenset[str]().union(*map(rule_ids_in, parts))
-        nested = frozenset(part.rule_id for part in parts if isinstance(part, RuleIdTest) and part.expression is None)
-
-        def key(rule_id: str, member: Member) -> Hashable:
-            return (
-                (member.owner, member.attribute_rule, member.entity_rule)
-                if rule_id in nested
-                else by_value(rule_id, member)
-            )
-
-        if (tree, names, nested) not in self._rows:
-            self._rows[tree, names, nested] = RowBuilder(names, key, self._walker.limits.rows, is_local=tree.is_local)
-        return self._rows[tree, names, nested]
-
-    def _stages_of(self, rule: CompiledTemplateRule) -> list[_RuleStage]:
-        """The rule's parts from the root downwards."""
-        if rule not in self._stages:
-
-            def depth(part: Condition) -> tuple[bool, int, bool]:
-                is_nested = isinstance(part, RuleIdTest) and part.expression is None
-                return (
-                    is_nested,
-                    max(map(rule.tree.depth, rule_ids_in(part))),
-                    not (isinstance(part, RuleIdTest) and part.texts),
-                )
-
-            parts = tuple(sorted(conjuncts(rule.condition), key=depth))
-            # A name below shows whether what is missing is present elsewhere, so a stage's rows include the next one.
-            ends = [n + 1 + _is_name_below(rule.tree, parts[n : n + 2]) for n in range(len(parts))]
-            is_own = rule.nested or any(isinstance(leaf, UniqueTest) for leaf in leaves(rule.condition))
-            scope = rule if is_own else rule.tree
-            self._stages[rule] = [
-                _RuleStage(
-                    parts[n],
-                    self._rows_for(rule.tree, parts[:end]),
-                    self._held[scope, parts[: n + 1]],
-                    self._misses[scope, parts, rule_text(rule), n],
-                )
-                for n, end in enumerate(ends)
-            ]
-        return self._stages[rule]
-
-    def _lacking(self, rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> Failure:
-        members, stages, is_unique = (
-            evaluator.starts(rule.tree, target),
-            self._stages_of(rule),
-            evaluator.uniqueness(rule),
-        )
-        if not members and target.instances and not target.occurrence:
-            needs, found, messages = template_mismatch(rule.tree, target.instances, self._walker)
-            return Failure(needs, found, note=message_in(messages, self._lang))
-        parts, rows = [stage.part for stage in stages], None
-        for index, stage in enumerate(stages):
-            if stage.rows is not rows:
-                rows, table = stage.rows, _table(stage.rows, members)
-            if table not in stage.held:
-                stage.held[table] = bool(meeting(self._values(table), parts[: index + 1], is_unique))
-            if not stage.held[table]:
+    def _of_group(
+        self, group: RuleGroup, target: Target, evaluator: Evaluator, wanted: bool, around: Surroundings
+    ) -> list[Failure]:
+        """The failures of the rules in a group that keep it from having the wanted verdict."""
+        if group.connective in ("xor", "nxor"):
+            return self._of_exactly_one(group, target, evaluator, wanted, around)
+        member_wanted, needs_all = demand_on_members(group, wanted)
+        if len(group.rules) == 1:
+            return self._of(group.rules[0], target, evaluator, member_wanted, around)
+        failures: list[list[Failure]] = []
+        most = _MOST_CULPRITS if needs_all else MOST_ALTERNATIVES
+        for rule in group.rules:
+            if len(failures) == most:
                 break
-        if index == 0 and table == NOTHING_BOUND and (owner := absent_owner(parts[0], members)):
-            return Failure(rule_text(rule), f"no {owner}", progress=-1)
-        if table not in stage.failures:
-            stage.failures[table] = self._miss(rule, ValuesFound(self._values(table), parts, index, is_unique))
-        return stage.failures[table]
+            if evaluator.verdict(rule, target) is (not member_wanted):
+                failures.append(self._of(rule, target, evaluator, member_wanted, around))
+        if needs_all:
+            return [failure for each in failures for failure in each]
+        untried = len(group.rules) - most if len(failures) == most else 0
+        return self._nearest(failures, around, untried)
 
-    def _miss(self, rule: CompiledTemplateRule, found: ValuesFound) -> Failure:
-        part, progress = found.parts[found.index], found.index / len(found.parts)
-        if isinstance(part, RuleIdTest) and part.expression is None:
-            return self._nested(rule, found, part) or Failure(rule_text(rule), f"no {part.rule_id}", progress)
-        text, is_near = describe(found)
-        return Failure(rule_text(rule), text, progress + is_near / (2 * len(found.parts)))
+    def _of_exactly_one(
+        self, group: RuleGroup, target: Target, evaluator: Evaluator, wanted: bool, around: Surroundings
+    ) -> list[Failure]:
+        """The failures of ``xor`` and ``nxor``: none of the rules holds, several do, or the one must not."""
+        rules = group.rules[:MOST_ALTERNATIVES]
+        holding = [rule for rule in group.rules if evaluator.verdict(rule, target)]
+        if not holding:
+            failing = [rule for rule in rules if evaluator.verdict(rule, target) is False]
+            return self._nearest([self._of(rule, target, evaluator, True, around) for rule in failing], around)
+        parts = [self._of(rule, target, evaluator, False, around)[0] for rule in holding[:3]]
+        return parts if len(parts) == 1 else [Failure("together", parts=tuple(parts))]
 
-    def _nested(self, rule: CompiledTemplateRule, found: ValuesFound, part: RuleIdTest) -> Failure | None:
-        members = sorted((row[part.rule_id] for row in found.reached() if part.rule_id in row), key=value_text)
-        evaluator = Evaluator(self._walker)
-        for member in members[:1]:
-            for rule_id, concept in rule.nested:
-                target = nested_target(concept, member, rule_id)
-                if rule_id == part.rule_id and evaluator.verdict(concept.rule, target) is False:
-                    first, *others = self.failures(concept.rule, target, evaluator, True)
-                    outer = [each for each in found.parts if not isinstance(each, RuleIdTest) or each.expression]
-                    needs = " and ".join([*map(condition_text, outer), f"{rule_id} with {first.needs}"])
-                    more = f" (and {len(others)} more)" if others else ""
-                    return replace(first, needs=needs + more, progress=found.index / len(found.parts))
-        return None
+    def _nearest(self, options: list[list[Failure]], around: Surroundings, untried: int = 0) -> list[Failure]:
+        """What to say of alternatives, each with its failures. Those that are about the same thing become one."""
+        if len(options) == 1 and not untried:
+            return options[0]
+        prohibitions = [each for each in options if all(failure.kind == "forbidden" for failure in each)]
+        demands = [each for each in options if each not in prohibitions]
+        if not demands:
+            return [Failure("together", parts=tuple(dict.fromkeys(each[0] for each in options)))] if options else []
+        by_matter: dict[Hashable, list[list[Failure]]] = {}
+        for option in sorted(demands, key=lambda option: -min(failure.progress for failure in option)):
+            by_matter.setdefault(_matter(option[0]), []).append(option)
+        best, *others = (self._as_one(alike, around) for alike in by_matter.values())
+        first = best[0]
+        if others or untried:
+            parts = (first, *(each[0] for each in others))
+            first = Failure("alternatives", first.subject, parts=parts, progress=first.progress, bounds=(untried, None))
+            first = first._replace(note=best[0].note)
+        # "If A then B" is written as "B, or not A".
+        because = tuple(fact for each in prohibitions for fact in each[0].context if fact.value)
+        return [first._replace(because=first.because + because) if because else first, *best[1:]]
 
-    def _present(self, rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> Failure:
-        needs, found = rule_text(rule), self.satisfying_values(rule, target, evaluator)
-        return Failure(needs, "it" if found == needs else found, verb="must not have")
+    def _as_one(self, alike: Sequence[list[Failure]], around: Surroundings) -> list[Failure]:
+        """The first of several alternatives about one thing, widened by what the others would accept."""
+        first, *rest = alike[0]
+        firsts = [each[0] for each in alike]
+        if len(alike) == 1 or first.kind == "comparison":
+            return alike[0]
+        same = [each for each in firsts if each.kind == first.kind and each.found == first.found]
+        expectations = tuple(dict.fromkeys(each.expected for each in same if each.expected))
+        if expectations and all(each.expected for each in same):
+            first = first._replace(expected=self._observer.either(expectations))
+        places = {each.place.sought_on for each in firsts if each.place}
+        if first.kind == "missing-property" and first.place and len(places) > 1:
+            sought = SoughtProperty(first.subject, first.place._replace(sought_on="both"))
+            on_either = self._rules.properties.missing(around.instance, sought, first.expected)
+            first = on_either._replace(note=first.note) if on_either else first
+        return [first, *rest]
 
-    def satisfying_values(self, rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> str:
-        """The values in a row that satisfies the rule."""
-        stages = self._stages_of(rule)
-        table = _table(stages[-1].rows, evaluator.starts(rule.tree, target))
-        if (rule, table) not in self._witnesses:
-            rows = meeting(self._values(table), [rule.condition], evaluator.uniqueness(rule))
-            parts = [stage.part for stage in stages]
-            self._witnesses[rule, table] = min((values_of(parts, row) for row in rows), default="")
-        return self._witnesses[rule, table]
+    def _of_for_every(
+        self, rule: ForEvery, target: Target, evaluator: Evaluator, wanted: bool, around: Surroundings
+    ) -> list[Failure]:
+        """The failures of rules with their own Applicability: the number of occurrences, or those that fail."""
+        selected = evaluator.selected(rule, target)
+        bounds = (rule.source.min_occurrence, rule.source.max_occurrence)
+        if rule.rule is not None and selected and (not wanted or is_allowed_count(len(selected), *bounds)):
+            failing = [each for each in selected if evaluator.verdict(rule.rule, each) is not wanted][:3]
+            failures = []
+            for occurrence in failing:
+                if evaluator.verdict(rule.rule, occurrence) is not None:
+                    inner = self._of(rule.rule, occurrence, evaluator, wanted, around)
+                    failures += [
+                        each._replace(context=self._which(occurrence, around) + each.context) for each in inner
+                    ]
+            return failures
+        candidates = evaluator.selected(replace(rule, condition=None), target)
+        options = []
+        if rule.condition is not None and wanted and len(selected) < (bounds[0] or 0):
+            unselected = [each for each in candidates if evaluator.verdict(rule.condition, each) is False]
+            options = [self._of(rule.condition, each, evaluator, True, around) for each in unselected[:6] or [target]]
+        nearest = max(options, key=lambda option: min((each.progress for each in option), default=0), default=[])
+        subject = subject_of(around.prefix + self._observer.ways.to_any_of(rule.tree.root, rule.ranges_over))
+        found = (FoundValue("number", str(len(selected)), ""),)
+        note = message_in(rule.source.messages, self._lang)
+        if not wanted:
+            return [Failure("forbidden", subject, context=(MetTest(subject, None),))]
+        return [Failure("wrong-count", subject, found=found, bounds=bounds, parts=tuple(nearest[:1]), note=note)]
+
+    def _which(self, occurrence: Target, around: Surroundings) -> tuple[MetTest, ...]:
+        """The fact that tells one occurrence from the others: its name, or else its position."""
+        member = occurrence.occurrence
+        if member is None or member.instance is None:
+            return ()
+        subject = subject_of(around.prefix + self._observer.ways.to_member(member))._replace(attribute="Name")
+        name = self._observer.found(member).text
+        return (
+            MetTest(
+                subject,
+                FoundValue("text", name, "") if name else FoundValue("number", str(member.position + 1), "position"),
+            ),
+        )
 
 
-def _is_name_below(tree: TemplateTree, pair: Sequence[Condition]) -> bool:
-    first, last = pair[0], pair[-1]
-    is_name = isinstance(last, RuleIdTest) and bool(last.texts)
-    return is_name and max(map(tree.depth, rule_ids_in(last))) > max(map(tree.depth, rule_ids_in(first)))
+def demand_on_members(group: RuleGroup, wanted: bool) -> tuple[bool, bool]:
+    """The verdict that the rules of a group need, for it to have the wanted one, and whether all of them need it."""
+    member_wanted = wanted != (group.connective in _NEGATIONS)
+    is_conjunction = group.connective in ("and", "nand")
+    return member_wanted, member_wanted == is_conjunction or len(group.rules) == 1
 
 
-def _as_mappings(table: Table) -> list[dict[str, Member]]:
-    return list(map(as_mapping, table))
+def _matter(failure: Failure) -> Hashable:
+    """What a failure is about, the same on the occurrence and on the type."""
+    if failure.place is not None:
+        return failure.place.set_name, failure.place.names
+    subject = failure.subject.without_type()
+    topics = tuple(dict.fromkeys(subject.topics))
+    if topics and topics[-1] in (nouns.MATERIAL, nouns.CLASSIFICATION, nouns.CONTAINER):
+        return topics[-1]
+    return subject
 
 
-def _table(rows: RowBuilder, members: Sequence[Member]) -> Table:
-    return rows.around(members[0]) if len(members) == 1 else frozenset().union(*map(rows.around, members))
+def _authors_words(source: TemplateRule | TemplateRules | None, lang: str | None) -> tuple[str, bool]:
+    """A rule's RuleMessage or else its Description, and whether it is a RuleMessage."""
+    if source is None:
+        return "", False
+    if message := message_in(source.messages, lang):
+        return message, True
+    if isinstance(source.description, GeneratedDescription):
+        return "", False
+    return " ".join((source.description or "").split()), False

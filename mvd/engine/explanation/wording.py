@@ -1,4 +1,4 @@
-"""Rules and values in plain words."""
+"""Rules and values in words that keep their RuleIDs, for the authors of views."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from mvd.model.protocol import Instance, Unreadable
 from mvd.view import Concept, RuleMessage
 from mvd.view.parameters.expression import SELF, Expression, Literal, Not, Parameter, Term, is_choice, terms
 
-_COMPARATORS = {"=": "", "!=": "other than ", ">": "above ", ">=": "at least ", "<": "below ", "<=": "at most "}
-_TYPE_COMPARATORS = {
+COMPARATOR_WORDS = {"=": "", "!=": "other than ", ">": "above ", ">=": "at least ", "<": "below ", "<=": "at most "}
+_TYPE_WORDS = {
     "=": "of type {}",
     "!=": "not of type {}",
     ">": "of a subtype of {}",
@@ -50,7 +50,7 @@ def _literal(literal: Literal | Parameter) -> str:
 def _term(term: Term) -> str:
     name, metric, right = name_of(term.left.rule_id), term.left.metric, term.right
     if isinstance(right, Parameter):
-        return f"{_literal(term.left)} {_COMPARATORS[term.comparator] or 'equal to '}{_literal(right)}"
+        return f"{_literal(term.left)} {COMPARATOR_WORDS[term.comparator] or 'equal to '}{_literal(right)}"
     is_positive = (right.text.upper() == "TRUE") == (term.comparator == "=")
     if metric == "Exists":
         return f"{name} {'set' if is_positive else 'unset'}"
@@ -58,13 +58,13 @@ def _term(term: Term) -> str:
         return f"{name} {'unique' if is_positive else 'shared with another instance'}"
     if metric == "Size":
         size = "a size of" if term.comparator in ("=", "<=", ">=") else "a size"
-        return f"{name} with {size} {_COMPARATORS[term.comparator]}{right.text}"
+        return f"{name} with {size} {COMPARATOR_WORDS[term.comparator]}{right.text}"
     if right.kind == "regex":
         subject = f"{name} of a type" if metric == "Type" else name
         return f"{subject} {'' if term.comparator == '=' else 'not '}matching {_literal(right)}"
     if metric == "Type":
-        return f"{name} {_TYPE_COMPARATORS[term.comparator].format(right.text)}"
-    return f"{name} {_COMPARATORS[term.comparator]}{_literal(right)}"
+        return f"{name} {_TYPE_WORDS[term.comparator].format(right.text)}"
+    return f"{name} {COMPARATOR_WORDS[term.comparator]}{_literal(right)}"
 
 
 def _expression(expression: Expression, *, bracket: bool = False) -> str:

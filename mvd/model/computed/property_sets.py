@@ -69,6 +69,11 @@ class SetsInEffect:
             in_effect += self._without_overridden(inherited, in_effect)
         return in_effect
 
+    def own(self, instance: Instance, entity: str) -> list[Instance]:
+        """The sets of `entity` that an instance has itself, as they are stored."""
+        _, stored = self._own_sets(instance, entity)
+        return stored
+
     def _own_sets(self, instance: Instance, entity: str) -> tuple[list[Instance], list[Instance]]:
         """What IfcRelOverridesProperties puts into the instance's sets, and the sets as they are stored."""
         way = relationships.DEFINED_BY_PROPERTIES

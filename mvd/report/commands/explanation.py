@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from mvd._base.text import plural, printable
-from mvd.engine.explanation.trace import ConceptTrace, Explanation, RuleTrace
+from mvd.engine.trace import ConceptTrace, Explanation, RuleTrace
 from mvd.report.outline import join_present
 
 _VERDICTS = {True: "yes", False: "no ", None: "n/a"}
@@ -68,7 +68,7 @@ def _rule_lines(rule: RuleTrace, indent: str, everything: bool) -> Iterator[str]
     view_line = f"  [view line {rule.line}]" if rule.line else ""
     yield f"{indent}{_VERDICTS[rule.verdict]}  {rule.text}{view_line}"
     if rule.found:
-        yield f"{indent}     found {rule.found}"
+        yield f"{indent}     {'found ' if rule.verdict or (rule.children and not rule.is_stated) else ''}{rule.found}"
     if rule.is_stated and not everything:
         return
     for child in rule.children[:_MOST_CHILDREN]:

@@ -230,7 +230,7 @@ class _Facts:
             {
                 "if": {"predefined-type": kind},
                 "then": {"property-set": names},
-                "description": f"a {kind} has {' or '.join(names)}",
+                "description": f"every {kind} has {' or '.join(names)}",
             }
             for kind, names in sorted(kinds.items())
         ]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from mvd.model.nouns import NUMBER_TYPES
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import SomeRow, joined
 from mvd.requirements.translation.places import TRUE, TemplatePlace
 from mvd.view.parameters.expression import Expression, Literal
 
-# [^v] leaves out IfcDescriptiveMeasure, which is a text.
-_NUMBER_TYPES = Literal(".*([^v].Measure|Real|Integer)", "regex")
+_NUMBER_TYPES = Literal(NUMBER_TYPES, "regex")
 _PLAIN_NUMBER_TYPES = Literal("Ifc(Real|Integer|PositiveInteger|NumericMeasure|CountMeasure)", "regex")
 _TEXT_TYPES = Literal("Ifc(Label|Text|Identifier|DescriptiveMeasure)", "regex")
 

@@ -22,7 +22,7 @@ from mvd.requirements.translation.formulas import (
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.templates import RuleIds, TemplateMaker, give_rule_ids
 from mvd.view import Applicability, Reference, Rule, TemplateRule, TemplateRules
-from mvd.view.elements import REQUIRED
+from mvd.view.elements import REQUIRED, GeneratedDescription
 from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
 from mvd.view.parameters.grammar import format_expression
 
@@ -99,6 +99,8 @@ class _RuleWriter:
         line = formula.line or line
         is_list = isinstance(formula, FormulaGroup) and formula.operator == "and" and not formula.is_whole
         text = _description(formula.text) if formula.is_authors or (described and not is_list) else None
+        if text and not formula.is_authors:
+            text = GeneratedDescription(text)
         if isinstance(formula, SomeRow):
             # The test of one of the instance's own attributes reads well as it is.
             if not formula.is_authors and all(map(_is_own_attribute, formula.places)):

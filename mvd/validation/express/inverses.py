@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from mvd._base.keys import count_token
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model
 from mvd.results import Finding
@@ -11,7 +12,6 @@ from mvd.schema import Aggregate, Entity, Inverse
 from mvd.schema.declarations import size_bounds
 from mvd.validation.express.type_checks import size_in_words
 from mvd.validation.findings import FaultWords, make_finding
-from mvd.validation.keys import count_token
 from mvd.validation.values import describe_all, other_ends
 
 _EXACTLY_ONE = Aggregate("SET", 1, 1)

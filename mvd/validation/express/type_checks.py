@@ -7,12 +7,12 @@ import re
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
+from mvd._base.keys import count_token
 from mvd._base.text import did_you_mean, listing, plural
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
 from mvd.model.values import bit_length
 from mvd.schema import Aggregate, Entity, Enumeration, Release, Select, TypeRef
 from mvd.schema.declarations import size_bounds
-from mvd.validation.keys import count_token
 from mvd.validation.values import alternatives, decimal_comma_hint, describe, hashable
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from mvd._base.keys import name_token
 from mvd._base.text import did_you_mean, listing
 from mvd.model.protocol import Instance, Typed, Unreadable, Value
 from mvd.model.values import instances_in, untyped
@@ -13,7 +14,6 @@ from mvd.results import Severity
 from mvd.schema import Release
 from mvd.schema.standard_sets import PropertyTemplate
 from mvd.validation.findings import FaultWords
-from mvd.validation.keys import name_token
 from mvd.validation.values import describe
 
 # For each kind of property, the attributes whose values have the template's value type.

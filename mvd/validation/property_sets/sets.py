@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
+from mvd._base.keys import name_token
 from mvd._base.text import listing, nearest
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model, Value
@@ -21,7 +22,6 @@ from mvd.schema.relationships import (
 )
 from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets, template_release
 from mvd.validation.findings import FaultWords, make_finding
-from mvd.validation.keys import name_token
 from mvd.validation.property_sets.properties import Problem, check_members, kind_in_words, must_be
 from mvd.validation.values import describe
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from functools import cache, cached_property
 
+from mvd._base.keys import name_token
 from mvd._base.text import did_you_mean, excerpt, listing, printable, shorten
 from mvd._io.xmlfile import XSI, Element, local_name
 from mvd.model import IfcXmlModel
 from mvd.results import REST_UNCHECKED_TOKEN, Finding
 from mvd.schema import Select
 from mvd.validation.findings import LONGEST_MESSAGE, FaultWords, with_words
-from mvd.validation.keys import name_token
 from mvd.validation.values import decimal_comma_hint
 from mvd.validation.xsd.cut import STAND_IN, Xsd
 from mvd.validation.xsd.stream import DUPLICATE_ID, Violation

@@ -315,10 +315,12 @@ def test_a_root_counts_its_instances(count, is_met):
 def test_a_failure_says_what_was_required_and_found():
     view = build_view(outline({"property": "P.R", "one-of": ["C", "D"]}))
     messages = {each.name: each.message for each in Checker(view).iter_findings(rated_walls("IFC4").text().encode())}
-    assert all(message.startswith("required: P.R is one of C, D; found ") for message in messages.values())
-    assert messages["B/A"].endswith("found Value 'B'")
-    assert messages["enum/B"].endswith("found Value 'A'")
-    assert messages["-/B"].endswith("found TypeValue 'B'")
+    assert messages["B/A"] == messages["-/B"] == "R in P is 'B'; it must be 'C' or 'D'"
+    assert messages["enum/B"] == "R in P is 'A'; it must be 'C' or 'D'"
+    assert messages["unset/A"] == "R in P has no value; it must be 'C' or 'D'"
+    assert messages["bounds/A"] == "R in P is a bounded value (1); it must be a single value, 'C' or 'D'"
+    assert messages["-/-"] == "R is missing: neither the wall nor its type has P; it must be 'C' or 'D'"
+    assert messages["other/-"] == "R is missing from P; it is in Q instead"
 
 
 def test_concepts_on_properties_share_one_template():

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mvd._base.errors import MvdError
+from mvd._base.keys import name_token
 from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.model.values import instances_in
 from mvd.results import NOT_EVALUABLE_KEY, Finding
@@ -19,7 +20,6 @@ from mvd.validation.express.where.runtime import UnreadableValue
 from mvd.validation.express.where.type_rules import Finder, TypeRules
 from mvd.validation.express.where.unique import check_unique
 from mvd.validation.findings import FaultWords, make_finding
-from mvd.validation.keys import name_token
 
 NOT_EVALUABLE = "not evaluable"
 """How the message starts when a rule raised instead of giving a verdict."""

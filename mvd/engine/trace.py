@@ -8,11 +8,15 @@ from dataclasses import dataclass, replace
 from mvd.engine.compilation.plan import ConceptCheck
 from mvd.engine.compilation.requirement_levels import RequirementLevel
 from mvd.engine.evaluation.instances import InstanceGroup, ModelEvaluation
+from mvd.engine.evaluation.row_tables import as_mapping
+from mvd.engine.evaluation.rows import RowBuilder
 from mvd.engine.evaluation.statuses import passing_verdict, status_of
 from mvd.engine.evaluation.verdicts import Evaluator, Target
 from mvd.engine.explanation.diagnosis import Diagnosis
-from mvd.engine.explanation.wording import OPERATOR_WORDS, count_text, rule_text, scope_text, value_text
+from mvd.engine.explanation.wording import OPERATOR_WORDS, count_text, name_of, rule_text, scope_text, value_text
+from mvd.engine.messages.message import Messages
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch, Verdict
+from mvd.engine.rules.conditions import holds
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.model.protocol import Instance, finding_on
 from mvd.results import ConceptStatus, Finding
@@ -92,6 +96,7 @@ class _InstanceTracer:
         self._evaluation = evaluation
         self._instance = instance
         self._diagnosis = Diagnosis(evaluation.walker, evaluation.plan.options.lang)
+        self._messages = Messages()
 
     def concept(self, check: ConceptCheck, level: RequirementLevel) -> ConceptTrace:
         """The status of one concept at one level, with the reason or the rules behind it."""
@@ -145,7 +150,7 @@ class _InstanceTracer:
         if source is None or not source.description or not source.description.startswith(REQUIRED):
             return as_written
         if as_written.verdict is False:
-            found = self._diagnosis.failures(rule, target, evaluator, True)[0].found
+            found = self._message(rule, target, evaluator)
         else:
             found = next(_values_that_held(as_written), "")
         statement = source.description.removeprefix(REQUIRED)
@@ -173,11 +178,15 @@ class _InstanceTracer:
         """The trace of a TemplateRule, or of a concept without rules: the values that met it, or what was found."""
         line = rule.source.line if isinstance(rule, CompiledTemplateRule) else None
         if not verdict:
-            failure = self._diagnosis.failures(rule, target, evaluator, True)[0]
-            return RuleTrace(rule_text(rule) if line else failure.needs, verdict, failure.found, line)
+            return RuleTrace(rule_text(rule), verdict, self._message(rule, target, evaluator), line)
         if isinstance(rule, TemplateMatch):
             return RuleTrace(rule_text(rule), verdict)
-        return RuleTrace(rule_text(rule), verdict, self._diagnosis.satisfying_values(rule, target, evaluator), line)
+        return RuleTrace(rule_text(rule), verdict, _satisfying_values(rule, target, evaluator), line)
+
+    def _message(self, rule: Rule, target: Target, evaluator: Evaluator) -> str:
+        """Why a rule does not hold, as a finding would say it."""
+        failures = self._diagnosis.failures(rule, target, evaluator, wanted=True)
+        return self._messages.of(failures, self._instance.entity.name).text
 
     def _for_every(self, rule: ForEvery, verdict: Verdict, target: Target, evaluator: Evaluator) -> RuleTrace:
         """The trace of rules with their own Applicability, with a child for each occurrence that it selects."""
@@ -195,6 +204,19 @@ class _InstanceTracer:
         text = f"{count_text(rule)}, and for each" if is_counted else scope_text(rule)
         found = str(len(occurrences) or "none") if rule.ranges_over else ""
         return RuleTrace(text, verdict, found, rule.source.line, tuple(children))
+
+
+def _satisfying_values(rule: CompiledTemplateRule, target: Target, evaluator: Evaluator) -> str:
+    """The value of each RuleID in a row that satisfies a rule."""
+    builder = RowBuilder.for_condition(rule.condition, evaluator.walker.limits.rows, is_local=rule.tree.is_local)
+    rule_ids = sorted(sorted(rule.rule_ids), key=rule.tree.depth)
+    texts = []
+    for start in evaluator.starts(rule.tree, target):
+        for row in map(as_mapping, builder.around(start)):
+            if holds(rule.condition, row, evaluator.uniqueness(rule)):
+                values = [f"{name_of(each)} {value_text(row[each])}" for each in rule_ids if each in row]
+                texts.append(" and ".join(values) or f"no {name_of(rule_ids[0])}")
+    return min(texts, default="")
 
 
 def _values_that_held(trace: RuleTrace) -> Iterator[str]:

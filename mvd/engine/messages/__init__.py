@@ -1,0 +1,1 @@
+"""Puts failures into the words on a modeller's screen. No logic reads these words."""
