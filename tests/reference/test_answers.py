@@ -127,13 +127,14 @@ def test_both_formats_of_a_model_get_the_same_verdicts(corpus, name, count):
 
 # Worked out from the text of the view and the model. For each root and concept: the wall's and the window's verdict.
 # A concept without rules and Constraints asks only for one top-level attribute, so any representation meets it.
+UNTOLD = "a concept without rules, whose template cannot tell"
 ANNEX_E = {
     "IfcRoot": {"Identity": (True, True), "Revision Control": (True, True)},
     "IfcObjectDefinition": {"Classification Association": (False, False)},
     "IfcObject": {
         "Object User Identity": (True, True),
-        # The wall has no ObjectType, PredefinedType or type.
-        "Object Predefined Type": (False, True),
+        # The wall has no ObjectType, PredefinedType or type. The window has a type, and neither of the other two.
+        "Object Predefined Type": (False, UNTOLD),
         "Object Typing": (False, True),
         "Property Sets for Objects": (True, True),
         "Property Sets with Override": (True, True),
@@ -181,7 +182,8 @@ ANNEX_E = {
         "Body Clipping Geometry": (False, None),
     },
     "IfcWindow": {
-        "Window Attributes": (None, True),
+        # It has a height and a width, and no Tag.
+        "Window Attributes": (None, UNTOLD),
         "Property Sets for Objects": (None, True),
         "Object Typing": (None, True),
         "Quantity Sets": (None, False),
@@ -199,7 +201,8 @@ def test_the_wall_and_the_window_of_annex_e(reference, corpus):
     file = checker.check(model).files[0]
     answers = {(root, name): pair for root, concepts in ANNEX_E.items() for name, pair in concepts.items()}
     for index, global_id in enumerate((WALL, WINDOW)):
-        mine = {key: "pass" if pair[index] else "fail" for key, pair in answers.items() if pair[index] is not None}
+        statuses = {True: "pass", False: "fail", UNTOLD: "not-evaluable"}
+        mine = {key: statuses[pair[index]] for key, pair in answers.items() if pair[index] is not None}
         (instance,) = (each for each in model.instances("IfcElement") if each.get("GlobalId") == global_id)
         explained = explain_instance(start_evaluation(checker, model), instance).concepts
         assert {(each.root, each.name): each.status for each in explained if each.of_entity} == mine

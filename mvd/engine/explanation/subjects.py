@@ -84,7 +84,9 @@ def _known_thing(way: Way, position: int, previous_topic: str) -> Thing | None:
         return _thing(topic, following[0].entities, position + 2)
     if topic := nouns.WITHIN.get((previous_topic, step.attribute)):
         is_part = topic != nouns.PROPERTY_SET
-        return _thing(topic, step.entities or (step.declared,), position + 1)._replace(is_part_of_previous=is_part)
+        thing = _thing(topic, step.entities, position + 1)
+        noun = nouns.noun_for(topic, step.declared) if thing.noun == topic else thing.noun
+        return thing._replace(noun=noun, is_part_of_previous=is_part)
     if topic := nouns.DIRECT.get(step.attribute):
         return _thing(topic, step.entities, position + 1)
     topic = nouns.noun_for_relationship(step.attribute, "".join(step.entities))
