@@ -26,6 +26,7 @@ Walk = Callable[[Instance, int], int]
 _Check = Callable[[Member, int], int]
 _Read = Callable[[Instance, Value, int], int]
 _SIMPLE = (str, float, int, bool)
+_MOST_TEXTS_KEPT = 10_000
 
 
 class Masks:
@@ -132,7 +133,9 @@ class Masks:
 
     def _is_many(self, attribute_rule: AttributeRuleNode, entity: Entity) -> bool:
         if is_computed(attribute_rule.attribute):
-            return attribute_rule.attribute in MANY_VALUED
+            # Values with nothing below them are nearly always one, and quicker to test than to remember.
+            leads_on = attribute_rule.all_rule_ids != attribute_rule.rule_ids
+            return leads_on and attribute_rule.attribute in MANY_VALUED
         attribute = attribute_of(entity, attribute_rule.attribute)
         return attribute is not None and self._walker.types.holds_many(attribute)
 
@@ -221,6 +224,17 @@ class Masks:
             by_type[type_name, kind] = (met, self._clauses.texts[rule_id] if is_text else {}, varying & ~looked_up)
             return by_type[type_name, kind]
 
+        # Unlike a number, whose unit may differ, a text meets the same clauses wherever it stands.
+        by_text: dict[tuple[Any, int], int] = {}
+
+        def test_text(instance: Instance, whole: Value, asked: int) -> int:
+            met = by_text.get((whole, asked))
+            if met is None:
+                met = general(instance, whole, asked)
+                if len(by_text) < _MOST_TEXTS_KEPT:
+                    by_text[whole, asked] = met
+            return met
+
         def walk(instance: Instance, asked: int) -> int:
             whole = get(instance)
             type_name, value = whole if type(whole) is Typed else (declared, whole)
@@ -229,7 +243,7 @@ class Masks:
                 return general(instance, whole, asked)
             met, texts, tested = by_type.get((type_name, kind)) or learn(instance, whole, type_name, kind)
             if asked & tested:
-                return general(instance, whole, asked)
+                return test_text(instance, whole, asked) if kind is str else general(instance, whole, asked)
             return asked & (met | texts.get(value, 0))
 
         is_text = not self._walker.types.ignores_case(declared) and attribute_rule.entity_rule_for(declared) is not None

@@ -85,7 +85,7 @@ class SetsInEffect:
             if "OverridingProperties" in relationship.entity.attributes:
                 replacements = members(relationship, "OverridingProperties", "IfcProperty")
                 overriding += [SetInEffect(each, replacements) for each in sets]
-        if entity != "IfcElementQuantity":
+        if entity != "IfcElementQuantity" and "IfcRoot" not in instance.entity.lineage:
             stored += members(instance, relationships.EXTENDED_PROPERTIES_INVERSE, relationships.EXTENDED_PROPERTIES)
             if "IfcMaterial" in instance.entity.lineage:
                 stored += self._sets_of_ifc2x3_materials.get(instance, ())
@@ -147,7 +147,9 @@ def set_members(property_set: Instance) -> list[Instance]:
     """The properties or quantities of a set that `SetsInEffect` gave."""
     if type(property_set) is SetInEffect:
         return property_set.members
-    entity = next(name for name in property_set.entity.lineage if name in _MEMBER_ATTRIBUTES)
+    entity = property_set.entity.name
+    if entity not in _MEMBER_ATTRIBUTES:
+        entity = next(name for name in property_set.entity.lineage if name in _MEMBER_ATTRIBUTES)
     member_entity = "IfcPhysicalQuantity" if entity == "IfcElementQuantity" else "IfcProperty"
     return members(property_set, _MEMBER_ATTRIBUTES[entity], member_entity)
 

@@ -71,6 +71,9 @@ class AttributeReader:
         return self._known[key]
 
     def _find_access(self, entity: Entity, name: str) -> AttributeAccess | None:
+        if name in (computed.VALUES, computed.ALL_VALUES) and entity.name == "IfcPropertySingleValue":
+            # Nearly every property is one, and the model's own getter is the quickest way to its value.
+            return AttributeAccess(self._model.getter(entity, "NominalValue"), "IfcValue")
         if name in self._computed:
             return AttributeAccess(*self._computed[name])
         attribute = attribute_of(entity, name)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from mvd.model.protocol import Instance, Typed, Value
 from mvd.model.values import instances_in
 from mvd.schema import relationships
@@ -14,7 +16,11 @@ def members(owner: Instance, attribute: str, *entities: str) -> list[Instance]:
     if not value:
         return []
     wanted = frozenset(entities)
-    return [member for member in instances_in(value) if not wanted.isdisjoint(member.entity.lineage)]
+    listed: list[Any] = value if type(value) is list else [value]
+    try:
+        return [member for member in listed if not wanted.isdisjoint(member.entity.lineage)]
+    except AttributeError:  # Rarely, the value is nested or holds something else than instances.
+        return [member for member in instances_in(value) if not wanted.isdisjoint(member.entity.lineage)]
 
 
 def related_by(instance: Instance, way: Relationship, *entities: str) -> list[Instance]:
