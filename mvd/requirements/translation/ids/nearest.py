@@ -19,7 +19,7 @@ from mvd.requirements.translation.ids.values import in_one_row, with_cardinality
 from mvd.requirements.translation.nearest import NearestLookup
 from mvd.requirements.translation.places import FALSE, TemplatePlace
 from mvd.requirements.translation.restrictions import row_meeting
-from mvd.schema.relationships import WAYS_TO_WHOLES
+from mvd.schema.relationships import QUANTITY_VALUES, WAYS_TO_WHOLES
 from mvd.view.parameters.expression import Literal
 
 _MOST_ENTITIES_LISTED = 20
@@ -69,17 +69,13 @@ class NearestIdsFormulas:
         return with_cardinality(facet.cardinality, any_of(meeting), any_of(present))
 
     def _property(self, facet: facets.IdsProperty) -> Formula:
-        """The property in a property set or a quantity set. A standard prefix says which of them it is."""
-        name = facet.property_set.only or ""
-        kinds: dict[str, SetEntity] = {"Qto_": "IfcPropertySet", "Pset_": "IfcElementQuantity"}
         set_name, base_name = _restriction(facet.property_set), _restriction(facet.base_name)
         value = replace(_restriction(facet.value, [facet.data_type or ""]), tested_type=facet.data_type)
         meeting, present = [], []
-        for other_prefix, set_entity in kinds.items():
-            if not name.startswith(other_prefix):
-                meeting.append(self._lookup.property(PropertyFacet(set_entity, set_name, base_name, value)))
-                if facet.cardinality == "optional":
-                    present.append(self._lookup.property(PropertyFacet(set_entity, set_name, base_name, Restriction())))
+        for set_entity in _set_entities(facet):
+            meeting.append(self._lookup.property(PropertyFacet(set_entity, set_name, base_name, value)))
+            if facet.cardinality == "optional":
+                present.append(self._lookup.property(PropertyFacet(set_entity, set_name, base_name, Restriction())))
         return with_cardinality(facet.cardinality, self._any_of(meeting), self._any_of(present))
 
     def _classification(self, facet: facets.IdsClassification) -> Formula:
@@ -112,6 +108,16 @@ class NearestIdsFormulas:
         """The formula that one of these holds. A group is empty where the entity cannot have such a thing at all."""
         possible = [each for each in formulas if not isinstance(each, FormulaGroup) or each.members]
         return any_of(possible or [SomeRow(self._root.term("=", FALSE, "Exists"), frozenset({self._root}))])
+
+
+def _set_entities(facet: facets.IdsProperty) -> list[SetEntity]:
+    """The kinds of set that can have a property. A standard prefix says which it is, and so may the data type."""
+    name = facet.property_set.only or ""
+    if name.startswith("Qto_"):
+        return ["IfcElementQuantity"]
+    if name.startswith("Pset_") or (facet.data_type and facet.data_type not in QUANTITY_VALUES):
+        return ["IfcPropertySet"]
+    return ["IfcPropertySet", "IfcElementQuantity"]
 
 
 def _is_entity(name: IdsValue, place: TemplatePlace) -> SomeRow:
