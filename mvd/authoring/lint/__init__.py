@@ -12,9 +12,10 @@ from mvd._base.limits import DEFAULT_LIMITS
 from mvd._io.source import Source, name_of, read_source
 from mvd.authoring.lint.checks import engine_diagnostics, find_defects
 from mvd.authoring.lint.codes import SEVERITIES, Defect
+from mvd.authoring.lint.ids_view import ids_diagnostics, is_from_ids, read_valid_part
 from mvd.authoring.lint.linted_view import LintedView
 from mvd.authoring.lint.xsd import not_validated, xsd_errors
-from mvd.requirements.load import built_in_view, is_yaml, load_view
+from mvd.requirements.load import built_in_view, is_ids, is_yaml, load_view
 from mvd.requirements.spreadsheet.detection import is_spreadsheet
 from mvd.results import Diagnostic
 from mvd.schema import load_release
@@ -85,6 +86,8 @@ def _read(source: View | Source, xsd_dir: Folder, encoding: str | None) -> list[
     assert not isinstance(source, View)
     path = name_of(source)
     data = read_source(source, path, ViewError, DEFAULT_LIMITS.view_bytes)
+    if is_ids(data, path):
+        return [_ViewFile(path, *read_valid_part(data, path, encoding))]
     if is_spreadsheet(data, path):
         from mvd.authoring.lint.spreadsheet_view import read_sheets
 
@@ -108,6 +111,8 @@ def _on_sheet(diagnostic: Diagnostic, sheet: str | None) -> Diagnostic:
 
 def _run_checks(linted: LintedView, path: str) -> list[Diagnostic]:
     """What lint's checks find, and then what the reader and the engine report that those did not."""
+    if is_from_ids(linted.view):
+        return list(ids_diagnostics(linted))
     diagnostics = [_diagnostic(defect, path) for defect in find_defects(linted)]
     reported = {(each.code, each.path, each.line) for each in diagnostics}
     for diagnostic in engine_diagnostics(linted):

@@ -10,6 +10,7 @@ SEVERITIES: Mapping[str, Literal["error", "warning", "info"]] = {
     "xsd": "error",
     "syntax": "error",
     "short-form": "error",
+    "invalid-ids": "error",
     "bad-comparison": "error",
     "bad-unit": "error",
     "duplicate-uuid": "error",

@@ -34,13 +34,13 @@ _TEMPLATE_CHECKS = (
 )
 # What these find is the reason why a rule cannot pass, so that is not said again.
 _TERM_CHECKS = (terms.unknown_rule_ids, terms.bad_comparisons, terms.unknown_literals, terms.near_rule_ids)
-_EXPRESSION_CHECKS = (
-    terms.negations_on_many,
+_SET_CHECKS = (
     set_names.unknown_sets,
     set_names.unknown_properties,
     set_usage.misplaced_sets,
     set_usage.impossible_values,
 )
+_EXPRESSION_CHECKS = (terms.negations_on_many, *_SET_CHECKS)
 
 # The codes that one of several alternatives may have without harm, if another makes the same test and works.
 _DEAD_ALTERNATIVE_CODES = ("never-passes", "unknown-enumeration-value")
@@ -76,6 +76,13 @@ def find_defects(linted: LintedView) -> Iterator[Defect]:
     for scoped in reversed(parts):  # inner groups first
         yield from fixed_results.check_table(scoped)
         yield from fixed_results.check_group(scoped)
+
+
+def set_defects(linted: LintedView) -> Iterator[Defect]:
+    """Run only the checks of how standard property sets and quantity sets are used."""
+    for scoped in ConceptScopes(linted).parts():
+        for set_check in _SET_CHECKS:
+            yield from set_check(scoped)
 
 
 def _defects_of_meaning(scoped: ScopedPart, fixed_results: FixedResults) -> list[Defect]:
