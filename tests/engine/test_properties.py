@@ -29,7 +29,8 @@ class Case(NamedTuple):
 
 @pytest.fixture(autouse=True)
 def _evaluate_rules_that_never_match(monkeypatch):
-    """Many random rules hold a name that can never match. They are evaluated here, not refused."""
+    """Many random rules hold a name that can never match, or a literal of another kind. They get a verdict here."""
+    monkeypatch.setattr("mvd.engine.compilation.plan.caveats_of", lambda *arguments: ())
     monkeypatch.setattr(NeverMatchingNames, "in_rule", lambda *arguments: ())
 
 

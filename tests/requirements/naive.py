@@ -191,8 +191,6 @@ class NaiveReading:
             return sense == self.suspect
         if "data-type" in keys and keys["data-type"] not in (datum.type, BASED_ON.get(datum.type)):
             return False
-        if "unit" in keys and KINDS.get(datum.type) != UNITS[keys["unit"]][0]:
-            return False
         if comparisons and self.units and datum.type in KINDS:
             factor = self.model.factor(datum)
             if factor is None:
@@ -206,9 +204,11 @@ class NaiveReading:
     def can_compare(datum, keys):
         if datum is IN_PARTS:
             return not keys.keys() & {*COMPARISONS, "none-of", "unit", "data-type"}
-        if isinstance(datum.value, str):
-            return not keys.keys() & {*RANGES, "unit"}
-        return "unit" not in keys or not is_number(datum.value) or datum.type in KINDS
+        if isinstance(keys.get("equals"), bool):
+            return isinstance(datum.value, bool) or is_blank(datum.value)
+        if "unit" in keys:
+            return KINDS.get(datum.type) == UNITS[keys["unit"]][0]
+        return is_number(datum.value) or not keys.keys() & RANGES.keys()
 
 
 def compare(value, key, literal):
@@ -230,8 +230,8 @@ def is_equal(value, literal):
 def outcomes(model, units, root, concept):
     """For each instance of a root's entity, the outcomes that the manual allows, with the most exact one first.
 
-    They are ``pass``, ``fail``, ``unchecked`` and ``left out``. A second one is always ``unchecked``: the instance has
-    a value that could not be compared, though its verdict would be the same with any value there.
+    They are ``pass``, ``fail``, ``unchecked`` and ``left out``. There are two only where a value could not be compared:
+    an instance may be unchecked although any value would give the same verdict, and a `where` in doubt may select it.
     """
     where = [each["where"] for each in (root, concept) if "where" in each]
     instances = model.instances(root["entity"])
@@ -241,21 +241,19 @@ def outcomes(model, units, root, concept):
         required = {"not": required}
     found = {}
     for instance in instances:
-        plain = NaiveReading(model, units, population)
-        hoping = NaiveReading(model, units, population, suspect=True)
-        fearing = NaiveReading(model, units, population, suspect=False)
+        readings = [NaiveReading(model, units, population, suspect) for suspect in (None, True, False)]
+        plain, hoping, fearing = readings
         selected = plain.holds(where, instance)
-        if selected is None or (not selected and hoping.holds(where, instance) is not False):
-            outcome = "unchecked"
-        elif not selected:
-            outcome = "left out"
-            fearing.holds(where, instance)  # to count its doubts
+        if selected is False:
+            could_be_selected = {each.holds(where, instance) for each in (hoping, fearing)} != {False}
+            allowed = ["unchecked" if could_be_selected else "left out"]
         elif plain.holds(required, instance) is False:
-            outcome = "fail"
+            allowed = ["fail"]
         elif plain.holds(required, instance) and fearing.holds(required, instance):
-            outcome = "pass"
+            allowed = ["pass"]
         else:
-            outcome = "unchecked"
-        has_doubts = plain.doubts or hoping.doubts or fearing.doubts
-        found[instance.get("Name")] = (outcome, "unchecked") if has_doubts else (outcome,)
+            allowed = ["unchecked"]
+        if any(each.doubts for each in readings):
+            allowed.append("unchecked")
+        found[instance.get("Name")] = allowed
     return found

@@ -297,6 +297,7 @@ class RandomConditions:
                 {"path": f"{rng.choice(PATHS)}.Description", **self.text_keys()},
                 {"path": rng.choice(PATHS), **rng.choice([{}, {"exists": False}])},
                 {"attribute": "IsDecomposedBy", "count": rng.choice([0, 1, {"min": 2}, {"max": 1}])},
+                {"path": rng.choice(PATHS[:2]), "count": rng.choice([1, 2, {"min": 2}, {"max": 1}])},
                 {"is": "IfcWallStandardCase"},
                 {"type": rng.choice([truth, "IfcWallType"])},
                 {"container": rng.choice([truth, "IfcBuildingStorey", ["IfcBuilding", "IfcSite"]])},

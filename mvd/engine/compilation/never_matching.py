@@ -60,7 +60,7 @@ class NeverMatchingNames:
             yield from self._in_template_rule(rule, entity, passing, path)
         elif isinstance(rule, RuleGroup):
             for member in rule.rules:
-                yield from self.in_rule(member, entity, _for_operands(rule.connective, passing), path)
+                yield from self.in_rule(member, entity, for_operands(rule.connective, passing), path)
         elif isinstance(rule, TableRow):
             yield from self.in_rule(rule.rule, entity, passing, path)
         elif isinstance(rule, TemplateMatch):
@@ -86,7 +86,7 @@ class NeverMatchingNames:
         self, rule: CompiledTemplateRule, entity: str, passing: Verdicts, path: str
     ) -> Iterator[NeverMatching]:
         """The same for a TemplateRule: for each of its terms, the way to the RuleID and the literal."""
-        for term, term_passing in _terms_with_verdicts(rule.condition, passing):
+        for term, term_passing in terms_with_verdicts(rule.condition, passing):
             is_inequality = term.comparator == "!=" and term.left.metric in ("Value", "Type")
             for side in (term.left, term.right):
                 if isinstance(side, Parameter) and side.rule_id != SELF:
@@ -170,13 +170,13 @@ class NeverMatchingNames:
         holders = [ValueHolder(owner, rule.attribute, None)]
         for constraint in rule.all_constraints:
             elsewhere = constraint.rule_ids_below | constraint.rule_ids_elsewhere
-            for term, _ in _terms_with_verdicts(constraint.condition, EITHER):
+            for term, _ in terms_with_verdicts(constraint.condition, EITHER):
                 if isinstance(term.right, Literal) and term.left.rule_id not in elsewhere:
                     for fault in self._literals.faults(term, term.right, holders):
                         yield Diagnostic(fault.code, "warning", fault.message, constraint.path, constraint.source.line)
 
 
-def _for_operands(connective: str, passing: Verdicts) -> Verdicts:
+def for_operands(connective: str, passing: Verdicts) -> Verdicts:
     """The results of an operand that could hide a failure, given those of the logical operator above it."""
     if connective in ("and", "or"):
         return passing
@@ -185,11 +185,11 @@ def _for_operands(connective: str, passing: Verdicts) -> Verdicts:
     return frozenset(not verdict for verdict in passing)
 
 
-def _terms_with_verdicts(condition: Condition, passing: Verdicts) -> Iterator[tuple[Term, Verdicts]]:
+def terms_with_verdicts(condition: Condition, passing: Verdicts) -> Iterator[tuple[Term, Verdicts]]:
     """Yield each term of a condition, with those of its results that could hide a failure."""
     if isinstance(condition, LogicalCondition):
         for operand in condition.operands:
-            yield from _terms_with_verdicts(operand, _for_operands(condition.connective, passing))
+            yield from terms_with_verdicts(operand, for_operands(condition.connective, passing))
     elif condition.expression is not None:
         yield from _terms_of_expression(condition.expression, passing)
 
@@ -197,10 +197,10 @@ def _terms_with_verdicts(condition: Condition, passing: Verdicts) -> Iterator[tu
 def _terms_of_expression(expression: Expression, passing: Verdicts) -> Iterator[tuple[Term, Verdicts]]:
     """The same for the expression that one test of a condition was compiled from."""
     if isinstance(expression, Not):
-        yield from _terms_of_expression(expression.operand, _for_operands("not", passing))
+        yield from _terms_of_expression(expression.operand, for_operands("not", passing))
     elif isinstance(expression, Logical):
         for operand in expression.operands:
-            yield from _terms_of_expression(operand, _for_operands(expression.connective, passing))
+            yield from _terms_of_expression(operand, for_operands(expression.connective, passing))
     else:
         yield expression, passing
 

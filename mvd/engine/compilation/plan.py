@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from mvd._base.text import did_you_mean
+from mvd.engine.compilation.caveats import CompiledCaveat, caveats_of
 from mvd.engine.compilation.clauses import Clauses
 from mvd.engine.compilation.expressions import ExpressionCompiler
 from mvd.engine.compilation.inheritance import ConceptUse
@@ -22,7 +23,7 @@ from mvd.schema import Release
 from mvd.schema.any_release import is_declared
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view import LEVELS, ConceptRoot, View
-from mvd.view.exact import Caveat, exact_form
+from mvd.view.exact import exact_form
 from mvd.view.library import TemplateIndex
 from mvd.view.releases import known_releases, schema_names
 
@@ -40,8 +41,8 @@ class InstanceRule:
     """The clauses of the plan's bit masks that the rule reads."""
     is_masked: bool = True
     """Whether an instance's bit mask is all it takes to decide the rule."""
-    caveats: tuple[tuple[InstanceRule, Caveat], ...] = ()
-    """For a rule from facets: the rules that hold where a value was not compared, which could hide a failure."""
+    caveats: tuple[tuple[InstanceRule, CompiledCaveat], ...] = ()
+    """The rules that hold where a value was not compared, which could hide a failure."""
     has_miswritten_number: bool = False
     """Whether it has a literal such as '2,5', which may meet a number."""
 
@@ -259,9 +260,9 @@ class Plan:
             return self._not_evaluable(replace(hiding, severity="error"), label, document)
         result = self._with_clauses(rule, entities)
         result.has_miswritten_number = any(each.diagnostic.code == "never-matches" for each in never_matching)
-        for caveat_rule, caveat in compiler.caveats:
-            if caveat.is_negated in passing:
-                result.caveats += ((self._with_clauses(caveat_rule, entities), caveat),)
+        for caveat in (*compiler.caveats, *caveats_of(rule, passing, self.types)):
+            if caveat.verdict in passing:
+                result.caveats += ((self._with_clauses(caveat.rule, entities), caveat),)
         return result
 
     def rule_as_written(self, check: ConceptCheck) -> Rule | None:

@@ -8,6 +8,7 @@ from functools import partial
 
 from mvd import view
 from mvd._base.text import did_you_mean
+from mvd.engine.compilation.caveats import CompiledCaveat
 from mvd.engine.compilation.occurrences import for_every
 from mvd.engine.compilation.tables import Reading, as_table
 from mvd.engine.compilation.templates import TemplateCompiler
@@ -17,7 +18,6 @@ from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import TemplateTree, joined
 from mvd.engine.rules.values import BoundValue
 from mvd.view.elements import OPERATORS_ON_ALTERNATIVES
-from mvd.view.exact import Caveat
 from mvd.view.parameters.expression import Logical, Parameter, Term, is_equality, words_are_values
 
 
@@ -42,8 +42,8 @@ class RuleCompiler:
         self._reading = reading
         self.tables: list[view.TemplateRules] = []
         """The groups that were read as a table."""
-        self.caveats: list[tuple[Rule, Caveat]] = []
-        """The caveats of the exact forms that were compiled, each after its own compiled rule."""
+        self.caveats: list[CompiledCaveat] = []
+        """The caveats of the exact forms that were compiled."""
 
     def concept(self, concept: view.Concept) -> Rule:
         """The rule that a concept's instances have to meet."""
@@ -67,7 +67,7 @@ class RuleCompiler:
         for caveat in exact.caveats:
             rule = self._rule(caveat.rules, context)
             assert rule is not None
-            self.caveats.append((rule, caveat))
+            self.caveats.append(CompiledCaveat(rule, caveat.reason, verdict=caveat.is_negated))
         return self._rule(exact.rules, context)
 
     def _concept(self, concept: view.Concept, context: _RuleContext) -> Rule:

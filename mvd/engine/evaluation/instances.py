@@ -133,7 +133,7 @@ class ModelEvaluation:
         if rule is None:
             return reasons
         for caveat_rule, caveat in instance_rule.caveats:
-            if caveat.is_negated in wanted:
+            if caveat.verdict in wanted:
                 with_such_value = self.by_verdict(caveat_rule, group, evaluator)[True]
                 by_verdict = self.by_verdict(instance_rule, with_such_value, evaluator)
                 for verdict in wanted:
@@ -146,14 +146,21 @@ class ModelEvaluation:
         return reasons
 
     def unchecked_by_root(self, selection: RootSelection) -> dict[Instance, str]:
-        """The instances that a root may have left out only because a value was not compared, each with the reason."""
+        """The instances that a root may have left out only because a value was not compared, each with the reason.
+
+        If it has to select some, these are also the instances that it may have selected only because of that.
+        """
         selected = self.selected(selection)
         group = self.all_instances(selection.entities)
-        if len(selected) == len(group):
-            return {}
-        reasons = self.unchecked(selection.applicability, group, self.root_evaluator(selection), {True, False})
+        evaluator = self.root_evaluator(selection)
+        reasons: dict[Instance, str] = {}
+        if len(selected) < len(group):
+            reasons = self.unchecked(selection.applicability, group, evaluator, {True, False})
         for instance in selected.instances() if reasons else ():
             reasons.pop(instance, None)
+        bounds = selection.root.applicability
+        if bounds is not None and bounds.min_occurrence:
+            reasons |= self.unchecked(selection.applicability, selected, evaluator, {True})
         return reasons
 
     def by_verdict(

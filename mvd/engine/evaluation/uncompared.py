@@ -11,10 +11,18 @@ from functools import partial
 from mvd.engine.evaluation.members import Member
 from mvd.engine.evaluation.row_tables import as_mapping
 from mvd.engine.evaluation.rows import ByOutcome, RowBuilder
-from mvd.engine.evaluation.verdicts import Evaluator, Target
+from mvd.engine.evaluation.verdicts import Evaluator, Target, nested_target
 from mvd.engine.evaluation.walker import Walker
 from mvd.engine.rules.concept import CompiledTemplateRule, Rule, TemplateMatch, parts_on_instance, template_rules
-from mvd.engine.rules.conditions import CONNECTIVES, Condition, LogicalCondition, SimpleCondition, holds, leaves
+from mvd.engine.rules.conditions import (
+    CONNECTIVES,
+    Condition,
+    LogicalCondition,
+    RuleIdTest,
+    SimpleCondition,
+    holds,
+    leaves,
+)
 from mvd.engine.rules.template import TemplateTree
 from mvd.engine.rules.values import looks_like_number
 from mvd.model.protocol import Instance
@@ -75,7 +83,16 @@ class _UncomparedFinder:
         self._rows = RowBuilder(rule.rule_ids, self._key, evaluator.walker.limits.rows, is_local=rule.tree.is_local)
 
     def _key(self, rule_id: str, member: Member) -> Hashable:
-        return self._by_outcome.key(rule_id, member), _by_unit(rule_id, member)
+        return self._by_outcome.key(rule_id, member), _by_unit(rule_id, member), self._in_nested(rule_id, member)
+
+    def _in_nested(self, rule_id: str, member: Member) -> str | None:
+        """Why a concept that is nested under this RuleID cannot be decided beside `member`; None if all can."""
+        for name, concept in self._rule.nested:
+            if name == rule_id:
+                instances = nested_target(concept, member, rule_id).instances
+                for reason in uncompared_in(concept.rule, instances, Evaluator(self._evaluator.walker)).values():
+                    return reason
+        return None
 
     def reason(self, instance: Instance) -> str | None:
         """Why some row of the instance neither satisfies the rule nor fails it; None if every row does one of these."""
@@ -92,6 +109,8 @@ class _UncomparedFinder:
         if not isinstance(condition, LogicalCondition):
             members = [row[rule_id] for rule_id in _compared_rule_ids(condition) if rule_id in row]
             reason = next(filter(None, map(partial(_why_uncompared, condition), members)), None)
+            if isinstance(condition, RuleIdTest) and condition.needs_siblings and condition.rule_id in row:
+                reason = reason or self._in_nested(condition.rule_id, row[condition.rule_id])
             return reason or holds(condition, row, self._evaluator.uniqueness(self._rule))
         outcomes = [self._outcome(operand, row) for operand in condition.operands]
         reasons = [outcome for outcome in outcomes if isinstance(outcome, str)]

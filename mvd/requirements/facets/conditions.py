@@ -33,6 +33,11 @@ class AttributeStep:
     is_filtered: bool = True
     """Whether it keeps only the members that are an `entity`. If not, the path ends here."""
 
+    @property
+    def leads_to_relationships(self) -> bool:
+        """Whether its members are relationships, such as IfcRelAggregates."""
+        return self.entity.startswith("IfcRel")
+
 
 @dataclass(frozen=True)
 class AttributePath:

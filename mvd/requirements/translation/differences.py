@@ -11,8 +11,6 @@ from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.nearest import CLASSIFICATION_LEVELS, WHOLES
 from mvd.requirements.translation.restrictions import compares
 
-_MADE_OF_PROFILES = ("IfcBeam", "IfcColumn", "IfcMember", "IfcPile", "IfcStructuralCurveMember")
-
 
 def differences(facet: Facet, entity: str, releases: ViewReleases) -> Iterator[str]:
     """Yield each way in which the nearest mvdXML of one facet on `entity` differs, not counting its parts."""
@@ -24,8 +22,6 @@ def differences(facet: Facet, entity: str, releases: ViewReleases) -> Iterator[s
     elif isinstance(facet, facets.MaterialFacet):
         if not (facet.name or facet.category):
             yield "a material set that holds no material counts as a material"
-        elif any(releases.overlap(entity, name) for name in _MADE_OF_PROFILES):
-            yield "the materials at the end of a tapering profile are not found"
     elif isinstance(facet, facets.RelatedFacet) and facet.relation == "container":
         yield f"a container is found through at most {WHOLES} wholes, not at any depth"
 

@@ -10,6 +10,7 @@ from mvd.requirements.facets import conditions as facets
 from mvd.requirements.facets.conditions import AttributePath, Facet
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import (
+    ForEachMember,
     Formula,
     Negation,
     SomeRow,
@@ -74,6 +75,13 @@ class FormulaBuilder:
             if value.none_of:
                 self.uncompared.append(UncomparedValue(formula, f"{label} {reason}", not self._is_negated))
 
+    def note_surplus(self, path: AttributePath, end: TemplatePlace) -> None:
+        """Record that a path which speaks of all its members may meet a second relationship where IFC allows one."""
+        for step, place in zip(path.steps, end.way_from()[-len(path.steps) :], strict=True):
+            if step.leads_to_relationships and not step.is_many:
+                reason = f"{step.attribute} has several members, where the schema allows one"
+                self.uncompared += [UncomparedValue(_has_at_least(2, place), reason, each) for each in (True, False)]
+
     def formula(self, facet: Facet, place: TemplatePlace) -> Formula:
         """The formula that the instances at `place` meet a facet."""
         self._visit(facet, place)
@@ -127,6 +135,8 @@ def _attribute(builder: FormulaBuilder, facet: facets.AttributeFacet, place: Tem
     formula: Formula = row_meeting((facet.value, [end]))
     if facet.value.none_of and end.can_be_many(place):
         formula = _without(formula, [row_meeting((listed_values(facet.value), [end]))])
+    elif facet.value.none_of:
+        builder.note_surplus(facet.path, end)
     builder.note_uncompared(uncompared_values(facet.value, end), _label(facet.path), facet.value)
     return _restricted(formula, _label(facet.path), facet.value)
 
@@ -134,13 +144,16 @@ def _attribute(builder: FormulaBuilder, facet: facets.AttributeFacet, place: Tem
 def _count(builder: FormulaBuilder, facet: facets.CountFacet, place: TemplatePlace) -> Formula:
     """The bounds of a count. The upper one is a negation, since any row without a member has the size 0."""
     end = place.along(facet.path)
+    forks = [step for step in facet.path.steps[:-1] if step.is_many]
+    is_sum = bool(forks) and all(step.leads_to_relationships for step in forks)
+    has_at_least = _has_at_least_in_all if is_sum else _has_at_least
     parts: list[Formula] = []
     if facet.least:
-        parts.append(_has_at_least(facet.least, end))
+        parts.append(has_at_least(facet.least, end))
     if facet.most is None:
         size = f"at least {facet.least}"
     else:
-        parts.append(Negation(_has_at_least(facet.most + 1, end)))
+        parts.append(Negation(has_at_least(facet.most + 1, end)))
         size = str(facet.most) if facet.least == facet.most else f"{facet.least} to {facet.most}"
     return worded(all_of(parts), f"{_label(facet.path)} has {size} members")
 
@@ -149,9 +162,17 @@ def _has_at_least(count: int, place: TemplatePlace) -> SomeRow:
     return SomeRow(place.term(">=", Literal(str(count), "number"), "Size"), frozenset({place}))
 
 
+def _has_at_least_in_all(count: int, place: TemplatePlace) -> Formula:
+    """The formula that the relationships on the way to `place` lead to that many members between them."""
+    if count == 1:
+        return _has_at_least(count, place)
+    return ForEachMember(place, is_there(place), one_suffices=True, least=count)
+
+
 def _members(builder: FormulaBuilder, facet: facets.MembersFacet, place: TemplatePlace) -> Formula:
     end = place.along(facet.path)
     condition = builder.formula(facet.condition, end)
+    builder.note_surplus(facet.path, end)
     quantify = some if facet.quantifier == "some" else every
     return worded(quantify(place, end, condition), f"for {facet.quantifier} {_label(facet.path)}, {condition.text}")
 

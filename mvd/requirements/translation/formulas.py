@@ -64,6 +64,8 @@ class ForEachMember(_Described):
     member: Formula
     one_suffices: bool = False
     """If not, all have to meet it, and without members there is no verdict."""
+    least: int = 1
+    """If not all have to meet it, how many."""
 
 
 Formula = SomeRow | WrittenRule | FormulaGroup | Negation | ForEachMember

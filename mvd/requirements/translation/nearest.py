@@ -41,6 +41,7 @@ _MATERIALS: dict[str, tuple[str, tuple[tuple[str, str], ...]]] = {
     "UsedLayer": ("IfcMaterialLayerSetUsage", (("ForLayerSet", "IfcMaterialLayerSet"), *_LAYERS)),
     "Profile": ("IfcMaterialProfileSet", _PROFILES),
     "UsedProfile": ("IfcMaterialProfileSetUsage", (("ForProfileSet", "IfcMaterialProfileSet"), *_PROFILES)),
+    "EndProfile": ("IfcMaterialProfileSetUsageTapering", (("ForProfileEndSet", "IfcMaterialProfileSet"), *_PROFILES)),
     "Constituent": ("IfcMaterialConstituentSet", (("MaterialConstituents", "IfcMaterialConstituent"), *_OWN_MATERIAL)),
     "LoneLayer": ("IfcMaterialLayer", _OWN_MATERIAL),
     "LoneProfile": ("IfcMaterialProfile", _OWN_MATERIAL),

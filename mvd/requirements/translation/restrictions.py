@@ -8,10 +8,9 @@ from mvd.model.nouns import NUMBER_TYPES
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import SomeRow, joined
 from mvd.requirements.translation.places import TRUE, TemplatePlace
-from mvd.view.parameters.expression import Expression, Literal
+from mvd.view.parameters.expression import Expression, Literal, Not
 
 _NUMBER_TYPES = Literal(NUMBER_TYPES, "regex")
-_PLAIN_NUMBER_TYPES = Literal("Ifc(Real|Integer|PositiveInteger|NumericMeasure|CountMeasure)", "regex")
 _TEXT_TYPES = Literal("Ifc(Label|Text|Identifier|DescriptiveMeasure)", "regex")
 
 RestrictedPlaces = tuple[Restriction, Sequence[TemplatePlace]]
@@ -48,12 +47,19 @@ def uncompared_values(restriction: Restriction, place: TemplatePlace) -> Iterato
     """Yield the formula of each case in which the value at `place` cannot be compared, with what that value is."""
     if restriction.data_type:
         return
-    if restriction.may_meet_text or (restriction.measure and restriction.tested_type):
-        is_text = joined("and", [place.term("=", _TEXT_TYPES, "Type"), place.exists()])
-        yield SomeRow(is_text, frozenset({place})), "is text, which is not compared with a number"
-    if restriction.measure and restriction.tested_type:
-        is_plain = place.term("=", _PLAIN_NUMBER_TYPES, "Type")
-        yield SomeRow(is_plain, frozenset({place})), f"is a number without a unit, not one in {restriction.unit}"
+    if restriction.tested_type:
+        is_comparable = place.term(">=", Literal(restriction.tested_type), "Type")
+        reason = f"is no {restriction.tested_type}, so it is not compared in {restriction.unit}"
+    elif restriction.may_meet_text:
+        is_comparable = place.term("=", _NUMBER_TYPES, "Type")
+        reason = "is no measure, IfcReal or integer, so it is not compared with a range"
+    else:
+        return
+    is_text = place.term("=", _TEXT_TYPES, "Type")
+    text = joined("and", [place.exists(), is_text])
+    yield SomeRow(text, frozenset({place})), "is text, which is not compared with a number"
+    other = joined("and", [place.exists(), Not(is_text), Not(is_comparable)])
+    yield SomeRow(other, frozenset({place})), reason
 
 
 def listed_values(restriction: Restriction) -> Restriction:

@@ -132,7 +132,7 @@ class _RuleWriter:
             selecting, demanded = all_of([selecting, formula.member]), selecting
         applicability = Applicability(
             rules=self.outermost(self.rule(selecting, line, described=False)),
-            min_occurrence=1 if formula.one_suffices else None,
+            min_occurrence=formula.least if formula.one_suffices else None,
             line=line,
         )
         inner = self.rule(demanded, line, described=False)
