@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from mvd._base.errors import Cancelled, LimitError, ModelError, MvdError, SchemaError, UsageError, ViewError
     from mvd._base.limits import Limits
     from mvd._base.progress import Progress
-    from mvd.api import check, conform, explain, extract, filter, load_view, subset, validate
+    from mvd.api import build, check, conform, explain, extract, filter, load_view, subset, validate
+    from mvd.authoring.build import Built, LossError
     from mvd.authoring.lint import lint
     from mvd.checking.checker import Checker
     from mvd.checking.validator import Validator
@@ -29,9 +30,10 @@ if TYPE_CHECKING:
     from mvd.view import View, write_view
 
 _HOMES = {
-    "mvd.api": "check conform explain extract filter load_view subset validate",
+    "mvd.api": "build check conform explain extract filter load_view subset validate",
     "mvd.conformance.filtering": "Filtering Removal",
     "mvd.conformance.subsets": "Subset",
+    "mvd.authoring.build": "Built LossError",
     "mvd.authoring.lint": "lint",
     "mvd.requirements.yaml": "build_view",
     "mvd.checking.checker": "Checker",
@@ -51,6 +53,7 @@ _HOMES = {
 
 __all__ = [
     "BoundRow",
+    "Built",
     "Cancelled",
     "Checker",
     "Comparison",
@@ -65,6 +68,7 @@ __all__ = [
     "Instance",
     "LimitError",
     "Limits",
+    "LossError",
     "Model",
     "ModelError",
     "MvdError",
@@ -83,6 +87,7 @@ __all__ = [
     "View",
     "ViewError",
     "XsdResult",
+    "build",
     "build_view",
     "check",
     "compare",

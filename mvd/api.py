@@ -20,6 +20,7 @@ from mvd.results import Report
 from mvd.view import View
 
 if TYPE_CHECKING:
+    from mvd.authoring.build import Built
     from mvd.conformance.filtering import Filtering
     from mvd.conformance.subsets import Subset
     from mvd.engine.explanation.extract import BoundRow
@@ -95,6 +96,33 @@ def conform(
     :param options: The keyword arguments of `Validator` other than ``only``, and with a `view` its ``templates``.
     """
     return make_conformance_checker(view, **options).check(model, name=name)
+
+
+def build(
+    view: View | Source,
+    target: str | os.PathLike[str],
+    *,
+    accept_loss: bool = False,
+    templates: Iterable[View | Source] = (),
+    limits: Limits = DEFAULT_LIMITS,
+    encoding: str | None = None,
+) -> Built:
+    """Write a view as mvdXML, IDS, YAML or a workbook.
+
+    Raises `LossError`, and writes nothing, if that form cannot say all that the view does.
+
+    :param view: A `View`, or what `load_view` takes.
+    :param target: The file to write, atomically. Its extension decides the form: .mvdxml, .ids, .yaml or .xlsx.
+    :param accept_loss: Whether to write it all the same. The result's ``losses`` then say what was lost.
+    :param templates: Views in which to find the templates and base views that `view` lacks.
+    :param limits: The most that may be read.
+    :param encoding: The code page, such as ``cp1251``, of views that are not UTF-8 and do not name their own.
+    """
+    from mvd.authoring.build import build_file
+
+    loaded, *others = _load_views(view, templates, limits, encoding)
+    built, _ = build_file(loaded, os.fspath(target), None, templates=others, accept_loss=accept_loss)
+    return built
 
 
 def subset(

@@ -48,7 +48,7 @@ def test_one_exception_hierarchy_that_pickles():
     errors = [
         each for name in mvd.__all__ if isinstance(each := getattr(mvd, name), type) and issubclass(each, Exception)
     ]
-    assert len(errors) == 7
+    assert len(errors) == 8
     for kind in errors:
         copy = pickle.loads(pickle.dumps(kind("the cause", "a.ifc", 3)))
         assert isinstance(copy, mvd.MvdError) and str(copy) == "a.ifc:3: the cause"

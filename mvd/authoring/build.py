@@ -1,16 +1,16 @@
-"""Turn any view into an mvdXML document that needs no other file."""
+"""Turn any view into an mvdXML document that needs no other file, or into YAML, a workbook or IDS."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from mvd._base.errors import UsageError, ViewError
-from mvd._base.text import listing
 from mvd._io.files import replacing
 from mvd._io.source import STDIN, name_of
 from mvd.authoring.respelling import conforming, departures
+from mvd.requirements.facets.ids import IdsFacet
 from mvd.results import NEGATIVE_LEVELS
 from mvd.view import Applicability, Concept, Element, ModelView, Statement, TemplateRule, View, write_view
 from mvd.view.exact import exact_form
@@ -20,28 +20,49 @@ from mvd.view.traversal import parts_of, rebuilt, template_references
 
 _ADVICE = "; write it as 1.2"
 _UNCOMPARED = "a value that cannot be compared, such as a bounded one, is passed over and not reported as unchecked"
+_FORMS = {".yaml": "YAML", ".yml": "YAML", ".xlsx": "a workbook", ".ids": "IDS"}
+"""What is written for each suffix. Any other gets mvdXML."""
+_ONLY_READ = (".ods", ".csv", ".tsv", ".xls", ".xlsm")
 
 
 @dataclass(frozen=True)
 class Built:
-    """A view written as an mvdXML document of some version."""
+    """A view written as an mvdXML document of some version, or in another form."""
 
     data: bytes
     version: str
+    """That of mvdXML; empty for the other forms."""
     notes: tuple[str, ...] = ()
     """Warnings from reading the view, where it differs from facets, why it is not 1.1, and departures from the XSD."""
+    losses: tuple[str, ...] = ()
+    """What the form cannot say, each with its lines: what was left out, and what now means something else."""
+
+
+class LossError(ViewError):
+    """A view was not written, because its new form cannot say all that it does."""
+
+    losses: tuple[str, ...] = ()
+    """What would be left out or changed, each with its lines."""
 
 
 def build_file(
-    view: View, output: str | None, version: str | None, *, release: str | None = None, templates: Sequence[View] = ()
+    view: View,
+    output: str | None,
+    version: str | None,
+    *,
+    release: str | None = None,
+    templates: Sequence[View] = (),
+    accept_loss: bool = False,
 ) -> tuple[Built, str | None]:
     """Build a view and save it. Returns the document, and its path unless it is for standard output.
 
     :param view: the view to build.
-    :param output: the path to write; ``-`` writes nothing, and None means beside the view.
-    :param version: ``1.1`` or ``1.2``; None for the older one that can hold the view.
+    :param output: the path to write, whose suffix chooses the form; ``-`` writes nothing, and None means mvdXML beside
+        the view.
+    :param version: ``1.1`` or ``1.2``; None for the older mvdXML that can hold the view.
     :param release: for a built-in view that is derived from a release's tables, the release.
     :param templates: other files to take templates and base views from.
+    :param accept_loss: whether to write it although its form cannot say everything. If not, that raises `LossError`.
     """
     if release is not None:
         if view.derive is None:
@@ -49,12 +70,52 @@ def build_file(
         view = view.derive(release)
     target = output or _default_output(view)
     _check_output(target, [view, *templates])
-    built = build_mvdxml(view, version, templates=templates)
+    form = _FORMS.get(os.path.splitext(target)[1].lower(), "mvdXML")
+    if form == "mvdXML":
+        built = build_mvdxml(view, version, templates=templates)
+    elif version is not None:
+        raise UsageError(f"--mvdxml is for mvdXML, and this file would be {form}", target)
+    else:
+        built = _build_form(view, form, templates)
+    if not built.data or (built.losses and not accept_loss):
+        raise _loss_error(view, form, built)
     if target == STDIN:
         return built, None
     with replacing(target) as scratch:
         scratch.write_bytes(built.data)
     return built, target
+
+
+def _build_form(view: View, form: str, templates: Sequence[View]) -> Built:
+    """A view as YAML, a workbook or IDS. Its data is empty if that form can say none of its requirements."""
+    from mvd.requirements.writers import forms
+
+    write = {"YAML": forms.as_yaml, "a workbook": forms.as_workbook, "IDS": forms.as_ids}[form]
+    data, account = write(view, templates)
+    notes = (*_reading_warnings(view), *_by_cause(account.notes))
+    return Built(data or b"", "", notes, _by_cause(account.losses))
+
+
+def _loss_error(view: View, form: str, built: Built) -> LossError:
+    """The refusal to write what has been built."""
+    cause = f"nothing was written, since {form} can say none of its requirements"
+    if built.data:
+        cause = f"nothing was written, since {form} cannot say all of it; give --accept-loss to write it all the same"
+    error = LossError(cause, view.path)
+    error.losses = built.losses
+    return error
+
+
+def _by_cause(remarks: Iterable[tuple[int | None, str]]) -> tuple[str, ...]:
+    """Each distinct text once, after all the lines that it is said of."""
+    lines_by_text: dict[str, set[int | None]] = {}
+    for line, text in remarks:
+        lines_by_text.setdefault(text, set()).add(line)
+    texts = []
+    for text, lines in lines_by_text.items():
+        numbers = [str(line) for line in sorted(filter(None, lines))]
+        texts.append(f"{'lines' if len(numbers) > 1 else 'line'} {', '.join(numbers)}: {text}" if numbers else text)
+    return tuple(texts)
 
 
 def _default_output(view: View) -> str:
@@ -66,12 +127,12 @@ def _default_output(view: View) -> str:
 
 
 def _check_output(target: str, sources: Sequence[View]) -> None:
-    """Raise `UsageError` if the output path is one of the files being read, or is named like YAML."""
+    """Raise `UsageError` if the output path is one of the files being read, or of a form that is only read."""
     for source in sources:
         if os.path.isfile(source.path) and os.path.isfile(target) and os.path.samefile(source.path, target):
             raise UsageError("building would overwrite it; name another file with -o", source.path)
-    if target.lower().endswith((".yaml", ".yml")):
-        raise UsageError("the output is mvdXML, not YAML; give it another name", target)
+    if target.lower().endswith(_ONLY_READ):
+        raise UsageError("a spreadsheet is written only as .xlsx; give it that suffix", target)
 
 
 def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[View] = ()) -> Built:
@@ -84,20 +145,20 @@ def build_mvdxml(view: View, version: str | None = None, *, templates: Sequence[
     :param templates: other files to take templates and base views from.
     """
     notes = _reading_warnings(view)
-    differences = _differences(view)
+    differences, losses = _differences(view)
     view = _with_base_views(view, templates)
     view = _with_all_templates(view, templates)
     if version in (None, "1.1"):
         try:
             older = conforming(view, "1.1")
-            return Built(_write_1_1(older), "1.1", (*notes, *differences, *departures(older)))
+            return Built(_write_1_1(older), "1.1", (*notes, *differences, *departures(older)), losses)
         except ViewError as error:
             if version or not error.cause.endswith(_ADVICE):
                 raise
             reason = error.cause.removesuffix(_ADVICE).removeprefix("mvdXML ")
             notes.append(f"written as mvdXML 1.2, since {reason}")
     view = conforming(view, "1.2")
-    return Built(write_view(view, version or "1.2"), "1.2", (*notes, *differences, *departures(view)))
+    return Built(write_view(view, version or "1.2"), "1.2", (*notes, *differences, *departures(view)), losses)
 
 
 def _reading_warnings(view: View) -> list[str]:
@@ -110,23 +171,26 @@ def _reading_warnings(view: View) -> list[str]:
     return notes
 
 
-def _differences(view: View) -> list[str]:
-    """Each way in which the mvdXML of a view's facets says something else than they do, with its lines."""
+def _differences(view: View) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Each way in which the mvdXML of a view's facets says something else than they do, with its lines.
+
+    Those of the YAML form come first, and are notes. Those of IDS are losses.
+    """
     index = TemplateIndex(view, ())
-    lines_by_text: dict[str, set[int | None]] = {}
+    notes: list[tuple[int | None, str]] = []
+    losses: list[tuple[int | None, str]] = []
     for part in parts_of(view):
         exact = exact_form(part, index) if isinstance(part, Concept | Applicability) else None
-        for line, text in exact.differences if exact else ():
-            lines_by_text.setdefault(text, set()).add(line)
-        for caveat in exact.caveats if exact else ():
+        if exact is None:
+            continue
+        if any(isinstance(facet, IdsFacet) for facet in exact.facets):
+            losses += [(line, f"changed: {text}") for line, text in exact.differences]
+        else:
+            notes += [(line, f"the mvdXML differs: {text}") for line, text in exact.differences]
+        for caveat in exact.caveats:
             if caveat.is_negated or isinstance(part, Applicability) or _is_prohibition(part):
-                lines_by_text.setdefault(_UNCOMPARED, set()).add(part.line)
-    notes = []
-    for text, lines in lines_by_text.items():
-        numbers = [str(line) for line in sorted(filter(None, lines))]
-        place = f"{'lines' if len(numbers) > 1 else 'line'} {listing(numbers)}: " if numbers else ""
-        notes.append(f"{place}the mvdXML differs: {text}")
-    return notes
+                notes.append((part.line, f"the mvdXML differs: {_UNCOMPARED}"))
+    return _by_cause(notes), _by_cause(losses)
 
 
 def _is_prohibition(part: Element) -> bool:

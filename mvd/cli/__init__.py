@@ -24,7 +24,7 @@ COMMANDS = {
     "subset": "Write the part of the IFC schema that a view uses.",
     "views": "List the built-in views.",
     "new": "Start a view in YAML or as a workbook.",
-    "build": "Write a view as self-contained mvdXML.",
+    "build": "Write a view as mvdXML, IDS, YAML or a workbook.",
     "lint": "Find mistakes in a view.",
     "test": "Run a view's own cases.",
     "doc": "Write a view's documentation as HTML.",

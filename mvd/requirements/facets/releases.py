@@ -83,6 +83,11 @@ class ViewReleases:
         found = self.attributes(entity, attribute)
         return _value_types({(each.release, declared_type(each.attribute)) for each in found})
 
+    def predefined_types(self, entity: str) -> frozenset[str]:
+        """The items that can be the predefined type of an `entity`. In IFC2X3 most leave it to their type."""
+        owners = {entity, *(f"{name}Type" for name in self.subtypes(entity))}
+        return frozenset[str]().union(*(self.attribute_types(owner, "PredefinedType").items for owner in owners))
+
     def value_types(self, name: str) -> ValueTypes:
         """What an attribute that is declared with the entity or type `name` can hold."""
         return _value_types({(release, name) for release in self.releases if release.find(name)})

@@ -199,7 +199,7 @@ class ConditionCells:
 
 def _one_name(cell: SheetCell, text: str) -> str:
     """`text` as the name of one set or property. Raises `ViewError` if it seems to be a list or a pattern."""
-    if re.search(r"[;*\n]", text):
+    if re.search(r"[;*\t\n]", text):
         cell.fail(f"{excerpt(text)!r} is not one name; give each a row of its own, or use the column Rule")
     return text
 

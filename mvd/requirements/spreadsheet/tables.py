@@ -20,7 +20,7 @@ from mvd.requirements.spreadsheet.columns import (
 )
 from mvd.results import Diagnostic
 
-_DASH = re.compile("[-\u2013\u2014]+")
+DASH = re.compile("[-\u2013\u2014]+")
 _NEEDS_HEADER = "a row with the heading Entity, and others such as Property set and Property"
 _WORDS_ONLY = {"ID", "Group", "Name", "Description"}
 
@@ -103,7 +103,7 @@ def _read_title(cells: list[SheetCell], tables: Tables) -> None:
         setting = setting_of(label)
         if setting and value.strip():
             _add_setting(setting, replace(cell, text=value.strip()), tables)
-        elif setting and len(cells) == 1 and not column_of(cells[0].text):
+        elif setting and cells:
             _add_setting(setting, cells.pop(0), tables)
         elif IFC_NAME.match(cell.text):
             cell.fail(f"{excerpt(cell.text)!r} stands above the header, where it is not checked; move it below")
@@ -147,7 +147,7 @@ def _cells_by_column(row: SheetRow, header: SheetRow) -> dict[str, SheetCell]:
             continue  # a merged cell that reaches past its heading
         column = _column_under(heading, cell)
         # A dash says that there is nothing to say. As a level or an exchange it may say "not required".
-        if cells.get(column) == cell or (_DASH.fullmatch(cell.text) and column not in ("Level", "Exchange")):
+        if cells.get(column) == cell or (DASH.fullmatch(cell.text) and column not in ("Level", "Exchange")):
             continue
         if column == "Description" and column in cells:
             cell = replace(cells[column], text=f"{cells[column].text}\n{cell.text}")

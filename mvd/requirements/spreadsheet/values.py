@@ -29,7 +29,7 @@ _MEASURE = re.compile(rf"({NUMBER}){_UNIT}")
 _BETWEEN_BOUNDS = re.compile(r"(?i) and |[;\n]|, ")
 _NONE_OF = re.compile("(?:!=|<>|\u2260)(.*)", re.DOTALL)
 _MATCHES = re.compile(r"(?i)matches +(.+)")
-_UNCLEAR = re.compile("(?i)[<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^(?:any|n/a|tbd|tbc|\\?)$|^'.*'$")
+_UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^(?:any|n/a|tbd|tbc|\\?)$|^'.*'$")
 # A spreadsheet program writes booleans to CSV in its own language.
 _BOOLEANS = {
     **dict.fromkeys(("true", ".t.", "wahr", "vrai", "verdadero", "vero", "waar"), True),

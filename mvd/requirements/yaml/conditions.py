@@ -186,11 +186,7 @@ def _read_set(set_entity: SetEntity, reader: ConditionReader, item: Item, fields
 def _read_predefined_type(reader: ConditionReader, item: Item, fields: Fields, place: Place) -> Facet:
     """``predefined-type: NAME``, or true or false."""
     releases = reader.releases
-    # In IFC2X3 most occurrences leave the attribute to their type.
-    owners = {place.entity, *(f"{name}Type" for name in releases.subtypes(place.entity))}
-    items: frozenset[str] = frozenset()
-    for owner in owners:
-        items |= releases.attribute_types(owner, "PredefinedType").items
+    items = releases.predefined_types(place.entity)
     if not items:
         item.fail(f"{place.entity} has no PredefinedType in {releases.label}")
     if isinstance(item.value, bool):

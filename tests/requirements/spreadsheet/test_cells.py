@@ -108,6 +108,7 @@ def test_a_count(count, failing):
         ({**CODE, "Value": "no"}, "D2: no may be a boolean or a text"),
         ({**CODE, "Value": "a\x7f or b"}, "D2: 'a\\\\x7f or b' is not understood"),
         ({**TAG, "Condition": "external walls"}, "C2: 'external walls' is not understood"),
+        ({**TAG, "Condition": "Name = A\tB"}, "C2: 'A\\\\tB' is not understood"),
         ({**TAG, "Condition": "Name = W-*"}, "C2: 'W-*' is not understood"),
         ({**TAG, "Condition": "Name = A or Name = B"}, "C2: 'A or Name = B' is not understood"),
         ({**TAG, "Condition": "Name = A; Tag = B"}, "C2: 'Tag = B' is not understood"),

@@ -83,6 +83,12 @@ def test_the_rows_of_a_merged_property_list_its_values():
     assert verdicts(xlsx(rows, merged=["A2:A3", "B2:B3"])) == {("Name", "mandatory"): "B"}
 
 
+def test_settings_stand_above_the_header():
+    view = load_view(xlsx([["Exchanges", "Example; Use", "as agreed"], ["Release: IFC2X3", "View", "Mine"], *NAMED]))
+    assert [each.name for each in view.iter_exchanges()] == ["Example", "Use"]
+    assert (view.name, view.model_views[0].applicable_schema) == ("Mine", "IFC2X3")
+
+
 def test_every_sheet_is_read_and_hidden_rows_too():
     def hide(sheet):
         sheet.row_dimensions[2].hidden = True

@@ -35,7 +35,7 @@ class GridBuilder:
         text = clean_text(text)
         if not text:
             return
-        if _ERROR.fullmatch(text):
+        if is_error_value(text):
             fault = f"it holds the error {text}"
         self.count(len(rows) * len(columns))
         sheet = self.sheets[-1]
@@ -48,6 +48,11 @@ class GridBuilder:
         self._cells += cells
         if self._cells > self._most_cells:
             raise LimitError(f"has more than the limit of {self._most_cells:,} cells", self._path)
+
+
+def is_error_value(text: str) -> bool:
+    """Whether `text` is how a spreadsheet shows an error, such as ``#REF!``."""
+    return _ERROR.fullmatch(text) is not None
 
 
 def shown_with_words(words: str) -> str:

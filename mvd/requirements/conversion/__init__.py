@@ -1,0 +1,1 @@
+"""Gets the requirements of any view as facets, for the writers, and lists what is lost on the way."""
