@@ -81,6 +81,9 @@ DIRECT = {
     "PlacementRelTo": "parent placement",
     "PlacesObject": "placed object",
     "OwnerHistory": "owner history",
+    "UnitsInContext": "unit assignment",
+    "SiteAddress": "address",
+    "BuildingAddress": "address",
     "RepresentationContexts": "representation context",
     "HasSubContexts": "subcontext",
     "HasCoordinateOperation": "map conversion",
@@ -171,7 +174,15 @@ _GENERAL_ENTITIES = frozenset(
         *("IfcTypeObject", "IfcObject", "IfcObjectDefinition", "IfcProduct", "IfcSpatialElement", "IfcMaterial"),
         *("IfcSpatialStructureElement", "IfcMaterialSelect", "IfcPropertySet", "IfcClassificationReference"),
         *("IfcShapeRepresentation", "IfcProductDefinitionShape", "IfcOpeningElement", "IfcObjectPlacement"),
-        *("IfcElement", "IfcOwnerHistory", "IfcMapConversion", "IfcApproval", "IfcExtendedProperties"),
+        *(
+            "IfcElement",
+            "IfcOwnerHistory",
+            "IfcUnitAssignment",
+            "IfcPostalAddress",
+            "IfcMapConversion",
+            "IfcApproval",
+            "IfcExtendedProperties",
+        ),
     }
 )
 _SHORT_WORDS = {"building storey": "storey", "building element proxy": "proxy"}

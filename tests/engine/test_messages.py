@@ -173,11 +173,11 @@ def test_a_part_whose_whole_is_on_no_storey():
 
 
 def test_a_path_that_fits_nothing_is_told_with_the_names_of_ifc():
-    address = template(1, "IfcBuilding", path("BuildingAddress/IfcPostalAddress", attribute("Town", id="X")))
+    person = template(1, "IfcActor", path("TheActor/IfcPerson", attribute("GivenName", id="X")))
     model = Building()
-    model.add("IfcBuilding", BuildingAddress=model.add("IfcPostalAddress", Town="Bonn"))
-    text = said(simple("X='Oslo'", on="IfcBuilding", using=address), model)
-    assert text == "Its BuildingAddress.Town is 'Bonn'; it must be 'Oslo'"
+    model.add("IfcActor", TheActor=model.add("IfcPerson", GivenName="A"))
+    text = said(simple("X='B'", on="IfcActor", using=person), model)
+    assert text == "Its TheActor.GivenName is 'A'; it must be 'B'"
 
 
 def test_a_finding_has_what_was_expected_and_found():

@@ -133,7 +133,7 @@ ANNEX_E = {
     "IfcObjectDefinition": {"Classification Association": (False, False)},
     "IfcObject": {
         "Object User Identity": (True, True),
-        # The wall has no ObjectType, PredefinedType or type. The window has a type, and neither of the other two.
+        # The wall has no ObjectType, PredefinedType or type. The window has a PredefinedType, and no ObjectType.
         "Object Predefined Type": (False, UNTOLD),
         "Object Typing": (False, True),
         "Property Sets for Objects": (True, True),

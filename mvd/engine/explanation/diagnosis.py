@@ -168,7 +168,10 @@ class Diagnosis:
         options = []
         if rule.condition is not None and wanted and len(selected) < (bounds[0] or 0):
             unselected = [each for each in candidates if evaluator.verdict(rule.condition, each) is False]
-            options = [self._of(rule.condition, each, evaluator, True, around) for each in unselected[:6] or [target]]
+            options = [
+                self._of(rule.condition, each, evaluator, True, around)
+                for each in (unselected[:6] if candidates else [target])
+            ]
         nearest = max(options, key=lambda option: min((each.progress for each in option), default=0), default=[])
         subject = subject_of(around.prefix + self._observer.ways.to_any_of(rule.tree.root, rule.ranges_over))
         found = (FoundValue("number", str(len(selected)), ""),)

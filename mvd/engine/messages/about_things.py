@@ -63,7 +63,11 @@ def _what_it_needs(failure: Failure, thing: Thing) -> str:
     )
     attribute = phrases.attribute_word(subject)
     if failure.failed_metric == "Size":
-        return wanted.removeprefix("of size ") if subject.things[-1] == thing and not attribute else ""
+        count = wanted.removeprefix("of size ")
+        is_counted = subject.things[-1] == thing and not attribute
+        return count if is_counted and count not in ("1", "at least 1", "above 0") else ""
+    if thing.noun != thing.topic and thing.topic and wanted == phrases.entities_phrase(thing.entities):
+        return ""  # The noun has said it.
     if wanted and is_about_it:
         return f"{{one}} whose {attribute} is {wanted}" if attribute else f"{{one}} that is {wanted}"
     if is_about_it and attribute == "geometry" and subject.accepted:

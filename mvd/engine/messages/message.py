@@ -41,6 +41,8 @@ def _merged(failures: Sequence[Failure]) -> list[Failure]:
     merged: dict[object, Failure] = {}
     for failure in failures:
         first = merged.setdefault(_cause(failure), failure)
+        if failure.kind == "absent" and _is_narrower(failure, first):
+            merged[_cause(failure)] = failure
         if first is failure or first.place is None or failure.place is None or failure.kind != "missing-property":
             continue
         place, further = first.place, failure.place
@@ -50,6 +52,12 @@ def _merged(failures: Sequence[Failure]) -> list[Failure]:
             place = place._replace(further_sets=(*place.further_sets, further.set_name))
         merged[_cause(failure)] = first._replace(place=place)
     return list(merged.values())
+
+
+def _is_narrower(failure: Failure, other: Failure) -> bool:
+    """Whether a failure names a kind of the missing thing, such as material layers, and the other does not."""
+    own, others = failure.subject.things[failure.absent_at], other.subject.things[other.absent_at]
+    return own.noun != own.topic and others.noun == others.topic
 
 
 def _cause(failure: Failure) -> object:

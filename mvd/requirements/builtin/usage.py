@@ -42,7 +42,7 @@ _IDENTITY = _concept(
         "attribute": "GlobalId",
         "pattern": "[0-3][0-9A-Za-z_$]{21}",
         "unique": True,
-        "description": "the GlobalId is well formed and unique",
+        "description": "a GlobalId of its own, of 22 characters",
     },
 )
 _NAMED = _concept(
@@ -108,7 +108,8 @@ def _user_defined(name: str, attribute: str) -> Data:
     """The concept that `attribute` names a USERDEFINED predefined type."""
     description = f"Where the PredefinedType is USERDEFINED, {attribute} says what it is."
     where = {"attribute": "PredefinedType", "equals": "USERDEFINED"}
-    return _concept(name, "mandatory", description, {"attribute": attribute}, where)
+    require = {"attribute": attribute, "description": "a name for what its USERDEFINED PredefinedType stands for"}
+    return _concept(name, "mandatory", description, require, where)
 
 
 _OBJECT_KIND = _user_defined("Object Predefined Type", "ObjectType")
