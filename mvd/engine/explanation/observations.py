@@ -11,6 +11,7 @@ from mvd.engine.explanation.subjects import Way, WayFinder, subject_of
 from mvd.engine.rules.conditions import Condition, LogicalCondition
 from mvd.engine.rules.metrics import wanted_truth
 from mvd.engine.rules.template import AttributeRuleNode
+from mvd.model.nouns import is_relationship
 from mvd.model.protocol import Instance, Unreadable
 from mvd.model.scales import ViewUnits
 from mvd.model.units import Converter
@@ -125,7 +126,9 @@ class Observer:
         if instance is None or not access:
             return []
         type_names = {type_name for _, type_name in flatten(access.get(instance), access.declared)}
-        return [FoundValue("instance", "", type_name) for type_name in sorted(type_names)]
+        return [
+            FoundValue("instance", "", type_name) for type_name in sorted(type_names) if not is_relationship(type_name)
+        ]
 
 
 def expression_of(condition: Condition) -> Expression | None:
