@@ -36,12 +36,11 @@ def absent(failure: Failure, element: str) -> Sentence:
     things = failure.subject.things
     thing = things[failure.absent_at]
     owner = things_phrase(things[: failure.absent_at], failure.context)
-    others = [each for each in failure.found if not nouns.is_relationship(each.type)]
-    if others and thing.entities and thing.topic not in phrases.SET_TOPICS:
+    if failure.found and thing.entities and thing.topic not in phrases.SET_TOPICS:
         what = things_phrase(
             [*things[: failure.absent_at], thing._replace(noun=thing.topic or thing.noun)], failure.context
         )
-        found, wanted = values_phrase(others, 3), phrases.entities_phrase(thing.entities)
+        found, wanted = values_phrase(failure.found, 3), phrases.entities_phrase(thing.entities)
         return Sentence(f"{what} is {found}; it must be {wanted}", f"{what}: {wanted}", found)
     noun = _MATERIAL_PARTS.get(thing.noun.removesuffix(" usage"), thing.noun)
     text = f"{owner} {_NOTHING_THERE.get(noun, f'has no {noun}')}"
@@ -52,7 +51,8 @@ def absent(failure: Failure, element: str) -> Sentence:
     if not needed:
         return Sentence(text, expected, "none")
     one = expected if noun in _NOTHING_THERE else "one"
-    return Sentence(f"{text}; it needs {needed.replace('{one}', one, 1)}", needed.replace("{one}", expected, 1), "none")
+    expected = needed.replace("{one}", expected, 1) if "{one}" in needed else f"{noun}: {needed}"
+    return Sentence(f"{text}; it needs {needed.replace('{one}', one, 1)}", expected, "none")
 
 
 def _what_it_needs(failure: Failure, thing: Thing) -> str:
