@@ -10,7 +10,9 @@ from functools import cached_property
 from mvd.authoring.template_facts import precision_text, statement_text
 from mvd.engine.compilation.inheritance import has_content
 from mvd.engine.explanation.wording import OPERATOR_WORDS, count_range
+from mvd.requirements.facets.ids import IdsFacet
 from mvd.view import Applicability, Concept, Reference, Rule, TemplateRule, TemplateRules, Unit
+from mvd.view.exact import ExactForm
 from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms, words_are_values
 from mvd.view.parameters.grammar import format_expression
 
@@ -48,8 +50,18 @@ def outline(rule: Rule | None) -> tuple[Line, ...]:
     """A rule as lines that all have to hold; none if it asks for nothing."""
     if rule is None or not has_content(rule):
         return ()
+    if facets := _ids_facets(rule):
+        return tuple(Line(facet.text, meaning=facet.meaning) for facet in facets)
     line = _line(rule)
     return line.members if line.text == OPERATOR_WORDS["and"] else (line,)
+
+
+def _ids_facets(rule: Rule) -> list[IdsFacet]:
+    """The facets of IDS that a rule was translated from, which say more than it does in fewer words."""
+    exact = rule._exact if isinstance(rule, TemplateRules) else None
+    if not isinstance(exact, ExactForm) or rule != exact.nearest_rules:
+        return []
+    return [facet for facet in exact.facets if isinstance(facet, IdsFacet)]
 
 
 def applicability_outline(applicability: Applicability | None) -> tuple[Line, ...]:

@@ -12,6 +12,8 @@ from mvd.view.parameters.expression import Comparator
 
 Cardinality = Literal["required", "optional", "prohibited"]
 
+_MOST_VALUES_LISTED = 20
+
 RELATION_WORDS: dict[str | None, str] = {
     None: "part of",
     "IFCRELAGGREGATES": "aggregated in",
@@ -48,7 +50,7 @@ class IdsValue:
         """What it asks for, to follow the name of what it is about: ``is at least 0.1``."""
         phrases = []
         if self.one_of:
-            phrases.append(f"{'is one of' if len(self.one_of) > 1 else 'is'} {listing(self.one_of)}")
+            phrases.append(f"{'is one of' if len(self.one_of) > 1 else 'is'} {listing(self.one_of, _MOST_VALUES_LISTED)}")
         if self.patterns:
             phrases.append(f"matches {' or '.join(self.patterns)}")
         for comparator, number in self.bounds:
@@ -80,6 +82,18 @@ class IdsFacet(Facet):
     def demand(self) -> str:
         """What it asks for if it is required."""
         raise NotImplementedError
+
+    @property
+    def meaning(self) -> str:
+        """A text that is equal for facets which ask for the same. Unlike `text`, it leaves out no value."""
+        parts = [type(self).__name__]
+        for name, part in vars(self).items():
+            if isinstance(part, IdsValue):
+                lists = (part.one_of, part.patterns, part.bounds, part.lengths)
+                parts.append(f"{name}={[sorted(each) for each in lists]}")
+            elif name not in ("line", "description", "instructions", "uri"):
+                parts.append(f"{name}={part.meaning if isinstance(part, IdsFacet) else part}")
+        return " ".join(parts)
 
     @property
     def text(self) -> str:

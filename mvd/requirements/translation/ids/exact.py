@@ -8,7 +8,7 @@ from typing import Any
 from mvd.requirements.facets import ids as facets
 from mvd.requirements.facets.ids import IdsFacet
 from mvd.requirements.facets.ids_names import NamedAttribute, ReleaseEntity, attributes_named
-from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, all_of, any_of, is_there
+from mvd.requirements.translation.formulas import ForEachMember, Formula, Negation, SomeRow, all_of, any_of, is_there
 from mvd.requirements.translation.ids.values import in_one_row, is_bound, strict_row, with_cardinality
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import every
@@ -82,11 +82,11 @@ class ExactIdsFormulas:
             lacks_value = SomeRow(Not(namesake_has_value.expression), namesake_has_value.places)
             no_namesake_fails = Negation(in_one_row(is_the_set, is_namesake, lacks_value))
             return all_of([with_cardinality(facet.cardinality, is_met, is_present), no_namesake_fails])
-        each_has_value = every(sets, member, any_of([has_value, Negation(is_named)]))
+        member_holds = any_of([has_value, Negation(is_named)])
         if facet.cardinality == "optional":
-            return every(self._root, sets, any_of([each_has_value, Negation(is_the_set)]))
-        set_is_complete = all_of([is_named, each_has_value])
-        return all_of([is_met, every(self._root, sets, any_of([set_is_complete, Negation(is_the_set)]))])
+            return every(self._root, sets, any_of([every(sets, member, member_holds), Negation(is_the_set)]))
+        set_holds = any_of([all_of([is_named, ForEachMember(member, member_holds)]), Negation(is_the_set)])
+        return all_of([is_met, ForEachMember(sets, set_holds)])
 
     def _member_tests(self, facet: facets.IdsProperty, member: TemplatePlace, prefix: str) -> tuple[SomeRow, SomeRow]:
         """The tests that a member of a set has the facet's name, and that it has a value which meets the facet."""
