@@ -50,7 +50,9 @@ class IdsValue:
         """What it asks for, to follow the name of what it is about: ``is at least 0.1``."""
         phrases = []
         if self.one_of:
-            phrases.append(f"{'is one of' if len(self.one_of) > 1 else 'is'} {listing(self.one_of, _MOST_VALUES_LISTED)}")
+            phrases.append(
+                f"{'is one of' if len(self.one_of) > 1 else 'is'} {listing(self.one_of, _MOST_VALUES_LISTED)}"
+            )
         if self.patterns:
             phrases.append(f"matches {' or '.join(self.patterns)}")
         for comparator, number in self.bounds:

@@ -20,6 +20,7 @@ from mvd.requirements.ids.specifications import Specification
 from mvd.requirements.ids.values import NUMBER
 from mvd.results import Diagnostic
 from mvd.schema import Enumeration, TypeRef
+from mvd.schema.relationships import SPATIAL_ELEMENTS
 from mvd.schema.subtypes import TypeHierarchy
 
 _KINDS = {"REAL": "double", "NUMBER": "double", "BOOLEAN": "boolean", "LOGICAL": "logical"}
@@ -29,6 +30,12 @@ _FORMS = {
     "boolean": (re.compile("true|false|1|0"), "true or false"),
 }
 """For each kind of value that is not text: how IDS writes one, and that in words."""
+_ANY_WHOLE = ("IfcObjectDefinition",)
+_WHOLES: dict[str | None, tuple[str, ...]] = {
+    "IFCRELASSIGNSTOGROUP": ("IfcGroup",),
+    "IFCRELCONTAINEDINSPATIALSTRUCTURE": SPATIAL_ELEMENTS,
+    "IFCRELVOIDSELEMENT IFCRELFILLSELEMENT": ("IfcElement",),
+}
 
 
 class SpecificationAudit:
@@ -70,6 +77,7 @@ class SpecificationAudit:
             self._warn("never-matches", f"no {self._subject()} can meet this: {facet.demand}", facet.line)
         if isinstance(facet, facets.IdsPartOf):
             self._entity(facet.entity)
+            self._whole(facet)
         elif isinstance(facet, facets.IdsProperty) and facet.value and facet.data_type:
             self._typed_value(facet.value, [facet.data_type], facet.label)
         elif isinstance(facet, facets.IdsMaterial) and facet.cardinality == "optional" and not facet.value:
@@ -110,6 +118,13 @@ class SpecificationAudit:
         named = names.entities_named(facet.name)
         if named and set(named).isdisjoint(self.entities):
             self._warn("never-passes", f"an {self._subject()} is never {facet.noun}", facet.line)
+
+    def _whole(self, facet: facets.IdsPartOf) -> None:
+        """The entity has to be one that the relation leads to."""
+        wholes = _WHOLES.get(facet.relation, _ANY_WHOLE)
+        named = names.entities_named(facet.entity.name)
+        if named and not any(whole in each.entity.lineage for each in named for whole in wholes):
+            self._warn("never-matches", f"nothing {facet.demand}; that takes an {wholes[0]}", facet.line)
 
     def _attribute(self, facet: facets.IdsAttribute) -> None:
         """Each name has to be that of an explicit attribute, and one with a simple value if a value is given."""
@@ -163,7 +178,9 @@ class SpecificationAudit:
                     f"^ and $ are ordinary characters in {excerpt(pattern)}; a pattern always has to match in full"
                 )
                 self._warn("never-matches", message, value.line)
-        if _is_empty(value.bounds) or _is_empty(value.lengths) or (value.bounds and (value.patterns or value.lengths)):
+        is_textual = bool(value.patterns or value.lengths)
+        excludes_its_own = is_textual and value.one_of and not names.texts_allowed(value, value.one_of)
+        if _is_empty(value.bounds) or _is_empty(value.lengths) or (value.bounds and is_textual) or excludes_its_own:
             self._warn("never-matches", f"no value {value.text}", value.line)
 
 
