@@ -102,6 +102,7 @@ def test_unique_in_a_constraint_is_among_all_instances_of_the_owner():
     ("rules", "matches"),
     [
         ([named("Name")], True),
+        ([attribute("OwnerHistory", entity("IfcOwnerHistory")), in_sets()], True),
         ([named("Tag"), named("Description")], False),
         ([attribute("IsDefinedBy", entity("IfcRelDefinesByTemplate"))], False),
         ([named("Name"), in_sets(on_set=[constraint("[Value]='B'")])], True),

@@ -14,11 +14,12 @@ from mvd.engine.evaluation.members import Member
 from mvd.engine.evaluation.walker import Walker
 from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode, TemplateTree, joined
 from mvd.engine.rules.values import exists
+from mvd.model.nouns import is_relationship
 from mvd.model.protocol import Instance, Unreadable
 from mvd.schema import relationships
 from mvd.schema.subtypes import TypeHierarchy, declared_type
 
-_BESIDE_THE_POINT = "PredefinedType"
+_BESIDE_THE_POINT = ("PredefinedType", "OwnerHistory")
 
 
 class TemplateTopic(NamedTuple):
@@ -34,7 +35,7 @@ def topic_of(rules: Sequence[AttributeRuleNode], types: TypeHierarchy) -> Templa
 
     They are those with Constraints, else those that lead to other instances, else the instance's plain attributes.
     """
-    telling = [rule for rule in rules if rule.attribute != _BESIDE_THE_POINT]
+    telling = [rule for rule in rules if rule.attribute not in _BESIDE_THE_POINT]
     through_type = [rule for rule in telling if _leads_to_type(rule)]
     others = [rule for rule in telling if rule not in through_type]
     if not others:
@@ -56,9 +57,8 @@ def matches(root: Member, walker: Walker) -> bool | None:
         return False
     topic = topic_of(rules, walker.types)
     found = [rule for rule in topic.own if has_subject(rule, root, walker)]
-    subjects_found = joined(subjects_of(rule, walker.types) for rule in found)
-    # Two ways to the same thing, such as to the next task and to the last, are alternatives.
-    if found and all(rule in found or subjects_found & subjects_of(rule, walker.types) for rule in topic.own):
+    lacking = [rule for rule in topic.own if rule not in found]
+    if found and all(any(_are_alternatives(rule, other, walker.types) for other in found) for rule in lacking):
         return True
     if found:
         return None
@@ -70,6 +70,14 @@ def matches(root: Member, walker: Walker) -> bool | None:
         if on_type and not subjects:
             return None
     return False
+
+
+def _are_alternatives(one: AttributeRuleNode, other: AttributeRuleNode, types: TypeHierarchy) -> bool:
+    """Whether two attributes lead to the same thing, or are the two ends of one relationship."""
+    if subjects_of(one, types) & subjects_of(other, types):
+        return True
+    shared = {rule.entity for rule in one.entity_rules} & {rule.entity for rule in other.entity_rules}
+    return one.attribute != other.attribute and any(is_relationship(entity or "") for entity in shared)
 
 
 def undecided_by_template(tree: TemplateTree, instances: Sequence[Instance], walker: Walker) -> dict[Instance, str]:
