@@ -103,10 +103,12 @@ def step(bench: Bench) -> list[Ratio]:
     model, expected = folder / "model.ifc", _expected(folder)
     theirs = bench.peer("ifcopenshell.mvd", "ifcopenshell_mvd", folder / "view.mvdxml", model, expected=expected)
     tester = bench.peer("ifctester", "ifctester", folder / "view.ids", model, expected=expected)
+    from_ids = bench.mvd("mvd, STEP, the same as IDS", "check", folder / "view.ids", model)
     bench.peer("ifcopenshell.open alone", "ifcopenshell_open", model)
     return [
         Ratio("STEP: ifcopenshell.mvd over mvd", theirs, ours, least=20),
         Ratio("STEP: ifctester over mvd", tester, ours, least=5),
+        Ratio("STEP: mvd with the IDS over mvd with the mvdXML", from_ids, ours, most=1.2),
     ]
 
 

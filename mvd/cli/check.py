@@ -24,8 +24,8 @@ from mvd.cli.paths import expand_inputs, expand_names
 def command(view: str, models: tuple[str, ...], **options: Any) -> None:
     """Check models against a view.
 
-    VIEW is mvdXML, YAML, a spreadsheet or a built-in view's name. Each MODEL is a file, a folder, a glob pattern,
-    or - for standard input.
+    VIEW is mvdXML, YAML, IDS, a spreadsheet or a built-in view's name. Each MODEL is a file, a folder, a glob
+    pattern, or - for standard input.
 
     The exit status is 0 for no errors, 1 if a model has errors, and 2 if something could not be checked.
 
