@@ -187,6 +187,7 @@ class NaiveReading:
         if is_blank(datum.value) and ("unit" in keys or not keys.keys() & {"equals", "one-of", "pattern"}):
             return False
         if not self.can_compare(datum, keys):
+            self.doubts += bool(self.units) and datum.type in KINDS and self.model.factor(datum) is None
             self.doubts += sense == self.suspect
             return sense == self.suspect
         if "data-type" in keys and keys["data-type"] not in (datum.type, BASED_ON.get(datum.type)):
@@ -213,7 +214,7 @@ class NaiveReading:
 
 def compare(value, key, literal):
     if key == "pattern":
-        return isinstance(value, str) and re.fullmatch(literal, value) is not None
+        return re.fullmatch(literal, str(value).upper() if isinstance(value, bool) else str(value)) is not None
     if key in RANGES:
         return is_number(value) and RANGES[key](literal if is_equal(value, literal) else value, literal)
     return any(is_equal(value, each) for each in as_list(literal))

@@ -12,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from mvd.engine.compilation.never_matching import EITHER, Verdicts, for_operands, terms_with_verdicts
-from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow
+from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, children
 from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdTest
 from mvd.engine.rules.values import BoundValue, exists, looks_like_number, read_number
 from mvd.schema.subtypes import TypeHierarchy
@@ -52,9 +52,20 @@ def _template_rules(rule: Rule | None, hiding: Verdicts) -> Iterator[tuple[Compi
     elif isinstance(rule, TableRow):
         yield from _template_rules(rule.rule, hiding)
     elif isinstance(rule, ForEvery):
-        only_asks_for_some = rule.rule is None and rule.source.max_occurrence is None
-        yield from _template_rules(rule.condition, hiding if only_asks_for_some else EITHER)
+        yield from _template_rules(rule.condition, hiding if _only_asks_for_some(rule) else EITHER)
         yield from _template_rules(rule.rule, hiding)
+
+
+def _only_asks_for_some(rule: ForEvery) -> bool:
+    """Whether a rule needs enough occurrences to meet its condition, and demands nothing further of them."""
+    if not rule.source.min_occurrence or rule.source.max_occurrence is not None:
+        return False
+    if not isinstance(rule.rule, CompiledTemplateRule):
+        return rule.rule is None
+    is_conjunction = isinstance(rule.condition, RuleGroup) and rule.condition.connective == "and"
+    parts = children(rule.condition) if rule.condition and is_conjunction else ()
+    demanded = rule.rule.source.expression
+    return any(isinstance(part, CompiledTemplateRule) and part.source.expression == demanded for part in parts)
 
 
 def _doubtful_rows(condition: Condition, hiding: Verdicts, types: TypeHierarchy) -> Iterator[tuple[Condition, Term]]:
