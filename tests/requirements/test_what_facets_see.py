@@ -260,3 +260,25 @@ def test_a_count_adds_up_what_several_relationships_lead_to(release):
             model.aggregate(wall, *(model.add("IfcBeam") for _ in range(size)))
     two_parts = {"path": "IsDecomposedBy.RelatedObjects", "count": 2}
     assert_meeting(two_parts, model, ["two", "one and one"], ["two and two", "none"], in_mvdxml=True)
+
+
+@pytest.mark.parametrize(
+    ("view_release", "release", "entity", "condition"),
+    [
+        ("IFC4", "IFC2X3", "IfcRoof", {"path": "IsTypedBy.RelatingType.Name", "equals": "draft"}),
+        ("IFC4", "IFC2X3", "IfcRoof", {"attribute": "IsTypedBy"}),
+        ("IFC2X3", "IFC4", "IfcRoof", {"path": "IsDefinedBy.RelatingType.Name", "equals": "draft"}),
+        ("IFC4", "IFC2X3", "IfcRoof", {"path": "HasAssociations.RelatingClassification.Identification"}),
+        ("IFC2X3", "IFC4X3", "IfcRoof", {"path": "HasAssociations.RelatingClassification.ItemReference"}),
+        ("IFC2X3", "IFC4", "IfcRoof", {"attribute": "ShapeType", "equals": "FLAT_ROOF"}),
+        ("IFC4", "IFC2X3", "IfcElement", {"predefined-type": "FLAT_ROOF"}),
+    ],
+)
+def test_an_attribute_is_followed_to_its_name_in_another_release(view_release, release, entity, condition):
+    model = Model(release)
+    roof = model.named("IfcRoof", "flat", ShapeType=".FLAT_ROOF.", PredefinedType=".FLAT_ROOF.")
+    model.type(roof, entity="IfcTypeProduct", name="draft")
+    model.associate("Classification", roof, reference(model, "Costs", "360"))
+    model.define(model.named("IfcRoof", "plain"), model.pset("Look", label(model, "Outer", "Tar")))
+    assert outcome(yaml_view(condition, view_release, entity), model) == fails("plain", passed=1)
+    assert outcome(yaml_view({"not": condition}, view_release, entity), model) == fails("flat", passed=1)

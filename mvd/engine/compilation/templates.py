@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from mvd._base.limits import Limits
 from mvd._base.text import did_you_mean
 from mvd.engine.compilation.expressions import ExpressionCompiler
+from mvd.engine.compilation.renamed_attributes import in_release
 from mvd.engine.rules.conditions import rule_ids_in
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.rules.template import (
@@ -166,9 +167,23 @@ class _TreeBuilder:
         declarations = map(self._types.find, template.applicable_entity)
         entities = tuple(declaration.name for declaration in declarations if declaration)
         owner = entities[0] if len(entities) == 1 else None
-        attribute_rules = tuple(self._attribute_rule(rule, owner, position) for rule in template.rules)
+        attribute_rules = self._attribute_rules(template.rules, owner, position)
         sub_templates = tuple(self._template(sub_template, position) for sub_template in template.sub_templates)
         return InlinedTemplate(entities, attribute_rules, sub_templates)
+
+    def _attribute_rules(
+        self, rules: Sequence[AttributeRule], owner: str | None, position: _RulePosition
+    ) -> tuple[AttributeRuleNode, ...]:
+        """Compile sibling AttributeRules, each to read its attribute by the name that the release has for it."""
+        nodes = []
+        for written, rule in zip(rules, in_release(rules, owner, self._types), strict=True):
+            if rule is written:
+                nodes.append(self._attribute_rule(rule, owner, position))
+                continue
+            # Its Constraints may call the member by the name that was written.
+            node = self._attribute_rule(replace(rule, attribute_name=written.attribute_name), owner, position)
+            nodes.append(replace(node, attribute=rule.attribute_name))
+        return tuple(nodes)
 
     def _attribute_rule(self, rule: AttributeRule, owner: str | None, position: _RulePosition) -> AttributeRuleNode:
         """Compile an AttributeRule (3.2.1) on instances of the entity `owner`, and all below it."""
@@ -228,12 +243,12 @@ class _TreeBuilder:
             references = [reference for reference in references if not inlining.is_recursive(reference)]
         inlined = [self._reference(reference, position) for reference in references]
         inlined += self._attached_templates(rule, parent, position)
-        attribute_rules = [self._attribute_rule(child, rule.entity_name, position) for child in rule.attribute_rules]
+        attribute_rules = self._attribute_rules(rule.attribute_rules, rule.entity_name, position)
         node = EntityRuleNode(
             entity=rule.entity_name or None,
             accepts=accepts,
             rule_ids=rule_ids,
-            attribute_rules=tuple(attribute_rules),
+            attribute_rules=attribute_rules,
             inlined=tuple(inlined),
             cardinality=_cardinality(rule, position.path),
             ends_recursion=inlining.repeats == self._repeats - 1 and any(map(inlining.is_recursive, references)),

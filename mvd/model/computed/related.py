@@ -40,11 +40,15 @@ def type_objects(instance: Instance) -> list[Instance]:
 
 
 def predefined_type(instance: Instance) -> Value:
-    """An instance's own PredefinedType or, if that is unset or NOTDEFINED, its type's."""
+    """An instance's own PredefinedType or, if that is unset or NOTDEFINED, its type's.
+
+    The roofs, stairs and ramps of IFC2X3 call it ShapeType.
+    """
     for holder in (instance, *type_objects(instance)):
-        value = holder.get("PredefinedType")
+        name = "ShapeType" if "ShapeType" in holder.entity.attributes else "PredefinedType"
+        value = holder.get(name)
         if value is not None and value != "NOTDEFINED":
-            return Typed(holder.entity.attributes["PredefinedType"].type.name, value)
+            return Typed(holder.entity.attributes[name].type.name, value)
     return None
 
 

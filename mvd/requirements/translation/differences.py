@@ -22,6 +22,9 @@ def differences(facet: Facet, entity: str, releases: ViewReleases) -> Iterator[s
     elif isinstance(facet, facets.MaterialFacet):
         if not (facet.name or facet.category):
             yield "a material set that holds no material counts as a material"
+    elif isinstance(facet, facets.PredefinedTypeFacet):
+        if "IFC2X3" in releases.families and releases.has(entity, "ShapeType"):
+            yield "the ShapeType of a roof, a stair or a ramp in IFC2X3 may not be read as its predefined type"
     elif isinstance(facet, facets.RelatedFacet) and facet.relation == "container":
         yield f"a container is found through at most {WHOLES} wholes, not at any depth"
 
