@@ -78,7 +78,8 @@ class SetsInEffect:
         """What IfcRelOverridesProperties puts into the instance's sets, and the sets as they are stored."""
         way = relationships.DEFINED_BY_PROPERTIES
         overriding: list[Instance] = []
-        stored = members(instance, relationships.TYPE_OBJECT_SETS, entity)
+        is_type = relationships.TYPE_OBJECT_SETS in instance.entity.attributes
+        stored = members(instance, relationships.TYPE_OBJECT_SETS, entity) if is_type else []
         for relationship in members(instance, way.inverse, way.entity):
             sets = members(relationship, way.relating, entity)
             stored += sets

@@ -2,12 +2,27 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from mvd.model.protocol import Instance, Typed, Value
 from mvd.model.values import instances_in
-from mvd.schema import relationships
+from mvd.schema import Entity, relationships
 from mvd.schema.relationships import Relationship
+
+
+class _EntityFilter(dict[Entity, bool]):
+    """Says of each entity whether it is one of some entities, or a subtype. Each answer is worked out once."""
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        self._names = names
+
+    def __missing__(self, entity: Entity) -> bool:
+        self[entity] = any(name in entity.lineage for name in self._names)
+        return self[entity]
+
+
+_is_one_of = cache(_EntityFilter)
 
 
 def members(owner: Instance, attribute: str, *entities: str) -> list[Instance]:
@@ -15,12 +30,12 @@ def members(owner: Instance, attribute: str, *entities: str) -> list[Instance]:
     value = owner.get(attribute)
     if not value:
         return []
-    wanted = frozenset(entities)
+    is_wanted = _is_one_of(entities)
     listed: list[Any] = value if type(value) is list else [value]
     try:
-        return [member for member in listed if not wanted.isdisjoint(member.entity.lineage)]
+        return [member for member in listed if is_wanted[member.entity]]
     except AttributeError:  # Rarely, the value is nested or holds something else than instances.
-        return [member for member in instances_in(value) if not wanted.isdisjoint(member.entity.lineage)]
+        return [member for member in instances_in(value) if is_wanted[member.entity]]
 
 
 def related_by(instance: Instance, way: Relationship, *entities: str) -> list[Instance]:

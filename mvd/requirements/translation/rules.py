@@ -21,6 +21,7 @@ from mvd.requirements.translation.formulas import (
 )
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.templates import RuleIds, TemplateMaker, give_rule_ids
+from mvd.schema.computed import is_computed
 from mvd.view import Applicability, Reference, Rule, TemplateRule, TemplateRules
 from mvd.view.elements import REQUIRED, GeneratedDescription
 from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
@@ -150,7 +151,7 @@ class _RuleWriter:
 
 
 def _is_own_attribute(place: TemplatePlace) -> bool:
-    return len(place.way_from()) == 1 and not place.is_filtered
+    return len(place.way_from()) == 1 and not place.is_filtered and not is_computed(place.attribute)
 
 
 def _template_rule(expression: Expression, text: str | None, line: int | None) -> TemplateRule:
