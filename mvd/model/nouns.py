@@ -104,7 +104,7 @@ WITHIN = {
         (MATERIAL, attribute): MATERIAL
         for attribute in (
             *("Material", "Materials", "ForLayerSet", "MaterialLayers"),
-            *("ForProfileSet", "MaterialProfiles", "MaterialConstituents"),
+            *("ForProfileSet", "ForProfileEndSet", "MaterialProfiles", "MaterialConstituents"),
         )
     },
 }

@@ -5,43 +5,41 @@ Such a facet looks in more places than one rule does, so the result is only the 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
+from mvd.engine.explanation.subjects import WayStep, subject_of
 from mvd.engine.rules.values import read_number
+from mvd.model import nouns
 from mvd.requirements.conversion.spelling import BOUND_KEYS, Keys, all_keys, any_keys
 from mvd.requirements.conversion.template_paths import RulePath
 from mvd.requirements.yaml.document import Number
+from mvd.schema.relationships import QUANTITY_VALUES
 from mvd.view.parameters.expression import Expression, Literal, Logical, Term, is_choice, terms
 
-_TYPE = r"(?:IsTypedBy|IsDefinedBy)\.RelatingType"
-_SET = rf"(?:IsDefinedBy\.RelatingPropertyDefinition|(?:{_TYPE}\.)?HasPropertySets|HasProperties)"
-_PROPERTY = rf"{_SET}\.(?:Has)?Properties"
-_REFERENCE = rf"(?:{_TYPE}\.)?HasAssociations\.RelatingClassification"
-_MATERIAL = rf"(?:{_TYPE}\.)?HasAssociations\.RelatingMaterial"
-_MATERIAL_ITSELF = rf"{_MATERIAL}(?:\.For\w+Set)?(?:\.Materials|(?:\.Material\w+s)?\.Material)?"
-_SUBJECTS = (
-    (rf"{_SET}\.Name", "set", "set"),
-    (rf"{_PROPERTY}\.Name", "property", "name"),
-    (rf"{_PROPERTY}\.(?:NominalValue|(?:Enumeration|List|Defined)Values|\w+BoundValue)", "property", "value"),
-    (rf"{_PROPERTY}\.PropertyReference", "property", "value"),
-    (rf"{_SET}\.Quantities\.Name", "quantity", "name"),
-    (rf"{_SET}\.Quantities\.\w+Value", "quantity", "value"),
-    (_REFERENCE, "classification", "itself"),
-    (rf"{_REFERENCE}\.(?:Identification|ItemReference)", "classification", "code"),
-    (rf"{_REFERENCE}\.Name", "classification", "name"),
-    (rf"{_REFERENCE}(?:\.ReferencedSource)+\.Name", "classification", "system"),
-    (_MATERIAL, "material", "itself"),
-    (rf"{_MATERIAL_ITSELF}\.Name", "material", "name"),
-    (rf"{_MATERIAL_ITSELF}\.Category", "material", "category"),
-    (rf"{_TYPE}\.PredefinedType", "predefined-type", "name"),
-    (_TYPE, "type", "itself"),
-    (r"ContainedInStructure\.RelatingStructure", "container", "itself"),
-    (r"Decomposes\.RelatingObject", "part-of", "itself"),
-)
-"""The attributes of a path, the key of the facet that it leads to, and the part of that facet."""
+_PROPERTY = (nouns.PROPERTY_SET, nouns.PROPERTY)
+_QUANTITY = (nouns.PROPERTY_SET, nouns.QUANTITY)
+_VALUES = ("NominalValue", "EnumerationValues", "ListValues", "DefinedValues", "PropertyReference")
+_BOUNDS = ("LowerBoundValue", "UpperBoundValue")
+_FACET_PARTS: dict[tuple[tuple[str, ...], str], tuple[str, str]] = {
+    ((nouns.PROPERTY_SET,), "Name"): ("set", "set"),
+    (_PROPERTY, "Name"): ("property", "name"),
+    **{(_PROPERTY, attribute): ("property", "value") for attribute in (*_VALUES, *_BOUNDS)},
+    (_QUANTITY, "Name"): ("quantity", "name"),
+    **{(_QUANTITY, attribute): ("quantity", "value") for attribute in QUANTITY_VALUES.values()},
+    ((nouns.CLASSIFICATION,), ""): ("classification", "itself"),
+    ((nouns.CLASSIFICATION,), "ItemReference"): ("classification", "code"),
+    ((nouns.CLASSIFICATION,), "Name"): ("classification", "name"),
+    ((nouns.MATERIAL,), ""): ("material", "itself"),
+    ((nouns.MATERIAL,), "Name"): ("material", "name"),
+    ((nouns.MATERIAL,), "Category"): ("material", "category"),
+    ((nouns.TYPE,), "PredefinedType"): ("predefined-type", "name"),
+    ((nouns.TYPE,), ""): ("type", "itself"),
+    ((nouns.CONTAINER,), ""): ("container", "itself"),
+    (("whole",), ""): ("part-of", "itself"),
+}
+"""For the things that a path leads through and the attribute at its end, the key of the facet and the part of it."""
 
 _DIFFERENCES = {
     "property": "a property is that of the occurrence or else of its type, is of any kind, and needs a value",
@@ -108,12 +106,23 @@ def _alternatives(expression: Expression) -> list[list[Expression]]:
 
 def _subject(path: RulePath) -> tuple[str, str] | None:
     """The facet that a path leads to, and the part of it; None if it leads to none."""
-    attributes = ".".join(step.rule.attribute for step in path)
-    for pattern, kind, part in _SUBJECTS:
-        if re.fullmatch(pattern, attributes):
-            is_name_of_material_set = kind == "material" and part != "itself" and path[-2].entity != "IfcMaterial"
-            return None if is_name_of_material_set else (kind, part)
-    return None
+    way = []
+    for step in path:
+        holds_instances = step is not path[-1] or step.rule.attribute.startswith("Relating")
+        way.append(WayStep(step.rule.attribute, (step.entity,) if step.entity else (), holds_instances, ""))
+    subject = subject_of(tuple(way))
+    topics = [nouns.PROPERTY_SET if topic == nouns.QUANTITY_SET else topic for topic, _ in groupby(subject.topics)]
+    if topics[:1] == [nouns.TYPE] and topics[1:2] in ([nouns.PROPERTY_SET], [nouns.CLASSIFICATION], [nouns.MATERIAL]):
+        del topics[0]
+    found = _FACET_PARTS.get((tuple(topics), subject.attribute))
+    if found is None or found[1] == "itself":
+        return found
+    owner = path[-2].entity
+    if found[0] == "classification" and owner == "IfcClassification":
+        return "classification", "system"
+    is_of_parent = found[0] == "classification" and subject.things[-1].is_part_of_previous
+    is_of_material_set = found[0] == "material" and owner != "IfcMaterial"
+    return None if is_of_parent or is_of_material_set else found
 
 
 def _facet(kind: str, tests: Mapping[str, list[Expression]], *, in_quantities: bool) -> Keys | None:
@@ -171,6 +180,6 @@ def _keys_of_test(test: Expression) -> Keys | None:
 
 def _value(literal: Literal) -> str | bool:
     """A literal as a value of the YAML form."""
-    if literal.kind == "logical" and literal.text in ("TRUE", "FALSE", "true", "false", "True", "False"):
+    if literal.text.upper() in ("TRUE", "FALSE"):
         return literal.text.upper() == "TRUE"
     return Number(literal.text) if literal.kind == "number" else literal.text

@@ -127,6 +127,10 @@ class RuleFacets:
         asks_for_any = any(term.left.metric == "Exists" for term in terms(expression))
         if (asks_for_any and values.keys() - {"exists"}) or ("exists" in values and len(path) > 1):
             return None
+        # A boolean does not keep the letter case in which the rule would meet a text.
+        has_boolean = any(isinstance(value, bool) for value in values.get("one-of", ()))
+        if has_boolean and "STRING" in self._finder.bases_at_end(path, self._entity):
+            return None
         keys = {"path": dotted(path), **values}
         if not self._is_readable(keys):
             return None

@@ -23,7 +23,8 @@ SUBJECT_COLUMNS = ("Property or attribute", "Attribute", "Quantity")
 VALUE_COLUMNS = ("Type", "Allowed values", "Min", "Max", "Pattern", "Unit")
 
 _QUANTITY_SET = re.compile(r"(?i)qto_.*|.*quantities")
-_CLAUSE = re.compile(r"(?is)(.+?)(?: *(?=[=<>\u2260\u2264\u2265]|!=)| +(?=matches |is set$|is not set$))(.+)")
+_COMPARISON = re.compile(r"(?i)[=<>\u2260\u2264\u2265]|!=|(?<= )(?:matches |is set$|is not set$)")
+"""What ends the name in a comparison."""
 _NO_NAME = re.compile(r"(?i)^not | or | (?:not|is|!)$")
 """What would be taken for a part of the name in a comparison."""
 _NAMED_FACETS = {"predefinedtype": "predefined-type", "material": "material", "classification": "classification"}
@@ -87,13 +88,14 @@ class ConditionCells:
 
     def _clause(self, cell: SheetCell, text: str) -> Item:
         """One comparison, such as ``Pset_WallCommon.IsExternal = true``."""
-        clause = _CLAUSE.fullmatch(text)
-        if clause is None or _NO_NAME.search(clause[1]):
+        comparison = _COMPARISON.search(text)
+        name = text[: comparison.start()].strip() if comparison else ""
+        if not name or _NO_NAME.search(name):
             example = "Pset_WallCommon.IsExternal = true, or Name is set"
             cell.fail(f"{excerpt(text)!r} is not understood; write a comparison such as {example}")
-        subject = self._subject(cell, clause[1].strip(), None, SUBJECT_COLUMNS[0])
+        subject = self._subject(cell, name, None, SUBJECT_COLUMNS[0])
         values = ValueCells(self._kind(subject), self._warnings)
-        values.read(cell, clause[2])
+        values.read(cell, text.removeprefix(name).strip())
         return self._condition(subject, values.fields)
 
     def _subject(self, cell: SheetCell, text: str, set_cell: SheetCell | None, column: str) -> _RowSubject:

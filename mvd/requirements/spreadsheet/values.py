@@ -15,7 +15,7 @@ from mvd.results import Diagnostic
 ValueKind = Literal["text", "number", "boolean"] | None
 """What the row or the schema says that the value is; None if neither does."""
 
-QUOTED = '"[^"]*"|\u201c[^\u201d]*\u201d|\u201e[^\u201c]*\u201c'
+QUOTED = '"[^"]*"|\u201c[^\u201c\u201d]*\u201d|\u201e[^\u201e\u201c]*\u201c'
 BOUND_KEYS = {
     **dict.fromkeys((">=", "\u2265", "at least", "min.", "min"), "min"),
     **dict.fromkeys(("<=", "\u2264", "at most", "max.", "max"), "max"),

@@ -37,6 +37,8 @@ def as_workbook(view: View, templates: Sequence[View]) -> Written:
     """`view` as an Excel workbook."""
     draft, account = gather(view, templates, nearest=True)
     draft = fitted_to_cells(without_ids_facets(draft, account), account)
+    if draft.description or any(draft.exchanges.values()) or any(root.description for root in draft.roots):
+        account.note(None, "a workbook keeps no descriptions of the view, its roots or its exchanges")
     return _read_back(_write_rows, draft, account, view), account
 
 

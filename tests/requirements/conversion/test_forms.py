@@ -10,9 +10,12 @@ from click.testing import CliRunner
 from lxml import etree
 
 import mvd
+from mvd.authoring.build import build_mvdxml
 from mvd.cli import main
 from mvd.requirements.conversion.draft import CannotSay
+from mvd.requirements.conversion.gather import gather
 from mvd.requirements.conversion.ids_values import to_xsd
+from mvd.requirements.conversion.spelling import spell_all
 from tests.requirements.conversion.trips import WRITERS, converted, results
 from tests.requirements.spreadsheet.workbooks import WALLS, verdicts
 from tests.requirements.yaml.short_forms import outline
@@ -136,6 +139,25 @@ def test_a_rule_on_a_property_becomes_a_row_and_the_difference_is_a_loss():
     assert (
         results(exact, WALLS)["IfcWall", "Rated", "mandatory"] == results(view, WALLS)["IfcWall", "Rated", "mandatory"]
     )
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        {"property": "Pset_WallCommon.FireRating", "one-of": ["REI60", "REI90"]},
+        {"quantity": "Qto_WallBaseQuantities.Width", "equals": "200"},
+        {"quantity-set": "Qto_WallBaseQuantities"},
+        {"classification": {"system": "Uniclass", "code": "EF_25"}},
+        {"material": "Brick"},
+        {"part-of": "IfcElementAssembly"},
+        {"type": True},
+    ],
+)
+def test_the_mvdxml_of_a_facet_is_recognised_as_that_facet(condition):
+    view = mvd.load_view(build_mvdxml(mvd.build_view(outline(condition))).data)
+    draft, account = gather(view, nearest=True)
+    assert spell_all(draft.roots[0].concepts[0].facets) == condition
+    assert account.losses
 
 
 AWKWARD = ["yes", "true", "007", "1,5", "10-20", "=1+1", "a; b", " a", 'a"b', "it's", "#N/A", "-", "a\nb", "a\xa0b"]

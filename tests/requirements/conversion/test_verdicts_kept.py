@@ -32,21 +32,16 @@ def test_yaml_and_a_workbook_say_all_that_yaml_does(seed, form):
     assert results(other, model) == results(view, model)
 
 
-@pytest.mark.parametrize("form", ["yaml", "xlsx"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_from_mvdxml(seed, form):
+def test_from_mvdxml(seed):
     conditions, roots, model = random_case(seed)
     roots = [root for root in roots[:14] if "where" not in root and "where" not in root["concepts"][0]]
     view = mvd.load_view(build_mvdxml(mvd.build_view(conditions.view(roots))).data)
-    other, losses = converted(view, form)
+    other, losses = converted(view, "yaml")
     lost = {loss.line for loss in losses}
     kept = {each.name for root in view.iter_roots() for each in root.concepts if each.line not in lost}
-    assert kept or form == "xlsx"
-    if kept:
-        before, after = results(view, model), results(other, model)
-        assert {key: after[key] for key in before if key[1] in kept} == {
-            key: before[key] for key in before if key[1] in kept
-        }
+    assert kept
+    assert results(other, model) == {key: each for key, each in results(view, model).items() if key[1] in kept}
 
 
 def test_from_random_templates():

@@ -1,9 +1,11 @@
 """What the cells of a row mean, and which of them are refused. The verdicts are read off the model in `workbooks`."""
 
+import time
+
 import pytest
 
 from mvd import ViewError, load_view
-from tests.requirements.spreadsheet.workbooks import verdicts, xlsx
+from tests.requirements.spreadsheet.workbooks import delimited, verdicts, xlsx
 
 RATING = {"Property": "Pset_WallCommon.FireRating"}
 WIDTH = {"Pset": "Qto_WallBaseQuantities", "Property": "Width"}
@@ -133,6 +135,14 @@ def test_an_assumption_is_a_warning(cells, code):
     [warning] = load_view(one_row(cells)).diagnostics
     assert (warning.code, warning.line) == (code, 2)
     assert warning.message.startswith("sheet 'Walls', cell D2: ")
+
+
+@pytest.mark.parametrize("filling", [" ", "\u201c", "1,"])
+def test_a_long_cell_is_read_in_linear_time(filling):
+    start = time.process_time()
+    with pytest.raises(ViewError, match="cell C2"):
+        load_view(delimited([["Entity", "Property", "Condition"], ["IfcWall", "Tag", f"a{filling * 60_000}b"]]))
+    assert time.process_time() - start < 2
 
 
 def test_rows_give_a_requirement_its_level_in_each_exchange():
