@@ -34,6 +34,7 @@ _ALWAYS_WRITTEN = {
 }
 """The columns that are written even if they are empty, each with the help that shows on its heading."""
 _NARROWEST, _WIDEST = 14, 60
+_LINE_HEIGHT, _MOST_LINES = 15, 10
 _SPARE_ROWS = 1000
 _CREATED = datetime(2000, 1, 1)
 """In place of the time of writing, so that the same rows give the same bytes."""
@@ -57,6 +58,9 @@ def write_workbook(settings: Mapping[str, str], rows: Sequence[Mapping[str, str]
         header = len(settings) + 1
         _write_header(workbook, sheet, header, columns, rows)
         for number, row in enumerate(rows, header + 1):
+            lines = max(len(text) // _WIDEST + 1 for text in row.values())
+            if lines > 1:
+                sheet.set_row(number, _LINE_HEIGHT * min(lines + 1, _MOST_LINES))
             for column, text in row.items():
                 _write_text(sheet, number, columns.index(column), text)
         _add_lists(workbook, sheet, range(header + 1, header + 1 + len(rows) + _SPARE_ROWS), columns, releases)
