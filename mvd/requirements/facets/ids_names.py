@@ -6,8 +6,9 @@ A specification's ifcVersion does not change what it means, so every IFC release
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from mvd._base.patterns import compile_pattern
@@ -16,7 +17,6 @@ from mvd.engine.rules.metrics import COMPARATORS
 from mvd.requirements.facets.ids import IdsAttribute, IdsClassification, IdsEntity, IdsFacet, IdsProperty, IdsValue
 from mvd.schema import Attribute, Entity, Release, Select, load_release, relationships, release_names
 from mvd.schema.ifc2x3_occurrences import OCCURRENCE_ENTITIES
-from mvd.schema.subtypes import attribute_of
 from mvd.schema.tables import ENTITY_KINDS
 
 _SET_HOLDERS = frozenset({"IfcObjectDefinition", "IfcMaterial", *relationships.EXTENDED_PROPERTIES_HOLDERS})
@@ -100,8 +100,9 @@ def candidates(applicability: Sequence[IdsFacet]) -> tuple[ReleaseEntity, ...]:
     if isinstance(first, IdsEntity):
         return entities_named(first.name)
     if isinstance(first, IdsAttribute):
-        names = {attribute.name for attribute in attributes_named(first, _every_entity())}
-        return tuple(each for each in _every_entity() if not names.isdisjoint(each.entity.attributes))
+        owners = _owners_by_attribute(_every_entity())
+        named = (owners[attribute.name] for attribute in attributes_named(first, _every_entity()))
+        return tuple(dict.fromkeys(chain.from_iterable(named)))
     return tuple(each for each in _every_entity() if can_have(each.entity, first))
 
 
@@ -139,32 +140,39 @@ def _nearest_shared(lineages: Sequence[tuple[str, ...]]) -> str | None:
     return next((name for name in first if all(name in lineage for lineage in lineages)), None)
 
 
-def attributes_named(facet: IdsAttribute, entities: Sequence[ReleaseEntity]) -> list[NamedAttribute]:
+def attributes_named(facet: IdsAttribute, entities: Sequence[ReleaseEntity]) -> tuple[NamedAttribute, ...]:
     """The attributes on which an attribute facet can be checked, for instances of these entities."""
-    names = set(facet.name.one_of)
-    if not names:
-        for _, entity in entities:
-            names.update(entity.attributes)
+    return _attributes_named(facet.name, tuple(entities), needs_value=facet.value is not None)
+
+
+@lru_cache(maxsize=256)
+def _attributes_named(
+    name: IdsValue, entities: tuple[ReleaseEntity, ...], *, needs_value: bool
+) -> tuple[NamedAttribute, ...]:
+    owners = _owners_by_attribute(entities)
     found = []
-    for name in texts_allowed(facet.name, sorted(names)):
+    for each in texts_allowed(name, sorted(owners)):
         types, fit, unfit = set(), set(), set()
-        for release, entity, attribute in _uses(name, entities):
-            if attribute and (facet.value is None or _holds_simple_value(release, attribute)):
+        for release, entity in owners[each]:
+            attribute = entity.attributes.get(each)
+            if attribute and not attribute.derived and (not needs_value or _holds_simple_value(release, attribute)):
                 types.add(attribute.type.name)
                 fit.add(entity.name)
             else:
                 unfit.add(entity.name)
         if fit:
-            found.append(NamedAttribute(name, frozenset(types), tuple(sorted(unfit - fit))))
-    return found
+            found.append(NamedAttribute(each, frozenset(types), tuple(sorted(unfit - fit))))
+    return tuple(found)
 
 
-def _uses(name: str, entities: Sequence[ReleaseEntity]) -> Iterator[tuple[Release, Entity, Attribute | None]]:
-    """Yield each of the entities that has an attribute of this name, with it unless it is an inverse or derived."""
-    for release, entity in entities:
-        if attribute := attribute_of(entity, name):
-            is_stored = isinstance(attribute, Attribute) and not attribute.derived
-            yield release, entity, entity.attributes[name] if is_stored else None
+@lru_cache(maxsize=32)
+def _owners_by_attribute(entities: tuple[ReleaseEntity, ...]) -> dict[str, list[ReleaseEntity]]:
+    """For the name of each attribute or inverse, those of the entities that have it."""
+    owners = defaultdict(list)
+    for each in entities:
+        for name in (*each.entity.attributes, *each.entity.inverses):
+            owners[name].append(each)
+    return owners
 
 
 def _holds_simple_value(release: Release, attribute: Attribute) -> bool:
