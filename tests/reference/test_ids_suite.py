@@ -64,3 +64,19 @@ def test_every_measure_of_the_standard_is_converted_by_its_unit(reference):
     assert len(expected) > 80
     # The standard's table misspells this one item of IfcDerivedUnitEnum.
     assert found == expected | {"IFCSECTIONALAREAINTEGRALMEASURE": "SECTIONAREAINTEGRALUNIT"}
+
+
+@pytest.mark.parametrize(
+    ("ids", "model", "failures"),
+    [
+        ("IDS_ArcDox.ids", "ids/IDS_wooden-windows_IFC.ifc", 9),
+        ("IDS_demo_BIM-basis-ILS.ids", "ids/IDS_wooden-windows_IFC.ifc", 12),
+        ("IDS_wooden-windows.ids", "ids/IDS_wooden-windows_IFC.ifc", 22),
+        ("IDS_ArcDox.ids", "models/pcert_architecture_ifc4rv.ifc", 8),
+        ("IDS_demo_BIM-basis-ILS.ids", "models/pcert_architecture_ifc4rv.ifc", 16),
+    ],
+)
+def test_real_files_fail_as_many_elements_as_in_ifctester(reference, ids, model, failures):
+    """The numbers are those of ifctester 0.9.0, summed over all requirements."""
+    [file] = mvd.check(reference / "corpus" / "ids" / ids, reference / "corpus" / model).files
+    assert sum(concept.failed for concept in file.concepts if concept.name != "Occurrences") == failures

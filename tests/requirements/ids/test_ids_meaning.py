@@ -344,3 +344,13 @@ def test_instructions_reach_the_findings():
     tag, slabs = check(text, walls_with({"wall": "$"})).files[0].concepts
     assert "Copy the mark. Ask the architect" in tag.findings[0].message
     assert "Model slabs" in slabs.findings[0].message
+
+
+def test_a_material_and_a_project_of_ifc2x3_have_properties():
+    model = Model("IFC2X3")
+    value = model.single("A", "IFCLABEL('x')")
+    material = model.named("IfcMaterial", "material")
+    model.named("IfcExtendedMaterialProperties", "P", ExtendedProperties=listed([value]), Material=material)
+    model.define(model.named("IfcProject", "project"), model.pset("P", value))
+    model.named("IfcMaterial", "bare")
+    assert selected(property_a("x"), model) == {"material", "project"}
