@@ -152,6 +152,27 @@ ATTRIBUTE_WORDS = {
 }
 """What to call an attribute whose name means nothing on a modeller's screen."""
 
+GLOSSARY = {
+    **dict.fromkeys(("MappedRepresentation", "MappedItem", "IfcMappedItem"), "the shape of its type, reused"),
+    **dict.fromkeys(("SweptSolid", "IfcSweptAreaSolid"), "an extruded or revolved profile"),
+    **dict.fromkeys(("Clipping", "IfcBooleanClippingResult"), "an extrusion cut by planes, as under a roof"),
+    **dict.fromkeys(("CSG", "IfcCsgSolid"), "solids joined or subtracted, held by the element itself"),
+    **dict.fromkeys(("Brep", "IfcFacetedBrep"), "a solid of flat faces"),
+    **dict.fromkeys(("AdvancedBrep", "IfcAdvancedBrep"), "a solid of curved faces"),
+    **dict.fromkeys(("Tessellation", "IfcTessellatedFaceSet", "IfcTessellatedItem"), "a mesh"),
+    **dict.fromkeys(("Point", "IfcCartesianPoint"), "a single point, such as its centre of gravity"),
+    **dict.fromkeys(("Curve2D", "Curve3D", "IfcBoundedCurve"), "a line, such as its axis or outline"),
+    **dict.fromkeys(("GeometricCurveSet", "IfcGeometricCurveSet"), "a set of lines, such as its footprint"),
+    **dict.fromkeys(("BoundingBox", "IfcBoundingBox"), "the box around it"),
+    "AdvancedSweptSolid": "a profile swept along a curve, or tapered",
+    "Surface3D": "one surface beside its body, such as its face or middle plane",
+    "SurfaceModel": "faces that need not enclose a solid",
+    "SurfaceOrSolidModel": "a mix of surfaces and solids",
+    "IfcSpatialElement": "its storey, space, building or site",
+    "IfcElement": "the element that it is a part of or sits in",
+}
+"""What the kinds of shape are in plain words, and the kinds of thing that a placement can be relative to."""
+
 QUANTITY_WORDS = ("Length", "Area", "Volume", "Count", "Weight", "Time", "Number")
 """The kinds of quantity. IfcQuantityLength holds a LengthValue, and so on."""
 PROPERTY_KINDS = {

@@ -44,7 +44,7 @@ def with_type(model, **sets):
     [
         ({}, "FireRating is missing: the wall has no Pset_WallCommon"),
         ({"Pset_WallCommon": {"B": 1, "A": 2}}, MISSING),
-        ({"PSet_WallCommon": {"FireRating": "R"}}, f"{MISSING}; did you mean the set 'PSet_WallCommon'?"),
+        ({"PSet_WallCommon": {"FireRating": "R"}}, f"{MISSING}; it has a set of a similar name, PSet_WallCommon"),
         ({"Pset_WallCommon": {"Fire Rating": "R"}}, f"{MISSING}; did you mean 'Fire Rating'?"),
         ({"Identity Data": {"Fire Rating": "R"}}, f"{MISSING}; did you mean 'Fire Rating' in Identity Data?"),
         ({"Pset_WallCommon": {"A": 1}, "Mine": {"FireRating": "R"}}, f"{MISSING}; it is in Mine instead"),
@@ -133,10 +133,10 @@ def test_a_value_that_is_not_unique_names_the_other_element():
 @pytest.mark.parametrize(
     ("content", "text"),
     [
-        ((required("excluded"), "Tag"), "Tag is 'T', which is not allowed"),
-        ((rule("Tag", negation="true"),), "Tag is 'T', which is not allowed"),
+        ((required("excluded"), "Tag"), "Tag is 'T'; it must have no value"),
+        ((rule("Tag", negation="true"),), "Tag is 'T'; it must have no value"),
         ((required("excluded"), "Property='Z' AND Value>1"), "Z is 2; it must not be above 1"),
-        ((group("and", "Tag", "Name", "Description"),), "Name is missing. Description is missing"),
+        ((group("and", "Tag", "Name", "Description"),), "Name is missing. Also, Description is missing"),
         ((group("and", "Set='A' AND Property='P'", "Set='A' AND Property='Q'"),), "P, Q are missing from A"),
         ((group("or", "Name", "Set='A' AND Property='X'"),), "X is missing from A. Alternatively it needs Name"),
         ((group("xor", "Tag", "Set"),), "Tag is 'T' and it has the property set 'A', which is not allowed together"),
@@ -170,6 +170,35 @@ def test_a_part_whose_whole_is_on_no_storey():
     model.contain(roof, "IfcBuilding")
     text = said(yaml({"container": "IfcBuildingStorey"}, on="IfcSlab"), model)
     assert text == "It is on no storey: its roof is directly in the building"
+
+
+@pytest.mark.parametrize(
+    ("test", "text"),
+    [
+        ("Id='Box'", "It has no 'Box' shape, only 'Body'"),
+        (
+            "Id='Body' AND Kind='Tessellation'",
+            "Its 'Body' shape is exported as 'Brep'; export it as 'Tessellation' (a mesh)",
+        ),
+        (
+            "Kind='Tessellation'",
+            "It has no shape of the type 'Tessellation' (a mesh); export it with one. It has only 'Brep'",
+        ),
+        (
+            "Id='Body' AND Item[Type]='IfcMappedItem'",
+            "Its 'Body' shape is made of IfcFacetedBrep; export it as an IfcMappedItem (the shape of its type, reused)",
+        ),
+    ],
+)
+def test_a_shape_is_told_by_how_to_export_it(test, text):
+    parts = [attribute("RepresentationIdentifier", id="Id"), attribute("RepresentationType", id="Kind")]
+    way = "Representation/IfcProductDefinitionShape/Representations/IfcShapeRepresentation"
+    shapes = template(1, "IfcProduct", path(way, *parts, attribute("Items", id="Item")))
+    model = Building()
+    items = [model.add("IfcFacetedBrep")]
+    body = model.add("IfcShapeRepresentation", RepresentationIdentifier="Body", RepresentationType="Brep", Items=items)
+    model.element(Representation=model.add("IfcProductDefinitionShape", Representations=[body]))
+    assert said(simple(test, using=shapes), model) == text
 
 
 def test_a_path_that_fits_nothing_is_told_with_the_names_of_ifc():

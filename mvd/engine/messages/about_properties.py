@@ -42,7 +42,8 @@ def _with_near_miss(near: NearMiss, missing: Sentence, sought: str, set_name: st
     """The sentence for what is `sought` in the set `set_name`, given what the instance has instead."""
     if near.kind == "set-spelling":
         found = f"the set {phrases.quoted(near.set_name)}"
-    elif near.kind == "spelling":
+        return Sentence(f"{missing.text}; it has a set of a similar name, {near.set_name}", missing.expected, found)
+    if near.kind == "spelling":
         found = phrases.quoted(near.name) + (f" in {near.set_name}" if near.set_name != set_name else "")
     elif near.kind == "other-set":
         return Sentence(f"{missing.text}; it is in {near.set_name} instead", missing.expected, f"in {near.set_name}")

@@ -68,11 +68,16 @@ def _what_it_needs(failure: Failure, thing: Thing) -> str:
         return count if is_counted and count not in ("1", "at least 1", "above 0") else ""
     if thing.noun != thing.topic and thing.topic and wanted == phrases.entities_phrase(thing.entities):
         return ""  # The noun has said it.
+    specific = [entity for entity in thing.entities if nouns.says_more_than_noun(entity)]
+    if wanted and is_about_it and attribute and specific:
+        return f"{{one}}, {phrases.entities_phrase(specific)}, whose {attribute} is {wanted}"
     if wanted and is_about_it:
         return f"{{one}} whose {attribute} is {wanted}" if attribute else f"{{one}} that is {wanted}"
     if is_about_it and attribute == "geometry" and subject.accepted:
         return f"{{one}} whose geometry is {phrases.entities_phrase(subject.accepted)}"
-    if specific := [entity for entity in thing.entities if nouns.says_more_than_noun(entity)]:
+    if is_about_it and attribute and thing.topic == nouns.TYPE:
+        return f"{{one}} with {with_article(attribute)}"
+    if specific:
         return f"{{one}} that is {phrases.entities_phrase(specific)}"
     onward = Subject(subject.things[failure.absent_at + 1 :], subject.attribute)
     return f"{{one}} where {subject_phrase(onward)} is {wanted}" if wanted and onward.things else ""

@@ -78,7 +78,7 @@ def _message(failures: Sequence[Failure], element: str) -> Sentence:
     room = LONGEST_MESSAGE - (min(len(note), _LEAST_ROOM_FOR_NOTE) + 3 if note else 0) - (len(_MORE) if others else 0)
     text = shorten(_capitalised(first.text), room)
     for sentence in others:
-        longer = f"{with_full_stop(text)} {_capitalised(sentence.text)}"
+        longer = f"{with_full_stop(text)} Also, {sentence.text}"
         if len(longer) > room:
             text += _MORE
             break

@@ -19,18 +19,20 @@ from mvd.engine.messages.phrases import (
 def forbidden(failure: Failure, element: str) -> Sentence:
     """``Its material is 'Asbestos', which is not allowed``."""
     found = " and ".join(statements(failure.context)) or "it meets the rule"
-    wanted = wanted_phrase(failure._replace(found=tuple(fact.value for fact in failure.context[-1:] if fact.value)))
-    is_listed = failure.expected is not None and (
-        bool(failure.expected.choices) or failure.expected.metrics == {"Type"}
-    )
-    if wanted and not is_listed:
-        return Sentence(f"{found}; it must not be {wanted}", f"{what_phrase(failure)}: not {wanted}", found)
-    expected = (
-        f"{what_phrase(failure)}: not {wanted}"
-        if wanted
-        else f"no {what_phrase(failure).removeprefix('its ').removeprefix('the ')}"
-    )
-    return Sentence(f"{found}, which is not allowed", expected, found)
+    what = what_phrase(failure)
+    values = tuple(met.value for met in failure.context[-1:] if met.value)
+    forbidden_value = wanted_phrase(failure._replace(found=values))
+    if failure.expected is None or not forbidden_value:
+        expected = "no " + what.removeprefix("its ").removeprefix("the ")
+        is_value = bool(values and failure.subject.attribute) and found.startswith(f"{what} is ")
+        return Sentence(
+            f"{found}; it must have no value" if is_value else f"{found}, which is not allowed", expected, found
+        )
+    expected = f"{what}: not {forbidden_value}"
+    if not failure.expected.choices and failure.expected.metrics != {"Type"}:
+        return Sentence(f"{found}; it must not be {forbidden_value}", expected, found)
+    is_value = found.startswith(f"{what} is ") and failure.expected.metrics != {"Type"}
+    return Sentence(f"{found}, which is {'a forbidden value' if is_value else 'not allowed'}", expected, found)
 
 
 def statements(facts: Sequence[MetTest]) -> list[str]:

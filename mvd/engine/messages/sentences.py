@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mvd.engine.explanation.failures import Failure, FailureKind
-from mvd.engine.messages import about_properties, about_things, about_values, phrases, prohibitions
+from mvd.engine.messages import about_properties, about_shapes, about_things, about_values, phrases, prohibitions
 from mvd.engine.messages.phrases import (
     Sentence,
 )
@@ -13,7 +13,7 @@ from mvd.engine.messages.phrases import (
 
 def sentence_for(failure: Failure, element: str) -> Sentence:
     """The sentence for a failure of an element, which is called `element`: ``door``."""
-    sentence = _SENTENCES[failure.kind](failure, element)
+    sentence = about_shapes.sentence_if_about_shape(failure) or _SENTENCES[failure.kind](failure, element)
     reasons = " and ".join(prohibitions.statements(failure.because))
     return sentence._replace(text=f"as {reasons}: {sentence.text}") if reasons else sentence
 
