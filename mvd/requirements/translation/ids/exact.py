@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from mvd.requirements.facets import ids as facets
 from mvd.requirements.facets.ids import IdsFacet
@@ -16,6 +16,18 @@ from mvd.schema import computed
 from mvd.view.parameters.expression import Literal, Not
 
 
+class _MemberPlaces(NamedTuple):
+    """The places of the members of a set, of their names and of their values."""
+
+    member: TemplatePlace
+    name: TemplatePlace
+    values: TemplatePlace
+
+    def tests(self, facet: facets.IdsProperty) -> tuple[SomeRow, SomeRow]:
+        """The tests that a member has the facet's name, and that it has a value which meets the facet."""
+        return strict_row(facet.base_name, self.name), strict_row(facet.value, self.values, facet.data_type)
+
+
 class ExactIdsFormulas:
     """Gives the formulas of facets for the instances at `root`, which are of one of the `entities`."""
 
@@ -24,6 +36,9 @@ class ExactIdsFormulas:
         self._entities = entities
         self.offered: set[TemplatePlace] = set()
         """Every place that facets of the same kinds could use, so that concepts share a template."""
+        # Most specifications test an entity and properties. With one template for both, an instance is walked once.
+        self._entity_places(root, "")
+        self._set_places()
 
     def formula(self, facet: IdsFacet) -> Formula:
         """The formula that an instance meets a facet, with its cardinality."""
@@ -38,8 +53,8 @@ class ExactIdsFormulas:
         return formulas[type(facet)](facet)
 
     def _is_entity(self, facet: facets.IdsEntity, place: TemplatePlace, prefix: str) -> SomeRow:
-        rows = [strict_row(facet.name, self._leaf(place, computed.ENTITY_NAMES, f"{prefix}Entity"))]
-        predefined_types = self._leaf(place, computed.PREDEFINED_TYPES, f"{prefix}PredefinedType")
+        names, predefined_types = self._entity_places(place, prefix)
+        rows = [strict_row(facet.name, names)]
         if facet.predefined_type:
             rows.append(strict_row(facet.predefined_type, predefined_types))
         return in_one_row(*rows)
@@ -68,14 +83,13 @@ class ExactIdsFormulas:
         return in_one_row(SomeRow(is_fit, frozenset({self._root})), row)
 
     def _property(self, facet: facets.IdsProperty) -> Formula:
-        sets = self._members(self._root, computed.ALL_SETS, "Set")
-        member = self._members(sets, computed.SET_MEMBERS, "Member")
-        is_the_set = strict_row(facet.property_set, self._leaf(sets, computed.SET_NAME, "PsetName"))
-        is_named, has_value = self._member_tests(facet, member, "")
+        sets, set_name, members, repeated = self._set_places()
+        member = members.member
+        is_the_set = strict_row(facet.property_set, set_name)
+        is_named, has_value = members.tests(facet)
         is_present = in_one_row(is_the_set, is_named)
         is_met = in_one_row(is_present, has_value)
-        repeated = self._members(sets, computed.REPEATED_MEMBERS, "Repeated")
-        is_namesake, namesake_has_value = self._member_tests(facet, repeated, "Repeated")
+        is_namesake, namesake_has_value = repeated.tests(facet)
         if facet.cardinality == "prohibited":
             return Negation(is_met if facet.value or facet.data_type else is_present)
         if facet.property_set.only and facet.base_name.only:
@@ -87,12 +101,6 @@ class ExactIdsFormulas:
             return every(self._root, sets, any_of([every(sets, member, member_holds), Negation(is_the_set)]))
         set_holds = any_of([all_of([is_named, ForEachMember(member, member_holds)]), Negation(is_the_set)])
         return all_of([is_met, ForEachMember(sets, set_holds)])
-
-    def _member_tests(self, facet: facets.IdsProperty, member: TemplatePlace, prefix: str) -> tuple[SomeRow, SomeRow]:
-        """The tests that a member of a set has the facet's name, and that it has a value which meets the facet."""
-        name = self._leaf(member, "Name", f"{prefix}PropertyName")
-        values = self._leaf(member, computed.ALL_VALUES, f"{prefix}Value")
-        return strict_row(facet.base_name, name), strict_row(facet.value, values, facet.data_type)
 
     def _classification(self, facet: facets.IdsClassification) -> Formula:
         reference = self._members(self._root, computed.ALL_CLASSIFICATIONS, "Classification")
@@ -111,6 +119,23 @@ class ExactIdsFormulas:
     def _part_of(self, facet: facets.IdsPartOf) -> Formula:
         whole = self._members(self._root, computed.WHOLES[facet.relation], "Whole")
         return with_cardinality(facet.cardinality, self._is_entity(facet.entity, whole, "Whole"), is_there(whole))
+
+    def _entity_places(self, owner: TemplatePlace, prefix: str) -> tuple[TemplatePlace, TemplatePlace]:
+        """The places of the names of an instance's entity, and of its predefined types."""
+        names = self._leaf(owner, computed.ENTITY_NAMES, f"{prefix}Entity")
+        return names, self._leaf(owner, computed.PREDEFINED_TYPES, f"{prefix}PredefinedType")
+
+    def _set_places(self) -> tuple[TemplatePlace, TemplatePlace, _MemberPlaces, _MemberPlaces]:
+        """The places of the sets, of their names, of all their members, and of those that share a name."""
+        sets = self._members(self._root, computed.ALL_SETS, "Set")
+        members = self._member_places(sets, computed.SET_MEMBERS, "")
+        repeated = self._member_places(sets, computed.REPEATED_MEMBERS, "Repeated")
+        return sets, self._leaf(sets, computed.SET_NAME, "PsetName"), members, repeated
+
+    def _member_places(self, sets: TemplatePlace, attribute: str, prefix: str) -> _MemberPlaces:
+        member = self._members(sets, attribute, f"{prefix}Member")
+        name = self._leaf(member, "Name", f"{prefix}PropertyName")
+        return _MemberPlaces(member, name, self._leaf(member, computed.ALL_VALUES, f"{prefix}Value"))
 
     def _members(self, owner: TemplatePlace, attribute: str, name: str) -> TemplatePlace:
         """The instances in a computed attribute, under the RuleID `name`."""
