@@ -63,7 +63,7 @@ def _picks_one_of_many(failure: Failure) -> bool:
         return False
     if phrases.property_label(subject, failure.context, failure.place) or subject.attribute == "Items":
         return False
-    return failure.selects or len(failure.found) > 1
+    return failure.selects or len(failure.found) > 1 or subject.attribute == "RepresentationIdentifier"
 
 
 def _none_picked(failure: Failure, wanted: str) -> Sentence:
