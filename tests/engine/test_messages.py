@@ -201,6 +201,13 @@ def test_a_shape_is_told_by_how_to_export_it(test, text):
     assert said(simple(test, using=shapes), model) == text
 
 
+@pytest.mark.parametrize(("count", "named", "ending"), [(6, 6, ""), (12, 5, " and others, which `mvd explain` lists")])
+def test_missing_sets_are_named_as_far_as_there_is_room(count, named, ending):
+    names = [f"Pset_TwentyThreeLong_{number:02}" for number in range(count)]
+    view = yaml({"all": [{"property-set": name} for name in names]})
+    assert said(view, one()) == f"The wall has no {', '.join(names[:named])}{ending}"
+
+
 def test_a_path_that_fits_nothing_is_told_with_the_names_of_ifc():
     person = template(1, "IfcActor", path("TheActor/IfcPerson", attribute("GivenName", id="X")))
     model = Building()

@@ -23,6 +23,10 @@ _MATERIAL_PARTS = {
     "material constituent set": "material constituents",
 }
 _NOTHING_THERE = {
+    "connected element": "is joined to no other element, as one wall is to the next",
+    "bounding element": "has no space boundary that names an element around it, such as a wall",
+    "assigned object": "has no object assigned to it",
+    "controlled object": "has no object assigned to it that it controls",
     "whole": "is not a part of any whole",
     "part": "has no parts",
     "contained element": "contains no elements",

@@ -17,6 +17,8 @@ from mvd.view.parameters.expression import Comparator, Expression, Literal, Logi
 
 LONGEST_VALUE = 50
 _MOST_CHOICES = 6
+_ROOM_FOR_NAMES = 125
+_OTHERS = " and others, which `mvd explain` lists"
 _TYPE_WORDS = {"=": "an {}", "!=": "no {}", ">": "a subtype of {}", ">=": "an {}", "<": "a supertype of {}"}
 _OPPOSITES: dict[Comparator, Comparator] = {"=": "!=", "!=": "=", ">": "<=", ">=": "<", "<": ">=", "<=": ">"}
 MEMBER_TOPICS = (nouns.PROPERTY, nouns.QUANTITY)
@@ -57,8 +59,14 @@ def with_full_stop(sentence: str) -> str:
 
 
 def and_more(names: Sequence[str]) -> str:
-    """The first few of some names."""
-    return ", ".join(names) if len(names) <= 3 else f"{', '.join(names[:3])} and more"
+    """As many of some names as a message has room for, and where to find the others."""
+    whole = ", ".join(names)
+    if len(names) == 1 or len(whole) <= _ROOM_FOR_NAMES + len(_OTHERS):
+        return whole
+    count = len(names) - 1
+    while count > 1 and len(", ".join(names[:count])) > _ROOM_FOR_NAMES:
+        count -= 1
+    return ", ".join(names[:count]) + _OTHERS
 
 
 def quoted(text: str) -> str:
