@@ -86,7 +86,7 @@ def validate(model: ModelSource, *, name: str | None = None, **options: Any) -> 
 def conform(
     model: ModelSource, *, view: View | Source | None = None, name: str | None = None, **options: Any
 ) -> Report:
-    """Check whether one model conforms to a view: by every check of `validate`, and by the view's scope.
+    """Check whether one model conforms to a view: by every check of `validate`, the agreements, and the view's scope.
 
     If no scope is known for the model, the report says so and is not `ok`.
 

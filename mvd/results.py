@@ -12,7 +12,7 @@ FORMAT = 1
 """Version of the JSON report."""
 
 Severity = Literal["error", "warning"]
-Check = Literal["concept", "xsd", "read", "schema", "where", "psets", "scope", "convert", "filter"]
+Check = Literal["concept", "xsd", "read", "schema", "where", "psets", "agreements", "scope", "convert", "filter"]
 ConceptStatus = Literal["pass", "fail", "warning", "not-applicable", "not-evaluable", "skipped"]
 FileStatus = Literal["pass", "fail", "error"]
 
@@ -22,11 +22,13 @@ WARNING_LEVELS = ("recommended", "not-recommended")
 NEGATIVE_LEVELS = ("excluded", "not-recommended")
 """Those under which a concept fails if its rules hold."""
 NOT_EVALUABLE_KEY = "not-evaluable"
-"""The key of the warning that a WHERE rule gave no verdict."""
+"""The key of the warning that a WHERE rule or an agreement gave no verdict."""
 REST_UNCHECKED_TOKEN = "rest-unchecked"
 """In the key of an XSD finding: what follows the fault in the same element was not validated."""
 SCOPE_NOT_CHECKED = "scope-not-checked"
 """The code of the diagnostic that an official view was checked without its scope."""
+AGREEMENTS_NOT_RUN = "agreements-not-run"
+"""The code of the diagnostic that names the rules of buildingSMART's validation service which were not run."""
 DUPLICATE_GLOBAL_ID = "duplicate-global-id"
 """The code of the finding on an instance that has the GlobalId of an earlier one."""
 

@@ -18,6 +18,7 @@ from mvd.engine.compilation.requirement_levels import check_choice
 from mvd.model import Model, ModelSource, open_model, source_name
 from mvd.model.opening import open_observed
 from mvd.results import (
+    AGREEMENTS_NOT_RUN,
     WARNING_LEVELS,
     Check,
     ConceptResult,
@@ -29,6 +30,7 @@ from mvd.results import (
     XsdResult,
 )
 from mvd.schema import Release, load_release
+from mvd.validation.agreements.catalogue import codes_for, read_codes, what_is_not_run
 from mvd.validation.checks import MODEL_CHECKS, CheckSettings, XsdJob, run_check
 from mvd.validation.express.global_ids import duplicate_global_ids
 
@@ -41,9 +43,9 @@ XsdMode = Literal["auto", "require", "off"]
 XSD_MODES: tuple[XsdMode, ...] = ("auto", "require", "off")
 VALIDATIONS: tuple[Check, ...] = ("xsd", *MODEL_CHECKS)
 """The checks that need no view."""
-CONFORMANCE_CHECKS: tuple[Check, ...] = (*VALIDATIONS, "scope")
+CONFORMANCE_CHECKS: tuple[Check, ...] = (*VALIDATIONS, "agreements", "scope")
 """The checks of `mvd conform`."""
-OPTIONAL_CHECKS: tuple[Check, ...] = (*MODEL_CHECKS, "scope")
+OPTIONAL_CHECKS: tuple[Check, ...] = (*MODEL_CHECKS, "agreements", "scope")
 """The checks that can be added to those of a view's concepts."""
 
 
@@ -78,6 +80,7 @@ class BaseChecker:
         strict: bool,
         encoding: str | None,
         show_express: bool,
+        skip: str | Iterable[str],
     ) -> None:
         check_choice("XSD mode", xsd, XSD_MODES)
         if encoding is not None:
@@ -89,6 +92,13 @@ class BaseChecker:
         self._encoding = encoding
         self._show_express = show_express
         self._checks = [name for name in MODEL_CHECKS if name in checks]
+        self._has_agreements = "agreements" in checks
+        self._skipped = read_codes(as_names(skip))
+        if self._skipped and not self._has_agreements:
+            raise UsageError("only an agreement can be skipped, and the check agreements is not asked for")
+        self._notes: tuple[Diagnostic, ...] = ()
+        if self._has_agreements:
+            self._notes = (Diagnostic(AGREEMENTS_NOT_RUN, "info", what_is_not_run(self._skipped)),)
         self._scope_check: ScopeCheck | None = None
         self._release = load_release(release) if isinstance(release, str) else release
         self._xsd = xsd
@@ -185,7 +195,7 @@ class BaseChecker:
 
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         """The report that holds one model's result."""
-        return Report(files=(file,), diagnostics=diagnostics, strict=self._strict)
+        return Report(files=(file,), diagnostics=diagnostics + self._notes, strict=self._strict)
 
     def _steps(
         self, source: ModelSource, name: str | None, monitor: Monitor, record: CheckRecord
@@ -221,11 +231,21 @@ class BaseChecker:
 
     def _validate(self, model: Model, monitor: Monitor, record: CheckRecord) -> Iterator[Finding]:
         """Yield the findings of the checks that read the model and need no view, and any duplicate GlobalIds."""
-        settings = CheckSettings(monitor.tick, self._show_express)
+        agreements = codes_for(model.release, self._skipped) if self._has_agreements else ()
+        settings = CheckSettings(monitor.tick, self._show_express, agreements)
+        earlier = []
         for check in self._checks:
             monitor.step(check)
-            yield from run_check(check, model, settings)
+            for finding in run_check(check, model, settings):
+                earlier.append(finding)
+                yield finding
             record.checks.append(check)
+        if agreements:
+            from mvd.checking.agreements import check_agreements
+
+            monitor.step("agreements")
+            yield from check_agreements(model, agreements, earlier, monitor.tick)
+            record.checks.append("agreements")
         if "schema" in self._checks:
             return  # that check has reported the duplicates
         if "where" in self._checks:  # they break a UNIQUE rule

@@ -47,7 +47,7 @@ class Checker(BaseChecker):
     :param reading: How to read documentation tables that are written as ``and``: ``auto``, ``literal`` or ``table``.
     :param default_requirement: The level of the concepts in a view that has no Requirement at all.
     :param lang: The language of the view's RuleMessages, such as ``de``. By default it is English.
-    :param also: Checks to add: any of ``schema``, ``where``, ``psets`` and ``scope``.
+    :param also: Checks to add: any of ``schema``, ``where``, ``psets``, ``agreements`` and ``scope``.
     :param release: The IFC release to read models as, which overrules what they declare.
     :param xsd: ``auto`` validates ifcXML if there is an XSD for it, ``require`` insists on one, ``off`` does not.
     :param xsd_dir: A folder in which to look first for published XSDs.
@@ -55,6 +55,7 @@ class Checker(BaseChecker):
     :param strict: Make the exit status 2 if anything is left unchecked, such as a concept that applied to nothing.
     :param encoding: The code page, such as ``cp1251``, of models that are not UTF-8 and do not name their own.
     :param show_express: Add the formula of a broken WHERE rule to its message.
+    :param skip: The codes of the implementer agreements to leave out, such as ``IFC102``.
     """
 
     def __init__(
@@ -76,10 +77,19 @@ class Checker(BaseChecker):
         strict: bool = False,
         encoding: str | None = None,
         show_express: bool = False,
+        skip: str | Iterable[str] = (),
     ) -> None:
         checks = read_check_names(also, OPTIONAL_CHECKS)
         super().__init__(
-            checks, release, xsd, xsd_dir, limits, strict=strict, encoding=encoding, show_express=show_express
+            checks,
+            release,
+            xsd,
+            xsd_dir,
+            limits,
+            strict=strict,
+            encoding=encoding,
+            show_express=show_express,
+            skip=skip,
         )
         self.view = view
         self._options = PlanOptions(
@@ -102,13 +112,12 @@ class Checker(BaseChecker):
             ViewUnits(view.settings.units, view.path)
         self._plans: dict[str, Plan] = {}
         self._has_concepts = True
-        self._notes: tuple[Diagnostic, ...] = ()
         if "scope" in checks or is_only_a_scope(view):
             self._scope_check = ScopeCheck(view, self._options.templates)
             self._has_concepts = _has_concepts(view) and not is_only_a_scope(view)
         elif official_view_of(view) is not None:
             message = "scope was not checked; mvd conform says whether a model conforms to this view"
-            self._notes = (Diagnostic(SCOPE_NOT_CHECKED, "info", message, view.path),)
+            self._notes += (Diagnostic(SCOPE_NOT_CHECKED, "info", message, view.path),)
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the compiled plans out of a pickle: they hold patterns, and are quick to make again."""

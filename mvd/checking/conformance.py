@@ -16,7 +16,7 @@ from mvd.view import View
 
 
 class ConformanceChecker(Checker):
-    """Runs every check of the specification, the scope of `view`, and the concepts by which it requires or forbids.
+    """Runs every check of the specification and the agreements, the scope of `view`, and what it requires or forbids.
 
     What it only recommends is skipped. So are all concepts of an official view, which list what a model may have.
     `options` are the keyword arguments of `Checker`, other than ``also``.

@@ -26,11 +26,14 @@ def concepts_without_requirement(results: Sequence[ConceptResult]) -> str:
 
 
 def rules_not_evaluated(findings: Sequence[Finding]) -> Iterator[str]:
-    """Yield one line about the WHERE rules that gave no verdict, if there are any."""
-    undecided = [finding for finding in findings if finding.key == NOT_EVALUABLE_KEY]
-    if undecided:
-        times = f" ({len(undecided):,} times in all)" if len(undecided) > 1 else ""
-        yield f"a WHERE rule could not be evaluated: {undecided[0].code}{_on_line(undecided[0])}{times}"
+    """Yield one line about the WHERE rules that gave no verdict, and one about such agreements, if there are any."""
+    for check in ("where", "agreements"):
+        undecided = [finding for finding in findings if finding.key == NOT_EVALUABLE_KEY and finding.check == check]
+        if undecided:
+            first = undecided[0]
+            what = f"a WHERE rule could not be evaluated: {first.code}" if check == "where" else first.message
+            times = f" ({len(undecided):,} times in all)" if len(undecided) > 1 else ""
+            yield f"{what}{_on_line(first)}{times}"
 
 
 def tolerated_gaps(findings: Sequence[Finding]) -> Iterator[str]:

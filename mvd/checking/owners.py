@@ -11,9 +11,13 @@ from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model
 from mvd.model.values import instances_in
 from mvd.results import ConceptResult, Finding
-from mvd.schema import Attribute, DefinedType, Entity, Release, TypeRef
+from mvd.schema import Attribute, Entity, Release
 from mvd.schema.relationships import DESCRIBED
+from mvd.schema.subtypes import names_within
 from mvd.validation.values import entity_and_name
+
+_WITHOUT_OWNER = ("occurrences", "IFC106")
+"""The codes of the findings on a whole entity, and on an instance that nothing uses."""
 
 
 class Owners:
@@ -39,7 +43,7 @@ class Owners:
 
     def _with_owner(self, finding: Finding) -> Finding:
         """`finding` with the GlobalId and the name of its instance's owner, if it needs one and there is one."""
-        if finding.global_id or not finding.entity or finding.code == "occurrences":
+        if finding.global_id or not finding.entity or finding.code in _WITHOUT_OWNER:
             return finding
         entity = self._model.release.entity(finding.entity)
         if entity is None or "IfcRoot" in entity.lineage:
@@ -142,15 +146,6 @@ def _attributes_to(release: Release) -> dict[str, list[Attribute]]:
         for attribute in entity.attributes.values():
             is_description = DESCRIBED.get(entity.name) == attribute.name
             if attribute.owner == entity.name and not is_description:
-                for name in _names_within(attribute.type, release):
+                for name in names_within(attribute.type, release):
                     attributes.setdefault(name, []).append(attribute)
     return attributes
-
-
-def _names_within(type: TypeRef, release: Release) -> set[str]:
-    """The names of all that a value of `type` can be or hold, also in a select's lists of instances."""
-    names = set(release.subtypes(release.resolve(type).name))
-    for name in list(names):
-        if isinstance(release.find(name), DefinedType):
-            names |= release.subtypes(release.resolve(TypeRef(name)).name)
-    return names

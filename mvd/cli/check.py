@@ -18,7 +18,10 @@ from mvd.cli.paths import expand_inputs, expand_names
 @view_options
 @model_options
 @click.option(
-    "--also", multiple=True, metavar="CHECKS", help="Checks to add, with commas: schema, where, psets, scope."
+    "--also",
+    multiple=True,
+    metavar="CHECKS",
+    help="Checks to add, with commas: schema, where, psets, agreements, scope.",
 )
 @batch_options
 def command(view: str, models: tuple[str, ...], **options: Any) -> None:

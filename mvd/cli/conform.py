@@ -26,8 +26,8 @@ from mvd.cli.paths import expand_inputs, expand_names
 def command(models: tuple[str, ...], view: str | None, **options: Any) -> None:
     """Check whether models conform to their view, such as the Reference View.
 
-    It runs every check of `mvd validate`, and reports what a model holds outside the scope of the view. Each MODEL is
-    a file, a folder, a glob pattern, or - for standard input.
+    It runs every check of `mvd validate` and buildingSMART's implementer agreements, and reports what a model holds
+    outside the scope of the view. Each MODEL is a file, a folder, a glob pattern, or - for standard input.
 
     The exit status is 0 for no errors, 1 if a model has errors, and 2 if something could not be checked, as when a
     model declares no view whose scope is known.

@@ -130,6 +130,7 @@ model_options = stacked(
     click.option("--xsd-dir", metavar="DIR", callback=expand_inputs, help="Look here first for published XSDs."),
     click.option("--strict", is_flag=True, help="Exit with 2 if anything is left unchecked or applies to nothing."),
     click.option("--show-express", is_flag=True, help="Add the formula of a broken WHERE rule to its message."),
+    click.option("--skip", multiple=True, metavar="CODES", help="Agreements to leave out, with commas: IFC102,SPS008."),
     limit_option,
 )
 """The options that `Checker` and `Validator` share."""

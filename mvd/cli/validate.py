@@ -20,7 +20,7 @@ from mvd.cli.paths import expand_names
     multiple=True,
     default=VALIDATIONS,
     metavar="CHECKS",
-    help=f"The checks to run, with commas: {', '.join(CONFORMANCE_CHECKS)}. [default: all but scope]",
+    help=f"The checks to run, with commas: {', '.join(CONFORMANCE_CHECKS)}. [default: the first four]",
 )
 @model_options
 @batch_options

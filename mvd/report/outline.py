@@ -17,6 +17,7 @@ from mvd._base.text import plural
 from mvd.report.baseline import Comparison, State
 from mvd.report.unexercised import Unexercised, find_unexercised
 from mvd.results import (
+    AGREEMENTS_NOT_RUN,
     NOT_EVALUABLE_KEY,
     SCOPE_NOT_CHECKED,
     Check,
@@ -37,10 +38,12 @@ CHECK_TITLES = {
     "schema": "Schema",
     "where": "WHERE rules",
     "psets": "Standard property sets",
+    "agreements": "Implementer agreements",
     "scope": "Scope of the view",
     "concept": "Concepts",
 }
-_LISTED_CHECKS: tuple[Check, ...] = ("xsd", "schema", "where", "psets", "scope")
+_LISTED_CHECKS: tuple[Check, ...] = ("xsd", "schema", "where", "psets", "agreements", "scope")
+_NOTE_CODES = (SCOPE_NOT_CHECKED, AGREEMENTS_NOT_RUN)
 CONCEPT_WORDS = {
     "pass": "passed",
     "fail": "failed",
@@ -229,12 +232,12 @@ class ReportOutline:
     @cached_property
     def diagnostics(self) -> list[Diagnostic]:
         """The diagnostics about the view, without those that each file or the summary says for itself."""
-        return [each for each in self.report.diagnostics if each.code not in ("nothing-applied", SCOPE_NOT_CHECKED)]
+        return [each for each in self.report.diagnostics if each.code not in ("nothing-applied", *_NOTE_CODES)]
 
     @property
     def notes(self) -> list[Diagnostic]:
-        """The diagnostics that the summary says: that the scope of an official view was not checked."""
-        return [each for each in self.report.diagnostics if each.code == SCOPE_NOT_CHECKED]
+        """The diagnostics that the summary says: that a scope was not checked, and which agreements were not."""
+        return [each for each in self.report.diagnostics if each.code in _NOTE_CODES]
 
     @property
     def verdict(self) -> str:
@@ -273,8 +276,8 @@ class ReportOutline:
         scopes = [file.scope for file in self.report.files if file.scope]
         if scopes:
             yield "Scope", "; ".join(dict.fromkeys(scopes))
-        for note in self.notes:
-            yield "Note", note.message
+        if self.notes:
+            yield "Note", "; ".join(note.message for note in self.notes)
         if self.comparison is not None:
             yield "Baseline", _changes_in_words(self.comparison)
 

@@ -155,3 +155,12 @@ def attribute_of(entity: Entity, name: str) -> Attribute | Inverse | None:
 def declared_type(attribute: Attribute | Inverse) -> str:
     """The type of the attribute's members, where they do not carry their own."""
     return attribute.entity if isinstance(attribute, Inverse) else attribute.type.name
+
+
+def names_within(type: TypeRef, release: Release) -> set[str]:
+    """The names of all that a value of `type` can be or hold, also in a select's lists of instances."""
+    names = set(release.subtypes(release.resolve(type).name))
+    for name in list(names):
+        if isinstance(release.find(name), DefinedType):
+            names |= release.subtypes(release.resolve(TypeRef(name)).name)
+    return names

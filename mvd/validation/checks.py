@@ -22,6 +22,8 @@ class CheckSettings(NamedTuple):
     """What it calls now and then, so that the caller can stop it by raising."""
     show_express: bool = False
     """Whether the message of a broken WHERE rule ends with the rule's formula."""
+    agreements: tuple[str, ...] = ()
+    """The codes of the implementer agreements that are checked too."""
 
 
 def _check_schema(model: Model, settings: CheckSettings) -> Iterator[Finding]:
@@ -42,7 +44,11 @@ def _check_psets(model: Model, settings: CheckSettings) -> Iterator[Finding]:
     """The `psets` check: standard property and quantity sets against their templates."""
     from mvd.validation.property_sets.sets import check_psets
 
-    return check_psets(model, settings.tick)
+    if not settings.agreements:
+        return check_psets(model, settings.tick)
+    from mvd.validation.agreements.rules.sets import agreement_on
+
+    return check_psets(model, settings.tick, lambda each: agreement_on(each) in settings.agreements)
 
 
 _CHECKS: dict[Check, Callable[[Model, CheckSettings], Iterator[Finding]]] = {

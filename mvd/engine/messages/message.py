@@ -15,7 +15,7 @@ LONGEST_MESSAGE = 240
 _LONGEST_COLUMN = 160
 _LEAST_ROOM_FOR_NOTE = 70
 _MORE = " (and more)"
-_OWN_WORDS = ("it ", "its ", "the ", "no ", "neither ", "another ", "as ")
+_OWN_WORDS = ("it ", "its ", "the ", "no ", "neither ", "another ", "as ", "geometry ")
 """The words with which a sentence starts unless it starts with a name, whose case has to stay."""
 
 

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator
 
-from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.protocol import Getter, Instance, Model
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity, Release
-from mvd.validation.express.global_ids import duplicate_global_ids
+from mvd.validation.express.global_ids import check_global_id, duplicate_global_ids
 from mvd.validation.express.inverses import check_inverses
 from mvd.validation.express.type_checks import TypeCheck, TypeChecks, TypeMismatch
 from mvd.validation.findings import FaultWords, make_finding
-from mvd.validation.values import describe
-
-# 22 digits of base 64 hold 132 bits, so the first digit of a 128-bit number is at most 3.
-_GLOBAL_ID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
 
 _AttributeChecks = list[tuple[Attribute, Getter, TypeCheck]]
 """Each explicit attribute of one entity, with the function that reads it and the one that checks its value."""
@@ -52,18 +47,9 @@ def _attribute_checks(model: Model, entity: Entity, types: TypeChecks) -> _Attri
     checks: _AttributeChecks = []
     for attribute in entity.attributes.values():
         if not attribute.derived:
-            check = _check_global_id if attribute.name == "GlobalId" else types.of(attribute.type)
+            check = check_global_id if attribute.name == "GlobalId" else types.of(attribute.type)
             checks.append((attribute, model.getter(entity, attribute.name), check))
     return checks
-
-
-def _check_global_id(value: Value) -> TypeMismatch | None:
-    """Why `value` is not a GlobalId, which is a 128-bit number in IFC's base 64; None if it is one."""
-    if isinstance(value, str) and _GLOBAL_ID.fullmatch(value):
-        return None
-    wanted = "22 characters out of 0-9, A-Z, a-z, _ and $, starting with 0, 1, 2 or 3"
-    length = f", which has {len(value)}" if isinstance(value, str) and len(value) != 22 else ""
-    return TypeMismatch("invalid-global-id", "must be", wanted, f"{describe(value)}{length}")
 
 
 def _mismatch_error(instance: Instance, attribute: Attribute, mismatch: TypeMismatch) -> Finding:

@@ -1,14 +1,28 @@
-"""Find the instances that share a GlobalId."""
+"""Check the form of a GlobalId, and find the instances that share one."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
-from mvd.model.protocol import Getter, Instance, Model
+from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.results import DUPLICATE_GLOBAL_ID, Check, Finding, Severity
 from mvd.schema import Entity
+from mvd.validation.express.type_checks import TypeMismatch
 from mvd.validation.findings import FaultWords, make_finding
-from mvd.validation.values import describe_with_place
+from mvd.validation.values import describe, describe_with_place
+
+# 22 digits of base 64 hold 132 bits, so the first digit of a 128-bit number is at most 3.
+_GLOBAL_ID = re.compile(r"[0-3][0-9A-Za-z_$]{21}")
+
+
+def check_global_id(value: Value) -> TypeMismatch | None:
+    """Why `value` is not a GlobalId, which is a 128-bit number in IFC's base 64; None if it is one."""
+    if isinstance(value, str) and _GLOBAL_ID.fullmatch(value):
+        return None
+    wanted = "22 characters out of 0-9, A-Z, a-z, _ and $, starting with 0, 1, 2 or 3"
+    length = f", which has {len(value)}" if isinstance(value, str) and len(value) != 22 else ""
+    return TypeMismatch("invalid-global-id", "must be", wanted, f"{describe(value)}{length}")
 
 
 def duplicate_global_ids(model: Model, check: Check, severity: Severity) -> Iterator[Finding]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 
 from mvd._base.keys import name_token
 from mvd._base.text import listing, nearest
@@ -29,28 +30,33 @@ _OVERRIDES = "IfcRelOverridesProperties"
 _RESERVED_PREFIXES = ("Pset_", "Qto_")
 _BOILERPLATE = re.compile("^(Pset|Qto)_?|((Type)?Common|(Base)?Quantities)$", re.IGNORECASE)
 
+_Templates = Callable[[Release], Mapping[str, SetTemplate]]
 
-def check_psets(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
+
+def check_psets(
+    model: Model, tick: Callable[[], None] = lambda: None, is_left_out: Callable[[Instance], bool] = lambda _: False
+) -> Iterator[Finding]:
     """Yield what departs from the standard sets, on each object that has the set, or on a set that no object has.
 
-    `tick` is called for each set, and may raise to stop the work.
+    `tick` is called for each set, and may raise to stop the work. `is_left_out` says which sets another check judges.
     """
     release = model.release
     source = template_release(release)
     note = "" if source == release.name else f" (by the templates of {source})"
-    owners = _SetOwners(model)
-    names = SetNames(release)
+    checks = SetChecks(model)
     for entity, members_attribute in SET_MEMBERS.items():
         if release.entity(entity) is None:
             continue
         for property_set in model.instances(entity):
             tick()
-            for instance, problem in _check_set(property_set, members_attribute, names, owners, release):
+            if is_left_out(property_set):
+                continue
+            for instance, problem in checks.problems(property_set, members_attribute):
                 yield _finding(instance, problem, note)
     if release.entity(_OVERRIDES) is not None:
         for relationship in model.instances(_OVERRIDES):
             tick()
-            for instance, problem in _check_overrides(relationship, names, release):
+            for instance, problem in _check_overrides(relationship, checks.names, release):
                 yield _finding(instance, problem, note)
 
 
@@ -72,34 +78,56 @@ def _check_overrides(relationship: Instance, names: SetNames, release: Release) 
                 yield owner, problem
 
 
-def _check_set(
-    property_set: Instance, members_attribute: str, names: SetNames, owners: _SetOwners, release: Release
-) -> Iterator[tuple[Instance, Problem]]:
-    """Yield each problem of one set, once for every object that has the set; with the set itself if none does."""
-    name = property_set.get("Name")
-    if not isinstance(name, str):
-        return
-    template = names.templates.get(name)
-    if template is None:
-        problems = names.unknown(name)
-        if not problems:
+class SetChecks:
+    """Holds the sets of one model to their templates. It reads nothing until a set needs that.
+
+    `templates_of` gives the templates of a release, by name.
+    """
+
+    def __init__(self, model: Model, templates_of: _Templates = standard_sets) -> None:
+        self._model = model
+        self._templates_of = templates_of
+        self._release = model.release
+
+    @cached_property
+    def names(self) -> SetNames:
+        """The names of the release's standard sets."""
+        return SetNames(self._release, self._templates_of)
+
+    @cached_property
+    def _owners(self) -> _SetOwners:
+        return _SetOwners(self._model)
+
+    def owners_of(self, property_set: Instance) -> list[Instance]:
+        """What a set's problems are reported on: every object that has the set, or the set itself if none does."""
+        return self._owners.of(property_set) or [property_set]
+
+    def problems(self, property_set: Instance, members_attribute: str) -> Iterator[tuple[Instance, Problem]]:
+        """Yield each problem of one set, once with each of its owners."""
+        name = property_set.get("Name")
+        if not isinstance(name, str):
             return
-    else:
-        problems = tuple(_check_contents(property_set, members_attribute, template, release))
-    for owner in owners.of(property_set) or [property_set]:
-        if template is not None and owner is not property_set:
-            for problem in _check_applicability(owner, owners.type_objects(owner), template, release):
+        template = self.names.templates.get(name)
+        if template is None:
+            problems = self.names.unknown(name)
+            if not problems:
+                return
+        else:
+            problems = tuple(_check_contents(property_set, members_attribute, template, self._release))
+        for owner in self.owners_of(property_set):
+            if template is not None and owner is not property_set:
+                for problem in _check_applicability(owner, self._owners.type_objects(owner), template, self._release):
+                    yield owner, problem
+            for problem in problems:
                 yield owner, problem
-        for problem in problems:
-            yield owner, problem
 
 
 class SetNames:
     """The names of a release's standard sets, and what is wrong with a name that is not one of them."""
 
-    def __init__(self, release: Release) -> None:
-        self.templates = standard_sets(release)
-        self._folded = {_fold(name) for name in self.templates}
+    def __init__(self, release: Release, templates_of: _Templates = standard_sets) -> None:
+        self.templates = templates_of(release)
+        self._folded = {_fold(name): name for name in self.templates}
         # IFC2X3 defines no quantity sets, so it does not reserve their prefix.
         self._reserved = tuple(filter(self._is_standard_prefix, _RESERVED_PREFIXES))
         self._problems: dict[str, tuple[Problem, ...]] = {}
@@ -110,6 +138,10 @@ class SetNames:
             looks_standard = name.startswith(self._reserved) or _fold(name) in self._folded
             self._problems[name] = (self._not_standard(name),) if looks_standard else ()
         return self._problems[name]
+
+    def in_standard_spelling(self, name: str) -> str | None:
+        """The standard name that differs from `name` only in case, spaces or punctuation; None if there is none."""
+        return self._folded.get(_fold(name))
 
     def _is_standard_prefix(self, prefix: str) -> bool:
         return any(name.startswith(prefix) for name in self.templates)

@@ -1,0 +1,1 @@
+"""buildingSMART's implementer agreements: what its validation service asks beyond the schema."""

@@ -1,0 +1,96 @@
+"""The agreements on the sets whose names are, or look like, those of the standard. They share the code of `psets`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+
+from mvd._base.keys import name_token
+from mvd.model.protocol import Instance
+from mvd.schema import Release
+from mvd.schema.relationships import SET_MEMBERS
+from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets
+from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, Undecided
+from mvd.validation.findings import FaultWords
+from mvd.validation.property_sets.sets import SetChecks
+from mvd.validation.values import describe
+
+_METHOD = "BaseQuantities"
+
+
+def agreement_on(property_set: Instance) -> str | None:
+    """The code of the rule that judges a set, by its entity and its name; None if there is none."""
+    name = property_set.get("Name")
+    if not isinstance(name, str):
+        return None
+    if "IfcElementQuantity" in property_set.entity.lineage:
+        return "QTY001" if name.startswith("Qto_") else None
+    if "IfcPropertySet" in property_set.entity.lineage and name.lower().startswith("pset"):
+        return "PSE001" if name.startswith("Pset_") else "PSE002"
+    return None
+
+
+def standard_property_sets(checked: CheckedModel) -> Outcomes:
+    """PSE001: a property set named ``Pset_`` is standard in its name, its properties and what it is on."""
+    checks = SetChecks(checked.model, _with_predefined_types)
+    for property_set in _sets_of(checked, "IfcPropertySet", "PSE001"):
+        yield from _departures(property_set, SET_MEMBERS["IfcPropertySet"], checks)
+
+
+def standard_quantity_sets(checked: CheckedModel) -> Outcomes:
+    """QTY001: the same of a quantity set named ``Qto_``, which also has the standard's method of measurement."""
+    checks = SetChecks(checked.model)
+    for quantity_set in _sets_of(checked, "IfcElementQuantity", "QTY001"):
+        yield from _departures(quantity_set, SET_MEMBERS["IfcElementQuantity"], checks)
+        name, method = str(quantity_set.get("Name")), quantity_set.get("MethodOfMeasurement")
+        if method != _METHOD:
+            message = f"The MethodOfMeasurement of {name} must be '{_METHOD}'; found {describe(method)}"
+            words = FaultWords(message, f"{name}: the method '{_METHOD}'", describe(method))
+            for owner in checks.owners_of(quantity_set):
+                yield Breach(owner, f"method {name_token(name)}", words)
+
+
+def no_imitated_prefix(checked: CheckedModel) -> Outcomes:
+    """PSE002: no other property set has a name that starts with ``pset``, in any case."""
+    checks = SetChecks(checked.model)
+    for property_set in _sets_of(checked, "IfcPropertySet", "PSE002"):
+        name = str(property_set.get("Name"))
+        meant = checks.names.in_standard_spelling(name)
+        hint = f"did you mean {meant}?" if meant else "a set of your own needs another prefix"
+        message = f"{describe(name)} starts like the name of a standard set; {hint}"
+        words = FaultWords(message, meant or "a name that does not start with 'pset'", describe(name))
+        for owner in checks.owners_of(property_set):
+            yield Breach(owner, name_token(name), words)
+
+
+@cache
+def _with_predefined_types(release: Release) -> Mapping[str, SetTemplate]:
+    """The standard sets, with the predefined types that the templates of IFC2X3 leave out.
+
+    There the name says it: Pset_ValveTypeFaucet is for an IfcValveType whose PredefinedType is FAUCET.
+    """
+    templates = dict(standard_sets(release))
+    for name, template in templates.items() if release.family == "IFC2X3" else ():
+        applicable = []
+        for each in template.applicable:
+            entity = release.entity(each.entity)
+            item = name.removeprefix(f"Pset_{each.entity.removeprefix('Ifc')}").upper()
+            is_named = entity is not None and item in predefined_types(entity, release)
+            applicable.append(each._replace(predefined_type=item) if is_named else each)
+        templates[name] = replace(template, applicable=tuple(applicable))
+    return templates
+
+
+def _sets_of(checked: CheckedModel, entity: str, code: str) -> Iterator[Instance]:
+    """Yield the sets of `entity` that the rule `code` judges."""
+    return (each for each in checked.each(entity) if agreement_on(each) == code)
+
+
+def _departures(property_set: Instance, members_attribute: str, checks: SetChecks) -> Outcomes:
+    """Yield all that `psets` finds in a set. What is only a warning there breaks the agreement too."""
+    for owner, problem in checks.problems(property_set, members_attribute):
+        if problem.code == "not-checked":
+            yield Undecided(owner, problem.message)
+        else:
+            yield Breach(owner, f"{problem.code} {problem.key}", problem.words)

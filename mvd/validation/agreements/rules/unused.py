@@ -1,0 +1,108 @@
+"""The agreement that a model holds nothing which no object, relationship or property set leads to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+
+from mvd._base.text import plural
+from mvd.model.inverses import referrers
+from mvd.model.protocol import Getter, Instance
+from mvd.model.values import instances_in
+from mvd.schema import Entity, Release
+from mvd.schema.subtypes import names_within
+from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes
+from mvd.validation.findings import FaultWords
+
+_DESCRIBING_INVERSES = frozenset(
+    {
+        *("HasColours", "HasCoordinateOperation", "HasProperties", "HasRepresentation", "HasShapeAspects"),
+        *("HasSubContexts", "HasTextures", "LayerAssignment", "LayerAssignments", "StyledByItem", "WellKnownText"),
+    }
+)
+"""The inverses that lead to what describes an instance, and is used if that instance is."""
+_RESOURCE_RELATIONSHIP = "IfcResourceLevelRelationship"
+"""Such a relationship is used if one of its ends is. It does not make the other end used."""
+
+
+def everything_used(checked: CheckedModel) -> Outcomes:
+    """IFC106: every instance is reached from a rooted one. What only an unused instance uses is not reported again."""
+    uses = _Uses(checked)
+    reached: set[Instance] = set()
+    uses.spread(checked.each("IfcRoot"), reached)
+    unused = [instance for instance in checked.model.instances() if instance not in reached]
+    used_by_unused = {target for instance in unused for target in uses.attributes_of(instance)}
+    # Those that nothing refers to come first. What is left after them is a cycle.
+    for instance in sorted(unused, key=used_by_unused.__contains__):
+        if instance not in reached:
+            count_before = len(reached)
+            uses.spread([instance], reached)
+            yield _breach(instance, len(reached) - count_before - 1)
+
+
+def _breach(instance: Instance, dependants: int) -> Breach:
+    """The breach of an unused instance, to which so many other unused ones belong."""
+    message = "Nothing in the model uses it"
+    if dependants:
+        message += f", nor the {plural(dependants, 'further instance')} that it leads to"
+    return Breach(instance, "unused", FaultWords(message, "a use by an object, a type or a relationship", "none"))
+
+
+class _Uses:
+    """What each instance of a model leads to."""
+
+    def __init__(self, checked: CheckedModel) -> None:
+        self._checked = checked
+        self._getters: dict[Entity, list[Getter]] = {}
+        # Few instances have a style or a layer, so one index is quicker than asking every point for its inverses.
+        self._describers: dict[Instance, list[Instance]] = {}
+        for entity, attribute in _ways_back(checked.release):
+            for target, sources in referrers(checked.model, entity, attribute).items():
+                self._describers.setdefault(target, []).extend(sources)
+
+    def spread(self, starts: Iterable[Instance], reached: set[Instance]) -> None:
+        """Add `starts` to `reached`, and all that they lead to."""
+        describers = self._describers
+        for start in starts:
+            pending = [start]
+            while pending:
+                instance = pending.pop()
+                count_before = len(reached)
+                reached.add(instance)
+                if len(reached) > count_before:
+                    pending += self.attributes_of(instance)
+                    if describers:
+                        pending += describers.get(instance, ())
+
+    def attributes_of(self, instance: Instance) -> list[Instance]:
+        """The instances that the attributes of `instance` refer to."""
+        entity = instance.entity
+        getters = self._getters.get(entity)
+        if getters is None:
+            names = _referring_attributes(entity, self._checked.release)
+            getters = self._getters[entity] = [self._checked.model.getter(entity, name) for name in names]
+        return instances_in([get(instance) for get in getters]) if getters else []
+
+
+@cache
+def _referring_attributes(entity: Entity, release: Release) -> list[str]:
+    """The attributes of `entity` that can hold instances, and thereby use them."""
+    if _RESOURCE_RELATIONSHIP in entity.lineage:
+        return []
+    names = []
+    for attribute in entity.attributes.values():
+        if not attribute.derived and any(map(release.entity, names_within(attribute.type, release))):
+            names.append(attribute.name)
+    return names
+
+
+@cache
+def _ways_back(release: Release) -> list[tuple[str, str]]:
+    """Each entity and attribute with which an instance points at what it describes or relates."""
+    relationships = release.subtypes(_RESOURCE_RELATIONSHIP)
+    ways = set()
+    for entity in release.entities():
+        for inverse in entity.inverses.values():
+            if inverse.name in _DESCRIBING_INVERSES or inverse.entity in relationships:
+                ways.add((inverse.entity, inverse.attribute))
+    return sorted(ways)
