@@ -4,6 +4,9 @@ from mvd import open_model
 
 REFERENCE_VIEW = "ViewDefinition [ReferenceView_V1.2]"
 
+NOT_MODELLED = "SPS005,SPS007,GEM001,GEM052"
+"""The agreements that these models break by being small: they have no storey, no subcontext and one face."""
+
 PROJECT = """\
 #1=IFCPROJECT('0000000000000000000001',$,'Project',$,$,$,$,(#2),$);
 #2=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,1.E-5,#3,$);

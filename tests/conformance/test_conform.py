@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import mvd
 from mvd.cli import main
 from mvd.report import FORMATS
-from tests.conformance.models import BREP, BREP_WALL, MESH, MESH_WALL, NAME, element, step, view
+from tests.conformance.models import BREP, BREP_WALL, MESH, MESH_WALL, NAME, NOT_MODELLED, element, step, view
 
 OFFICIAL_UUID = b"86aa67de-829b-467b-9cd8-dd364beabe79"
 AXIS = "#40=IFCINDEXEDPOLYCURVE(#41,$,$);\n#41=IFCCARTESIANPOINTLIST2D(((0.,0.),(1.,0.)));\n"
@@ -26,9 +26,9 @@ def run(*arguments):
 
 
 def test_a_conforming_model_passes_every_check_without_a_warning():
-    report = mvd.conform(step(MESH_WALL))
+    report = mvd.conform(step(MESH_WALL), skip=NOT_MODELLED)
     assert (report.ok, list(report.iter_findings())) == (True, [])
-    assert report.files[0].checks == ("read", "schema", "where", "psets", "scope")
+    assert report.files[0].checks == ("read", "schema", "where", "psets", "agreements", "scope")
     assert report.files[0].scope == "Reference View 1.2, as the header declares ReferenceView_V1.2"
 
 
@@ -40,7 +40,7 @@ def test_a_brep_is_reported_without_its_faces_or_its_representation():
     )
     assert (finding.check, finding.severity, finding.id, finding.global_id) == ("scope", "error", "#30", f"{200:022}")
     assert (finding.found, finding.expected) == ("IfcFacetedBrep", "IfcPolygonalFaceSet")
-    assert mvd.conform(step(BREP_WALL), view="design-transfer-view").ok
+    assert mvd.conform(step(BREP_WALL), view="design-transfer-view", skip=NOT_MODELLED).ok
 
 
 def test_an_element_outside_the_view_does_not_hide_its_shape():
@@ -139,13 +139,14 @@ def test_a_batch_takes_each_model_by_its_own_header(tmp_path):
     (tmp_path / "reference.ifc").write_bytes(step(BREP_WALL))
     (tmp_path / "transfer.ifc").write_bytes(step(BREP_WALL, description="ViewDefinition [DesignTransferView_V1.0]"))
     stored = tmp_path / "report.json"
-    assert run("conform", tmp_path, "-j", 2, "--strict", "--encoding", "cp1251", "-o", stored).exit_code == 1
+    conform = ("conform", tmp_path, "--skip", NOT_MODELLED)
+    assert run(*conform, "-j", 2, "--strict", "--encoding", "cp1251", "-o", stored).exit_code == 1
     report = mvd.read_report(stored)
     assert [(file.status, file.scope.partition(",")[0]) for file in report.files] == [
         ("fail", "Reference View 1.2"),
         ("pass", "Design Transfer View 1.1"),
     ]
-    assert run("conform", tmp_path, "-j", 1, "--baseline", stored).output.startswith("NO NEW ERRORS")
+    assert run(*conform, "-j", 1, "--baseline", stored).output.startswith("NO NEW ERRORS")
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -7,17 +7,17 @@ from click.testing import CliRunner
 
 import mvd
 from mvd.cli import main
-from tests.conformance.models import BREP, BREP_WALL, MESH, MESH_WALL, element, entities_in, step
+from tests.conformance.models import BREP, BREP_WALL, MESH, MESH_WALL, NOT_MODELLED, element, entities_in, step
 
 RED = "#60=IFCSURFACESTYLE($,.BOTH.,(#61));#61=IFCSURFACESTYLESHADING(#62,$);#62=IFCCOLOURRGB($,1.,0.,0.);\n"
 
 
-def filtered(*records, format="step", **header):
+def filtered(*records, format="step", skip=(), **header):
     """What the filter says, and what it writes, which has to conform."""
     written = io.BytesIO()
     filtering = mvd.filter("reference-view", step(*records, **header), written, format=format)
     assert filtering.ok
-    report = mvd.conform(written.getvalue())
+    report = mvd.conform(written.getvalue(), skip=(NOT_MODELLED, *skip))
     assert (report.ok, list(report.iter_findings())) == (True, [])
     return filtering, written.getvalue()
 
@@ -92,7 +92,7 @@ def test_a_shape_is_removed_and_not_moved_when_its_placement_goes():
 def test_a_lost_material_is_named():
     records = """#90=IFCMATERIAL('Oak',$,$);#91=IFCMATERIALLIST((#90));
 #92=IFCRELASSOCIATESMATERIAL('0000000000000000000092',$,$,$,(#100),#91);\n"""
-    filtering, written = filtered(MESH_WALL, records)
+    filtering, written = filtered(MESH_WALL, records, skip=["IFC106"])  # the material stays, though unused
     assert changes(filtering) == [("#100", "it loses its material")]
     assert entities_in(written)["#90"] == "IfcMaterial"
 
@@ -138,4 +138,4 @@ def test_geometry_with_an_unreadable_value_is_removed_and_not_written_incomplete
     assert mvd.Removal("IfcCartesianPointList3D", "unreadable", ("#21",)) in filtering.removed
     assert ("#100", "it loses its shape") in changes(filtering)
     assert not filtering.ok
-    assert mvd.conform(written.getvalue()).ok
+    assert mvd.conform(written.getvalue(), skip=NOT_MODELLED).ok
