@@ -69,6 +69,10 @@ class Finding:
     """What the model has instead, in a few words."""
     owner: str | None = None
     """For an instance without a GlobalId, the nearest element that uses it: ``IfcWall "North wall"``."""
+    storey: str | None = None
+    """The name of the storey that the element is on."""
+    type_name: str | None = None
+    """The name of the element's type object."""
 
     def __reduce__(self) -> tuple[type[Finding], tuple[Any, ...]]:
         # Workers send these by the hundred thousand, and a frozen dataclass's own pickling is several times slower.
@@ -119,6 +123,9 @@ class FileResult:
     release: str | None = None
     release_source: str | None = None
     """How the release was decided."""
+    project: str | None = None
+    """The GlobalId of the model's IfcProject."""
+    project_name: str | None = None
     error: str | None = None
     """Why the model could not be checked, wholly or in part. It starts with the path."""
     xsd: XsdResult = XsdResult()

@@ -16,6 +16,11 @@ STDIN = "-"
 _CHUNK = 1 << 22
 
 
+def is_source(value: object) -> bool:
+    """Whether `value` is a path, bytes or a stream, and so neither an open model nor a collection of models."""
+    return isinstance(value, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(value, "read")
+
+
 def name_of(source: Source, name: str | None = None) -> str:
     """What messages call `source`: `name` if given, else its path, else ``<stdin>``, ``<bytes>`` or ``<stream>``."""
     if name is not None:

@@ -165,7 +165,7 @@ class _CheckerPlugin(distributed.WorkerPlugin):  # type: ignore[misc]
     def __init__(self, checker: ModelChecker, timeout: float | None) -> None:
         self._checker = checker
         self._timeout = timeout
-        self._idle_children: dict[int, Worker] = {}
+        self._idle_children: dict[int, Worker[Report]] = {}
         """The child process of each of Dask's threads, between two jobs."""
         self._is_stopped = False
 

@@ -10,6 +10,7 @@ from multiprocessing import connection
 from mvd.checking.dispatch import FinishedJob
 from mvd.checking.jobs import Job, ModelChecker
 from mvd.checking.workers import POLL_SECONDS, Worker
+from mvd.results import Report
 
 _MOST_PROCESSES_ON_WINDOWS = 60
 """Windows cannot wait on many more pipes at once."""
@@ -30,7 +31,7 @@ class LocalPool:
             processes = min(processes, _MOST_PROCESSES_ON_WINDOWS)
         self._workers = [Worker(checker, timeout) for _ in range(processes)]
         self._idle = deque(self._workers)
-        self._busy: dict[Worker, int] = {}
+        self._busy: dict[Worker[Report], int] = {}
         """The position of each busy worker's job."""
 
     def has_room(self) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, closing
 
 from mvd._base.errors import UsageError
+from mvd._io.source import Source
 from mvd.batch.inputs import Missing
 from mvd.batch.pool import LocalPool, cores
 from mvd.checking.dispatch import Backend, Dispatcher
@@ -16,7 +17,7 @@ from mvd.results import Report
 
 def check_batch(
     checker: ModelChecker,
-    models: Iterable[str | os.PathLike[str] | Missing],
+    models: Iterable[Source | Missing],
     *,
     jobs: int | None = None,
     timeout: float | None = None,
@@ -73,7 +74,7 @@ def _check_options(jobs: int | None, timeout: float | None, scheduler: str | Non
 
 
 def _prepare(
-    checker: ModelChecker, models: Iterable[str | os.PathLike[str] | Missing]
+    checker: ModelChecker, models: Iterable[Source | Missing]
 ) -> tuple[list[tuple[int, Report]], list[tuple[int, Job]]]:
     """The reports of the models that are missing or unreadable, and the jobs of the others, each with its position."""
     failures: list[tuple[int, Report]] = []

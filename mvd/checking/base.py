@@ -14,6 +14,7 @@ from mvd._base.progress import Cancel, Monitor, Progress, logger
 from mvd._io.encoding import check_encoding
 from mvd.checking.gaps import rules_not_evaluated, tolerated_gaps
 from mvd.checking.owners import Owners
+from mvd.checking.whereabouts import project_of
 from mvd.engine.compilation.requirement_levels import check_choice
 from mvd.model import Model, ModelSource, open_model, source_name
 from mvd.model.opening import open_observed
@@ -55,6 +56,8 @@ class CheckRecord:
 
     release: str | None = None
     release_source: str | None = None
+    project: str | None = None
+    project_name: str | None = None
     scope: str | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
     xsd: XsdResult = field(default_factory=XsdResult)
@@ -220,6 +223,7 @@ class BaseChecker:
             record.release = model.release.name
             record.release_source = getattr(model, "release_source", None)  # a caller's own Model may have none
             xsd.proceed(model)
+            record.project, record.project_name = project_of(model)
             owners = Owners(model, monitor.tick)
             yield from map(owners.add_to, self._concepts(model, monitor, record))
             yield from map(owners.add_to, self._validate(model, monitor, record))
@@ -316,6 +320,8 @@ def _file_result(path: str, items: Sequence[Finding | ConceptResult], record: Ch
         path=path,
         release=record.release,
         release_source=record.release_source,
+        project=record.project,
+        project_name=record.project_name,
         error=f"{path}: {'; '.join(record.unchecked)}" if record.unchecked else None,
         xsd=record.xsd,
         scope=record.scope,

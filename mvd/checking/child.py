@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
-from mvd.checking.jobs import ModelChecker, run_job
+from mvd.checking.jobs import ModelTask, run_job
 
 _PR_SET_PDEATHSIG = 1
 """The option of Linux's ``prctl`` that names a signal to receive when the parent dies."""
@@ -22,7 +22,7 @@ _GC_THRESHOLD = 1_000_000
 _SECONDS_BETWEEN_FULL_COLLECTIONS = 1.0
 
 
-def serve(checker: ModelChecker, connection: Connection[Any, Any], start_method: str, idle: float | None) -> None:
+def serve(checker: ModelTask[object], connection: Connection[Any, Any], start_method: str, idle: float | None) -> None:
     """The main function of a worker process. It exits when the pipe closes, or after `idle` seconds without a job.
 
     For each job it sends two messages: None as the check begins, which starts the timeout, and then the report.

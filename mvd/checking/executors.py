@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 import pickle
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -12,6 +11,7 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 from mvd._base.errors import Cancelled
+from mvd._io.source import is_source
 from mvd.checking.dispatch import Dispatcher, FinishedJob
 from mvd.checking.jobs import Job, ModelChecker, prepare_job, run_job
 from mvd.checking.workers import Worker
@@ -29,7 +29,7 @@ def check_on(checker: ModelChecker, models: Iterable[Any], executor: Executor | 
 
     Whatever goes wrong with a model is that model's error. Closing the iterator cancels what has not started.
     """
-    if _is_source(models) or isinstance(models, Model):
+    if is_source(models) or isinstance(models, Model):
         models = [models]
     if executor is None:
         for model in models:
@@ -38,11 +38,6 @@ def check_on(checker: ModelChecker, models: Iterable[Any], executor: Executor | 
     with closing(_ExecutorBackend(checker, executor)) as backend:
         jobs = enumerate(map(backend.prepare, models))
         yield from Dispatcher(checker, backend, most_ahead=_MOST_AHEAD).reports(jobs)
-
-
-def _is_source(value: object) -> bool:
-    """Whether `value` is a path, bytes or a stream, and so neither an open model nor a collection of models."""
-    return isinstance(value, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(value, "read")
 
 
 class _SubmittedJob(NamedTuple):
@@ -71,7 +66,7 @@ class _ExecutorBackend:
         job = Job(model, source_name(model, None))
         if self._uses_threads:
             return job
-        if _is_source(model):
+        if is_source(model):
             return prepare_job(self._checker, model)
         # An open model lives in this process only.
         return run_job(self._checker, job)

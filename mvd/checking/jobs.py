@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import logging
 import os
-from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from mvd._base.errors import Cancelled, ModelError, MvdError, describe_unexpected
 from mvd._base.limits import DEFAULT_LIMITS, Limits
@@ -17,16 +17,21 @@ if TYPE_CHECKING:
     from mvd.model.archive import PackedModel
 
 _log = logging.getLogger(__name__)
+Outcome = TypeVar("Outcome", covariant=True)
 
 
-class ModelChecker(Protocol):
-    """What running many models needs of a `Checker` or `Validator`."""
+class ModelTask(Protocol[Outcome]):
+    """Work on one model at a time, which a worker process can do."""
 
-    def check(self, model: Any, *, name: str | None = None) -> Report:
-        """The report on one model."""
+    def check(self, model: Any, *, name: str | None = None) -> Outcome:
+        """The outcome for one model."""
 
-    def failure(self, path: str, cause: str) -> Report:
-        """The report on a model that could not be checked."""
+    def failure(self, path: str, cause: str) -> Outcome:
+        """The outcome for a model on which the work could not be done."""
+
+
+ModelChecker = ModelTask[Report]
+"""What running many models needs of a `Checker` or `Validator`."""
 
 
 class Job(NamedTuple):
@@ -40,7 +45,7 @@ class Job(NamedTuple):
     """Which model it is, if `source` is a zip archive of several."""
 
 
-def prepare_job(checker: ModelChecker, source: Source) -> Job | Report:
+def prepare_job(checker: ModelTask[Outcome], source: Source) -> Job | Outcome:
     """A job that another process can run for a path, bytes or a stream, or the report that it is unreadable."""
     name = name_of(source)
     if isinstance(source, str | os.PathLike) and _can_be_opened_elsewhere(source):
@@ -48,7 +53,7 @@ def prepare_job(checker: ModelChecker, source: Source) -> Job | Report:
     return job_with_content(checker, Job(source, name))
 
 
-def split_archive(checker: ModelChecker, job: Job) -> list[Job]:
+def split_archive(checker: ModelTask[object], job: Job) -> list[Job]:
     """A job for each model of a zip archive that holds several, named like ``delivery.zip/a.ifc``; else `job`."""
     try:
         members = _members(job, _limits_of(checker))
@@ -86,7 +91,7 @@ def _open_binary(source: str | bytes) -> IO[bytes]:
     return io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb")
 
 
-def _limits_of(checker: ModelChecker) -> Limits:
+def _limits_of(checker: ModelTask[object]) -> Limits:
     return getattr(checker, "limits", DEFAULT_LIMITS)
 
 
@@ -107,7 +112,7 @@ def _is_possible_path(path: str | os.PathLike[str]) -> bool:
     return True
 
 
-def job_with_content(checker: ModelChecker, job: Job) -> Job | Report:
+def job_with_content(checker: ModelTask[Outcome], job: Job) -> Job | Outcome:
     """The same job with the bytes of the model in it, or the report that it is unreadable."""
     limits = _limits_of(checker)
     try:
@@ -118,7 +123,7 @@ def job_with_content(checker: ModelChecker, job: Job) -> Job | Report:
         return checker.failure(job.name, error.cause)
 
 
-def run_job(checker: ModelChecker, job: Job) -> Report:
+def run_job(checker: ModelTask[Outcome], job: Job) -> Outcome:
     """Check one model in this thread. Whatever goes wrong, other than a cancellation, is that model's error."""
     try:
         source = job.source if job.member is None else _read_member(job, job.member, _limits_of(checker))

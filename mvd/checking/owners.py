@@ -1,4 +1,4 @@
-"""Name the element that uses an instance without a GlobalId, since a modeller can find only the element."""
+"""Find the element that a finding is about. For an instance without a GlobalId, that is the element that uses it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
+from mvd.checking.whereabouts import storey_name, text_of, type_name
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model
 from mvd.model.values import instances_in
@@ -21,7 +22,7 @@ _WITHOUT_OWNER = ("occurrences", "IFC106")
 
 
 class Owners:
-    """Gives the findings of one model their `owner`. It reads nothing until a finding needs one.
+    """Gives the findings of one model their `owner`, `storey` and `type_name`. It reads only what a finding needs.
 
     `tick` is called now and then, and may raise to stop the work.
     """
@@ -32,29 +33,42 @@ class Owners:
         self._places: dict[Entity, _InstancePlaces] = {}
         self._referrers: dict[tuple[str, str], dict[Instance, list[Instance]]] = {}
         self._owner_by_level: dict[frozenset[Instance], Instance | None] = {}
+        self._whereabouts: dict[Instance, tuple[str | None, str | None]] = {}
 
     def add_to(self, result: Finding | ConceptResult) -> Finding | ConceptResult:
-        """A finding with its owner, or a concept's result with the owner of each of its findings."""
+        """A finding with what is known of its element, or a concept's result with that for each of its findings."""
         if isinstance(result, Finding):
-            return self._with_owner(result)
-        if all(finding.global_id for finding in result.findings):
+            return self._with_element(result)
+        if not result.findings:
             return result
-        return replace(result, findings=tuple(map(self._with_owner, result.findings)))
+        return replace(result, findings=tuple(map(self._with_element, result.findings)))
 
-    def _with_owner(self, finding: Finding) -> Finding:
-        """`finding` with the GlobalId and the name of its instance's owner, if it needs one and there is one."""
-        if finding.global_id or not finding.entity or finding.code in _WITHOUT_OWNER:
-            return finding
-        entity = self._model.release.entity(finding.entity)
-        if entity is None or "IfcRoot" in entity.lineage:
-            return finding
+    def element_of(self, finding: Finding) -> Instance | None:
+        """The instance that a finding is about if that is rooted, and else its owner. None if there is neither."""
+        entity = self._model.release.entity(finding.entity) if finding.entity else None
+        if entity is None or finding.code in _WITHOUT_OWNER:
+            return None
         if entity not in self._places:
             self._places[entity] = _InstancePlaces(self._model, entity)
         instance = self._places[entity].instance_of(finding)
-        owner = None if instance is None else self._owner_of(instance)
-        if owner is None:
+        if instance is None or "IfcRoot" in entity.lineage:
+            return instance
+        return self._owner_of(instance)
+
+    def _with_element(self, finding: Finding) -> Finding:
+        """`finding` with the storey and type of its element, and with the element's name if that is its owner."""
+        element = self.element_of(finding)
+        if element is None:
             return finding
-        return replace(finding, global_id=str(owner.get("GlobalId")), owner=entity_and_name(owner))
+        if element.entity.name != finding.entity and not finding.global_id:
+            finding = replace(finding, global_id=str(element.get("GlobalId")), owner=entity_and_name(element))
+        if element not in self._whereabouts:
+            self._tick()
+            self._whereabouts[element] = storey_name(element), type_name(element)
+        storey, its_type = self._whereabouts[element]
+        if storey is None and its_type is None:
+            return finding
+        return replace(finding, storey=storey, type_name=its_type)
 
     def _owner_of(self, instance: Instance) -> Instance | None:
         """The nearest object or type that uses `instance`. Without one, the nearest property set or relationship."""
@@ -91,24 +105,32 @@ class Owners:
 
 
 class _InstancePlaces:
-    """The instances of exactly one entity, by the id or the line with which a finding names them."""
+    """The instances of exactly one entity, by the id, the GlobalId or the line with which a finding names them."""
 
     def __init__(self, model: Model, entity: Entity) -> None:
         self._by_id: dict[str, Instance] = {}
         self._by_line: dict[int, list[Instance]] = {}
+        self._by_global_id: dict[str | None, list[Instance]] = {}
+        """Those without an id. A whole document may be on one line, and a caller's own model has no lines."""
         for instance in model.instances(entity.name):
             if instance.entity is not entity:
                 continue
             if instance.id:
                 self._by_id.setdefault(instance.id, instance)
-            elif instance.line:
+                continue
+            if "IfcRoot" in entity.lineage:
+                self._by_global_id.setdefault(text_of(instance, "GlobalId"), []).append(instance)
+            if instance.line:
                 self._by_line.setdefault(instance.line, []).append(instance)
         self._lines = sorted(self._by_line)
 
     def instance_of(self, finding: Finding) -> Instance | None:
-        """The instance with the finding's id, or else the last to start by its line. None if several start there."""
+        """The instance with the finding's id or GlobalId, or else the last to start by its line. None if in doubt."""
         if finding.id:
             return self._by_id.get(finding.id)
+        namesakes = self._by_global_id.get(finding.global_id, [])
+        if finding.global_id and len(namesakes) == 1:
+            return namesakes[0]
         lines_before = bisect_right(self._lines, finding.line or 0)
         if lines_before == 0:
             return None

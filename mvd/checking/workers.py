@@ -11,22 +11,32 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import Any
+from typing import Any, Generic
 
 from mvd._base.errors import MvdError
 from mvd.checking.child import serve
-from mvd.checking.jobs import Job, ModelChecker
-from mvd.results import Report
+from mvd.checking.jobs import Job, ModelTask, Outcome
 
 POLL_SECONDS = 0.1
 """The longest wait for a report between two looks at the clock."""
 
 
-class Worker:
+class Worker(Generic[Outcome]):
     """A child process that checks one model at a time. It starts when needed, and again after it has died."""
 
-    def __init__(self, checker: ModelChecker, timeout: float | None = None, *, idle: float | None = None) -> None:
-        """`timeout` bounds each model, and the process leaves after `idle` without one; both are in seconds."""
+    def __init__(
+        self,
+        checker: ModelTask[Outcome],
+        timeout: float | None = None,
+        *,
+        idle: float | None = None,
+        verb: str = "checked",
+    ) -> None:
+        """`timeout` bounds each model, and the process leaves after `idle` without one; both are in seconds.
+
+        `verb` is what errors call the work: a model was not ``checked`` in time.
+        """
+        self._verb = verb
         self._checker = checker
         self._timeout = timeout
         self._idle = idle
@@ -39,7 +49,7 @@ class Worker:
         self.connection: Connection[Any, Any]
         """Readable when `poll` has something to do."""
 
-    def check(self, job: Job) -> Report:
+    def check(self, job: Job) -> Outcome:
         """Check one model and wait for its report."""
         self.submit(job)
         report = None
@@ -57,11 +67,11 @@ class Worker:
         with suppress(OSError):  # `poll` finds that the process is dead
             self.connection.send(job)
 
-    def poll(self, wait: float = 0) -> Report | None:
+    def poll(self, wait: float = 0) -> Outcome | None:
         """The report on the submitted model, or None if it is not there within `wait` seconds."""
         try:
             while self.connection.poll(wait):
-                report: Report | None = self.connection.recv()
+                report: Outcome | None = self.connection.recv()
                 if report is not None:
                     return report
                 self._check_began = time.monotonic()  # None is the process's word that it begins
@@ -69,7 +79,8 @@ class Worker:
             return self._handle_death()
         if self._is_overdue():
             self.close()
-            return self._checker.failure(self._job.name, f"was not checked within the timeout of {self._timeout:g} s")
+            cause = f"was not {self._verb} within the timeout of {self._timeout:g} s"
+            return self._checker.failure(self._job.name, cause)
         return None
 
     def kill(self) -> None:
@@ -105,7 +116,7 @@ class Worker:
         except OSError as error:
             raise MvdError(f"cannot start a worker process: {error.strerror or error}") from error
 
-    def _handle_death(self) -> Report | None:
+    def _handle_death(self) -> Outcome | None:
         """Clean up after the process has died, and return the current model's error, or None if it is tried again."""
         code = None
         process = self._process
@@ -117,7 +128,7 @@ class Worker:
             # It died between two models, so this one is not to blame.
             self.submit(self._job)
             return None
-        return self._checker.failure(self._job.name, _cause_of_death(code))
+        return self._checker.failure(self._job.name, _cause_of_death(code, self._verb))
 
 
 def start_method() -> str:
@@ -125,15 +136,15 @@ def start_method() -> str:
     return "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
 
 
-def _cause_of_death(code: int | None) -> str:
+def _cause_of_death(code: int | None, verb: str) -> str:
     """The error of a model whose process ended with this exit code. A negative code is the number of a signal."""
     if code is None or code >= 0:
-        return f"the process that checked it crashed (exit status {code})"
+        return f"the process that {verb} it crashed (exit status {code})"
     signal_names = {each.value: each.name for each in signal.Signals}
     name = signal_names.get(-code, f"signal {-code}")
     if name == "SIGKILL":
-        return "the process that checked it was killed (SIGKILL), perhaps for lack of memory"
-    return f"the process that checked it crashed ({name})"
+        return f"the process that {verb} it was killed (SIGKILL), perhaps for lack of memory"
+    return f"the process that {verb} it crashed ({name})"
 
 
 @contextmanager

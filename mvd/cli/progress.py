@@ -15,7 +15,8 @@ _REFRESH = 0.1
 class ProgressBar:
     """A bar that appears only once a run has lasted a moment, so that a quick one does not pay for importing rich."""
 
-    def __init__(self, total: int) -> None:
+    def __init__(self, total: int, label: str = "Checking") -> None:
+        self._label = label
         self._total = total
         self._next_drawing_at = time.monotonic() + _DELAY
         self._bar: Progress | None = None
@@ -28,7 +29,7 @@ class ProgressBar:
             self._bar.stop()
 
     def update(self, done: int, total: int) -> None:
-        """Show that `done` models are checked."""
+        """Show that `done` models are done."""
         if time.monotonic() < self._next_drawing_at:
             return
         self._bar = self._bar or self._start()
@@ -42,7 +43,7 @@ class ProgressBar:
 
         bar = progress.Progress(
             progress.SpinnerColumn("line"),
-            "Checking",
+            self._label,
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
             progress.TimeElapsedColumn(),

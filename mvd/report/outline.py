@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from mvd._base.text import plural
 from mvd.report.baseline import Comparison, State
+from mvd.report.pictures.records import Pictures
 from mvd.report.unexercised import Unexercised, find_unexercised
 from mvd.results import (
     AGREEMENTS_NOT_RUN,
@@ -183,7 +184,8 @@ class Topic:
 class ReportOutline:
     """A report, or its comparison with a baseline, by file and by topic, with its totals."""
 
-    def __init__(self, result: Report | Comparison) -> None:
+    def __init__(self, result: Report | Comparison, pictures: Pictures | None = None) -> None:
+        self.pictures = pictures
         self.comparison = result if isinstance(result, Comparison) else None
         self.report = result.report if isinstance(result, Comparison) else result
         self.exit_status = result.exit_status

@@ -12,6 +12,7 @@ from mvd._io.files import replacing
 from mvd.report.baseline import Comparison
 from mvd.report.formats import text
 from mvd.report.outline import ReportOutline
+from mvd.report.pictures.records import Pictures
 from mvd.results import Report
 
 FORMATS = MappingProxyType(
@@ -51,23 +52,31 @@ def format_of(path: str | os.PathLike[str], default: str | None = None) -> str:
     return default
 
 
-def render(report: Report | Comparison, format: str = "text", *, everything: bool = False) -> bytes:
+def render(
+    report: Report | Comparison, format: str = "text", *, everything: bool = False, pictures: Pictures | None = None
+) -> bytes:
     """The content of a report file.
 
     :param report: What a check found, or its comparison with a baseline.
     :param format: One of `FORMATS`. Any other name raises `UsageError`.
     :param everything: Leave nothing out of a text report. The other formats are always complete.
+    :param pictures: What `draw_pictures` made for this report. Without it, HTML has no plans and BCF no snapshots.
     """
     if format not in FORMATS:
         raise UsageError(f"there is no report format {format!r}{did_you_mean(format, FORMATS)}")
-    outline = ReportOutline(report)
+    outline = ReportOutline(report, pictures)
     if format == "text":
         return text.render(outline, everything=everything).encode()
     return _RENDERERS[format](outline)
 
 
 def write_report(
-    report: Report | Comparison, path: str | os.PathLike[str], format: str | None = None, *, everything: bool = False
+    report: Report | Comparison,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    everything: bool = False,
+    pictures: Pictures | None = None,
 ) -> None:
     """Write a report file atomically. Raises `UsageError` if it cannot be written.
 
@@ -75,8 +84,9 @@ def write_report(
     :param path: The file to write or replace. Missing folders are made.
     :param format: One of `FORMATS`. If None, the extension of `path` chooses it.
     :param everything: Leave nothing out of a text report. The other formats are always complete.
+    :param pictures: What `draw_pictures` made for this report. Without it, HTML has no plans and BCF no snapshots.
     """
-    content = render(report, format or format_of(path), everything=everything)
+    content = render(report, format or format_of(path), everything=everything, pictures=pictures)
     with replacing(path) as scratch:
         scratch.write_bytes(content)
 

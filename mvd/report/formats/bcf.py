@@ -1,191 +1,149 @@
-"""BCF 2.1: a topic for each failed concept, with a viewpoint that selects its elements."""
+"""BCF 2.1: each topic with a viewpoint that selects its elements, a camera and a snapshot."""
 
 from __future__ import annotations
 
-import re
-import tempfile
+import io
 import uuid
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path, PurePath
-from typing import NamedTuple
+import zipfile
+from datetime import UTC, datetime
+from pathlib import PurePath
 
-from bcf.v2 import model
-from bcf.v2.bcfxml import BcfXml
-from bcf.v2.topic import TopicHandler
-from bcf.v2.visinfo import VisualizationInfoHandler, build_components
+from lxml import etree
 
-from mvd._base.text import listing, plural, printable
-from mvd.report.baseline import State
-from mvd.report.outline import (
-    NotChecked,
-    ReportOutline,
-    Section,
-    Topic,
-    concept_title,
-    errors_and_warnings,
-    finding_line,
-)
-from mvd.results import ConceptResult, Finding, shared_global_ids
+from mvd._base.text import printable
+from mvd._io.xmlfile import Element
+from mvd.report.formats.bcf_topics import GUID_NAMESPACE, BcfTopic, bcf_topics, is_global_id
+from mvd.report.outline import ReportOutline
+from mvd.report.pictures.records import Pictures, Vector, Viewpoint, selection_of
 
-_GLOBAL_ID = re.compile(r"[0-9A-Za-z_$]{22}")
-_GUID_NAMESPACE = uuid.UUID("5d0f6b0e-3c1a-4c57-9a53-0b7c2f1e8d64")
-_MOST_FINDINGS_LISTED = 50
-_MOST_TITLE_CHARACTERS = 128
-
-
-class _BcfTopic(NamedTuple):
-    """What one BCF topic says."""
-
-    identity: object
-    """What its GUID is made from: the same for this topic in every run."""
-    title: str
-    topic_type: str
-    description: list[str]
-    paths: Sequence[str]
-    """The models that it is about."""
-    labels: Sequence[str] = ()
-    global_ids: Sequence[str] = ()
-    """The elements that its viewpoint selects."""
-
-
-class _BcfFinding(NamedTuple):
-    """A finding, with the path of its model and its state if there is a baseline."""
-
-    path: str
-    finding: Finding
-    state: State | None
+# The standard prescribes these names, and some viewers find the files by nothing else.
+_VIEWPOINT = "viewpoint.bcfv"
+_SNAPSHOT = "snapshot.png"
 
 
 def render(outline: ReportOutline) -> bytes:
-    """The BCF archive. Checks other than concepts get a topic for each code, and so does whatever was not checked."""
-    document = BcfXml.create_new(printable(outline.report.view or "mvd validate"))
-    topics = list(_not_checked_topics(outline))
-    shared: set[str] = set()
-    for file in outline.report.files:
-        shared |= shared_global_ids(file)
-    for concept_or_check in outline.topics:
-        for code, findings in _findings_by_code(concept_or_check).items():
-            topics.append(_failure_topic(concept_or_check.first_section, code, findings, shared))
-    # A topic keeps its GUID from run to run, so that importing a later report can update it. The files' names are
-    # part of it, lest the report on one model overwrite the topics of another.
-    paths = [outline.report.view or "", *(file.path for file in outline.report.files)]
-    delivery_guid = uuid.uuid5(_GUID_NAMESPACE, ascii(_file_names(paths)))
-    for index, topic in enumerate(topics):
-        handler = _topic_handler(topic, index, uuid.uuid5(delivery_guid, ascii(topic.identity)))
-        document.topics[handler.guid] = handler
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "report.bcf")
-        document.save(path)
-        return path.read_bytes()
+    """The BCF archive."""
+    content = io.BytesIO()
+    created = datetime.now(UTC).isoformat(timespec="seconds")
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("bcf.version", _xml(_version()))
+        archive.writestr("project.bcfp", _xml(_project(outline)))
+        for index, topic in enumerate(bcf_topics(outline)):
+            _add_topic(archive, topic, index, created, outline.pictures)
+    return content.getvalue()
 
 
-def _not_checked_topics(outline: ReportOutline) -> Iterator[_BcfTopic]:
-    """Yield a topic for each thing that was not checked. A concept gets one for all files."""
-    messages: dict[str, list[str]] = {}
-    paths: dict[str, list[str]] = {}
-    for file in outline.files:
-        for item in file.not_checked():
-            title = _not_checked_title(item, file.result.path)
-            message = item.message
-            if item.concept and item.code == "not-applicable":  # there may be hundreds, so they share a topic
-                message = f"{concept_title(item.concept)}: {message}"
-            messages.setdefault(title, []).append(message)
-            paths.setdefault(title, []).append(file.result.path)
-    for title in messages:
-        description = _distinct(messages[title])
-        yield _BcfTopic(
-            identity=title, title=title, topic_type="Unchecked", description=description, paths=paths[title]
-        )
+def _add_topic(archive: zipfile.ZipFile, topic: BcfTopic, index: int, created: str, pictures: Pictures | None) -> None:
+    """Add the folder of a topic. It has a viewpoint if it has a camera, or elements to select."""
+    viewpoint, notes = _viewpoint_and_notes(topic, pictures)
+    markup = _markup(topic, index, created, notes)
+    archive.mkdir(str(topic.guid))
+    if viewpoint or topic.global_ids:
+        # A viewpoint never changes once a tool has imported it, so another selection or camera gets another GUID.
+        guid = str(uuid.uuid5(topic.guid, ascii((topic.global_ids, viewpoint and viewpoint.camera))))
+        archive.writestr(f"{topic.guid}/{_VIEWPOINT}", _xml(_visualization(guid, topic, viewpoint)))
+        entry = _add(markup, "Viewpoints", Guid=guid)
+        _add(entry, "Viewpoint", _VIEWPOINT)
+        if viewpoint and viewpoint.snapshot:
+            archive.writestr(f"{topic.guid}/{_SNAPSHOT}", viewpoint.snapshot, zipfile.ZIP_STORED)
+            _add(entry, "Snapshot", _SNAPSHOT)
+    archive.writestr(f"{topic.guid}/markup.bcf", _xml(markup))
 
 
-def _not_checked_title(item: NotChecked, path: str) -> str:
-    """The title for something that was not checked in the model at `path`: ``Not evaluable: Walls / Fire rating``."""
-    if item.code in ("skipped", "not-applicable"):
-        what = "some concepts"
-    elif item.concept:
-        what = concept_title(item.concept)
-    else:
-        what = path
-    return f"{item.code.replace('-', ' ').capitalize()}: {what}"
+def _viewpoint_and_notes(topic: BcfTopic, pictures: Pictures | None) -> tuple[Viewpoint | None, list[str]]:
+    """What was drawn for a topic, and the lines that say how that falls short, or why nothing was."""
+    drawn = None if pictures is None else pictures.by_path.get(topic.files[0].path)
+    if drawn is None:
+        return None, []
+    if drawn.problem:
+        return None, [f"No camera and no snapshot: {drawn.problem}"]
+    viewpoint = drawn.viewpoints.get(selection_of(topic.findings))
+    return viewpoint, list(viewpoint.notes) if viewpoint else []
 
 
-def _findings_by_code(topic: Topic) -> dict[str, list[_BcfFinding]]:
-    """The findings of one check in all files, by their code. Those of a concept are all under the empty code."""
-    by_code: dict[str, list[_BcfFinding]] = {}
-    for file, section in topic.sections:
-        for finding, state in section.findings:
-            code = "" if section.concept else finding.code
-            by_code.setdefault(code, []).append(_BcfFinding(file.result.path, finding, state))
-    return by_code
+def _version() -> Element:
+    version = etree.Element("Version", VersionId="2.1")
+    _add(version, "DetailedVersion", "2.1")
+    return version
 
 
-def _failure_topic(section: Section, code: str, findings: list[_BcfFinding], shared: set[str]) -> _BcfTopic:
-    """The topic for the `findings` of the concept that `section` is about, or for those of its check with `code`.
-
-    `shared` are the GlobalIds that several instances have.
-    """
-    new_first = sorted(findings, key=lambda each: each.state == "remaining")
-    concept = section.concept
-    labels = [concept.requirement or "", *concept.exchanges] if concept else [section.check]
-    labels += _distinct(each.state or "" for each in new_first)
-    global_ids = _distinct(each.finding.global_id or "" for each in new_first)
-    has_error = any(each.finding.severity == "error" for each in findings)
-    description = _failure_description(concept, new_first)
-    ambiguous = [global_id for global_id in global_ids if global_id in shared]
-    if ambiguous:
-        caution = "Several elements share a GlobalId, so the viewpoint may select a wrong one; go by name and line"
-        description.insert(1, f"{caution}: {listing(ambiguous)}")
-    return _BcfTopic(
-        identity=(section.key, code),
-        title=f"{section.title}: {code}" if code else section.title,
-        topic_type="Error" if has_error else "Warning",
-        description=description,
-        paths=_distinct(each.path for each in new_first),
-        labels=[label for label in labels if label],
-        global_ids=[global_id for global_id in global_ids if _GLOBAL_ID.fullmatch(global_id)],
-    )
+def _project(outline: ReportOutline) -> Element:
+    """The BCF project. It is named after the models' project if they all name the same, and else after the view."""
+    names = {file.project_name for file in outline.report.files if file.project_name}
+    name = names.pop() if len(names) == 1 else outline.report.view or "mvd validate"
+    extension = etree.Element("ProjectExtension")
+    project = _add(extension, "Project", ProjectId=str(uuid.uuid5(GUID_NAMESPACE, ascii(name))))
+    _add(project, "Name", name)
+    _add(extension, "ExtensionSchema")
+    return extension
 
 
-def _failure_description(concept: ConceptResult | None, findings: list[_BcfFinding]) -> list[str]:
-    """The lines of a topic's description: the totals, what the concept requires, and the first findings."""
-    counts: Counter[str] = Counter(each.finding.severity for each in findings)
-    paths = {each.path for each in findings}
-    lines = [f"{errors_and_warnings(counts)} in {plural(len(paths), 'file')}"]
-    if concept and concept.description:
-        lines.append(f"Required: {concept.description}")
-    lines.append("")
-    for path, finding, state in findings[:_MOST_FINDINGS_LISTED]:
-        lines.append(finding_line(path, finding, state))
-    if len(findings) > _MOST_FINDINGS_LISTED:
-        lines.append(f"... and {len(findings) - _MOST_FINDINGS_LISTED:,} more")
-    return lines
+def _markup(topic: BcfTopic, index: int, created: str, notes: list[str]) -> Element:
+    """The header and the text of a topic, with `notes` on its picture at the end."""
+    markup = etree.Element("Markup")
+    header = _add(markup, "Header")
+    for file in topic.files:
+        entry = _add(header, "File", isExternal="true")
+        if file.project and is_global_id(file.project):
+            entry.set("IfcProject", file.project)
+        _add(entry, "Filename", PurePath(file.path).name)
+    element = _add(markup, "Topic", Guid=str(topic.guid), TopicType=topic.topic_type, TopicStatus="Open")
+    _add(element, "Title", topic.title)
+    _add(element, "Index", str(index))
+    for label in topic.labels:
+        _add(element, "Labels", label)
+    _add(element, "CreationDate", created)
+    _add(element, "CreationAuthor", "mvd")
+    lines = [*topic.description, "", *notes] if notes else topic.description
+    _add(element, "Description").text = "\n".join(map(printable, lines))
+    return markup
 
 
-def _topic_handler(topic: _BcfTopic, index: int, guid: uuid.UUID) -> TopicHandler:
-    """`topic` as bcf-client holds it, with a viewpoint if it has elements to select."""
-    title = printable(topic.title)[:_MOST_TITLE_CHARACTERS]
-    description = "\n".join(map(printable, topic.description))
-    # bcf-client gives a new topic a random GUID, so its markup is moved to a handler that has ours.
-    draft = TopicHandler.create_new(title, description, "mvd", topic.topic_type, "Open")
-    handler = TopicHandler(Path(str(guid)))
-    handler.markup = draft.markup
-    handler.topic.guid = str(guid)
-    handler.topic.index = index
-    handler.topic.labels = list(map(printable, topic.labels))
-    files = [model.HeaderFile(filename=printable(name)) for name in _file_names(topic.paths)]
-    handler.header = model.Header(file=files)
-    if topic.global_ids:
-        viewpoint_guid = str(uuid.uuid5(guid, " ".join(topic.global_ids)))
-        viewpoint = model.VisualizationInfo(guid=viewpoint_guid, components=build_components(*topic.global_ids))
-        handler.add_visinfo_handler(VisualizationInfoHandler(viewpoint))
-    return handler
+def _visualization(guid: str, topic: BcfTopic, viewpoint: Viewpoint | None) -> Element:
+    """The content of ``viewpoint.bcfv``."""
+    visualization = etree.Element("VisualizationInfo", Guid=guid)
+    components = _add(visualization, "Components")
+    entities = {finding.entity for finding in topic.findings}
+    spaces, openings = (str(entity in entities).lower() for entity in ("IfcSpace", "IfcOpeningElement"))
+    _add(components, "ViewSetupHints", SpacesVisible=spaces, SpaceBoundariesVisible="false", OpeningsVisible=openings)
+    _add_components(components, "Selection", topic.global_ids)
+    visibility = _add(components, "Visibility", DefaultVisibility="true")
+    if viewpoint is None:
+        return visualization
+    _add_components(visibility, "Exceptions", list(filter(is_global_id, viewpoint.hidden)))
+    camera = _add(visualization, "PerspectiveCamera")
+    _add_vector(camera, "CameraViewPoint", viewpoint.camera.position)
+    _add_vector(camera, "CameraDirection", viewpoint.camera.direction)
+    _add_vector(camera, "CameraUpVector", viewpoint.camera.up)
+    _add(camera, "FieldOfView", f"{viewpoint.camera.field_of_view:g}")
+    if viewpoint.cut_height is not None:
+        x, y, _ = viewpoint.camera.position
+        plane = _add(_add(visualization, "ClippingPlanes"), "ClippingPlane")
+        _add_vector(plane, "Location", (x, y, viewpoint.cut_height))
+        _add_vector(plane, "Direction", (0, 0, 1))  # towards what is cut away
+    return visualization
 
 
-def _file_names(paths: Iterable[str]) -> list[str]:
-    """The distinct names of the files, without their folders, sorted."""
-    return sorted({PurePath(path).name for path in paths})
+def _add_components(parent: Element, tag: str, global_ids: list[str]) -> None:
+    """Add a list of elements, unless it is empty, which the schema does not allow."""
+    if global_ids:
+        components = _add(parent, tag)
+        for global_id in global_ids:
+            _add(components, "Component", IfcGuid=global_id)
 
 
-def _distinct(texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(texts))
+def _add_vector(parent: Element, tag: str, vector: Vector) -> None:
+    element = _add(parent, tag)
+    for axis, value in zip("XYZ", vector, strict=True):
+        _add(element, axis, f"{value:.6f}")
+
+
+def _add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
+    """Add a child to `parent`, with no control character in its text."""
+    child = etree.SubElement(parent, tag, attributes)
+    child.text = None if text is None else printable(text)
+    return child
+
+
+def _xml(root: Element) -> bytes:
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)

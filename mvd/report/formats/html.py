@@ -25,10 +25,11 @@ from mvd.report.outline import (
     concept_title,
     path_and_line,
 )
+from mvd.report.pictures.records import InstanceKey, ModelPictures, instance_key
 from mvd.results import Finding
 
 _PAGE_FOLDER = Path(__file__).with_name("page")
-_SCRIPTS = ("base.js", "overview.js", "findings.js", "main.js")
+_SCRIPTS = ("base.js", "overview.js", "plan.js", "plans.js", "findings.js", "main.js")
 
 
 def render(outline: ReportOutline) -> str:
@@ -36,7 +37,8 @@ def render(outline: ReportOutline) -> str:
     script = "".join(_read_page_file(name) for name in _SCRIPTS)
     style = _read_page_file("report.css")
     policy = f"default-src 'none'; script-src {_policy_hash(script)}; style-src {_policy_hash(style)}; base-uri 'none'"
-    data = json.dumps(_ScriptData(outline).to_dict(), separators=(",", ":"))
+    script_data = _ScriptData(outline).to_dict()
+    data = json.dumps(script_data, separators=(",", ":"))
     concepts = [concept for file in outline.report.files for concept in file.concepts]
     return _page_template().render(
         outline=outline,
@@ -47,6 +49,8 @@ def render(outline: ReportOutline) -> str:
         applicable=sum(concept.applicable for concept in concepts),
         not_checked=_not_checked_lines(outline),
         unexercised=[group.line() for group in outline.unexercised],
+        has_plans=bool(script_data["plans"]),
+        no_plans=_no_plan_lines(outline),
         path_and_line=path_and_line,
         data=data.replace("<", "\\u003c"),  # "<" is the only character that can end a script element
         script=script,
@@ -91,6 +95,18 @@ def _not_checked_lines(outline: ReportOutline) -> list[str]:
     return file_errors + list(dict.fromkeys(concept_lines))
 
 
+def _no_plan_lines(outline: ReportOutline) -> list[str]:
+    """For each model that could not be drawn, why not."""
+    by_path = {} if outline.pictures is None else outline.pictures.by_path
+    return [f"{path}: {drawn.problem}" for path, drawn in by_path.items() if drawn.problem]
+
+
+def _pictures_of(outline: ReportOutline, file: FileOutline) -> ModelPictures:
+    """The pictures of one model, which are empty if none were drawn."""
+    drawn = None if outline.pictures is None else outline.pictures.by_path.get(file.result.path)
+    return drawn or ModelPictures()
+
+
 class _ScriptData:
     """Builds the data that the page's script reads.
 
@@ -102,17 +118,43 @@ class _ScriptData:
         self._outline = outline
         self._string_indexes: dict[str | None, int] = {None: 0}
         self._file_indexes = {id(file): index for index, file in enumerate(outline.files)}
+        self._plans: list[dict[str, Any]] = []
+        self._marks: list[dict[str, Any] | None] = [None]
+        self._mark_indexes: list[dict[InstanceKey, int]] = []
+        """For each file, the index of the mark of each instance that has one."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The files, the topics with their findings, and the strings to which those refer."""
+        """The files, the topics with their findings, and the strings, plans and marks to which those refer."""
+        pictures = [_pictures_of(self._outline, file) for file in self._outline.files]
+        for file_index, drawn in enumerate(pictures):
+            self._add_plans(file_index, drawn)
         topics = [self._topic_dict(topic) for topic in self._outline.topics]
         if self._outline.comparison is not None:
             self._add_fixed(self._outline.comparison.fixed, topics)
         return {
-            "files": [_file_dict(file) for file in self._outline.files],
+            "files": list(map(_file_dict, self._outline.files, pictures)),
             "topics": topics,
             "strings": [printable(text or "") for text in self._string_indexes],
+            "plans": self._plans,
+            "marks": self._marks,
         }
+
+    def _add_plans(self, file_index: int, drawn: ModelPictures) -> None:
+        """Add the plans of the next file, and a mark for each of its elements that has findings."""
+        index_by_element: dict[int, int] = {}
+        indexes = {}
+        for key, mark in drawn.marks.items():
+            if mark.element not in index_by_element:
+                index_by_element[mark.element] = len(self._marks)
+                self._marks.append(
+                    {"plan": len(self._plans) + mark.plan, "outlines": mark.outlines, "frame": mark.frame}
+                )
+            indexes[key] = index_by_element[mark.element]
+        self._mark_indexes.append(indexes)
+        for plan in drawn.plans:
+            rooms = [(printable(name), *place) for name, *place in plan.rooms]
+            heading = {"file": file_index, "title": printable(plan.title), "metre": plan.units_per_metre}
+            self._plans.append({**heading, "frame": plan.frame, "outlines": plan.outlines, "rooms": rooms})
 
     def _topic_dict(self, topic: Topic) -> dict[str, Any]:
         """One concept or check: its heading, its cell of the overview for each file, and its findings."""
@@ -146,19 +188,29 @@ class _ScriptData:
             rows_by_owner[owner].append(self._finding_row(index_by_path[path], finding, "fixed"))
 
     def _finding_row(self, file_index: int, finding: Finding, state: str | None) -> tuple[int, ...]:
-        """A finding as numbers: its file, its line, and the index of each of its texts."""
+        """A finding as numbers: its file, its line, the index of each of its texts, and that of its mark or 0."""
         code = None if finding.check == "concept" else finding.code
         instance = finding.entity, finding.global_id, finding.id, finding.name
-        texts = finding.severity, state, code, *instance, finding.message, finding.owner
-        return file_index, finding.line or 0, *map(self._string_index, texts)
+        texts = (
+            finding.severity,
+            state,
+            code,
+            *instance,
+            finding.message,
+            finding.owner,
+            finding.storey,
+            finding.type_name,
+        )
+        mark = 0 if state == "fixed" else self._mark_indexes[file_index].get(instance_key(finding), 0)
+        return file_index, finding.line or 0, *map(self._string_index, texts), mark
 
     def _string_index(self, text: str | None) -> int:
         """The index of `text` among the distinct strings, to which it is added if it is new."""
         return self._string_indexes.setdefault(text, len(self._string_indexes))
 
 
-def _file_dict(file: FileOutline) -> dict[str, Any]:
-    """What the script shows of one model in its list of files."""
+def _file_dict(file: FileOutline, drawn: ModelPictures) -> dict[str, Any]:
+    """What the script shows of one model in its list of files, and under its plans."""
     result = file.result
     return {
         "path": printable(result.path),
@@ -169,6 +221,7 @@ def _file_dict(file: FileOutline) -> dict[str, Any]:
         "xsd": file.xsd_verdict if result.release else "",
         "errors": file.counts["error"],
         "warnings": file.counts["warning"],
+        "planNotes": drawn.plan_notes,
     }
 
 

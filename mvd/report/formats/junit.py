@@ -27,6 +27,7 @@ def render(outline: ReportOutline) -> bytes:
     for file in outline.files:
         _add_suite(suites, file)
     _set_totals(suites)
+    del suites.attrib["skipped"]  # the schema of Jenkins' xUnit plugin allows it only on a suite
     indent(suites)
     content: bytes = tostring(suites, encoding="utf-8", xml_declaration=True)
     return content + b"\n"

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 from urllib.parse import quote
@@ -19,19 +21,25 @@ _NOT_CHECKED_RULES = {
     "not-evaluable": ("warning", "A concept of the view could not be evaluated"),
     "not-applicable": ("error", "A concept of the view applied to nothing"),
     "nothing-applied": ("warning", "No concept of the view applied"),
-    "skipped": ("note", "Concepts were skipped"),
 }
-"""The level and the title for each code of `NotChecked`."""
+"""The level and the title for each code of `NotChecked` that can be a result."""
 _Json = dict[str, Any]
 
 
 def render(outline: ReportOutline) -> str:
-    """A log of one run. What was not checked is a result as well, since few viewers show a run's notifications."""
+    """A log of one run. Code scanning opens an alert for every result, so only what is wrong now is one.
+
+    That includes what could not be checked, since few viewers show a run's notifications.
+    """
     collected = _collect_results(outline)
     view = outline.report.view or ""
     diagnostics = [*outline.notes, *outline.diagnostics]
     for group in outline.unexercised:
         diagnostics.append(Diagnostic("not-applicable", "info", f"applied to nothing: {group.line()}"))
+    for file in outline.files:
+        for item in file.not_checked():
+            if item.code == "skipped":
+                diagnostics.append(Diagnostic(item.code, "info", item.message, file.result.path))
     invocation = {
         "executionSuccessful": outline.exit_status != 2,
         "exitCode": outline.exit_status,
@@ -46,14 +54,14 @@ def render(outline: ReportOutline) -> str:
 
 
 def _collect_results(outline: ReportOutline) -> _SarifResults:
-    """For each file, a result for each thing that was not checked and for each finding; then the fixed findings."""
+    """For each file, a result for each thing that could not be checked and for each finding."""
     collected = _SarifResults()
     for file in outline.files:
         uri = _uri(file.result.path)
         shared = shared_global_ids(file.result)
         for item in file.not_checked():
-            if item.code == "not-applicable" and not item.is_refused:
-                continue  # there may be hundreds, so they are only notifications
+            if item.code in ("not-applicable", "skipped") and not item.is_refused:
+                continue  # nothing is wrong, so these are only notifications
             result = collected.add_not_checked(uri, item)
             if outline.comparison is not None:
                 result["baselineState"] = "new"
@@ -62,10 +70,6 @@ def _collect_results(outline: ReportOutline) -> _SarifResults:
                 result = collected.add_finding(uri, section.concept, finding, finding.global_id in shared)
                 if state is not None:
                     result["baselineState"] = _BASELINE_STATES[state]
-    if outline.comparison is not None:
-        for path, concept, finding in outline.comparison.fixed:
-            result = collected.add_finding(_uri(path), concept, finding)
-            result.update(kind="pass", level="none", baselineState="absent")
     return collected
 
 
@@ -85,7 +89,7 @@ class _SarifResults:
         self.results.append(result)
         return result
 
-    def add_finding(self, uri: str, concept: ConceptResult | None, finding: Finding, is_shared: bool = False) -> _Json:
+    def add_finding(self, uri: str, concept: ConceptResult | None, finding: Finding, is_shared: bool) -> _Json:
         """Add and return the result for a finding in the model at `uri`. `is_shared` is said of its GlobalId."""
         rule_id = self._add_rule(concept, finding)
         location = _location(uri, finding.line)
@@ -136,9 +140,22 @@ def _location(uri: str, line: int | None = None) -> _Json:
 
 
 def _uri(path: str) -> str:
-    """A ``file:`` URI for an absolute path, and a relative URI for any other."""
-    pure = PurePath(path)
+    """A relative URI, by which code scanning finds a file in its repository; a ``file:`` URI if there is none."""
+    pure = _from_working_folder(PurePath(path))
     return pure.as_uri() if pure.is_absolute() else quote(pure.as_posix(), errors="backslashreplace")
+
+
+def _from_working_folder(path: PurePath) -> PurePath:
+    """An absolute path inside the working folder as a relative one. Any other path stays as it is."""
+    if not path.is_absolute():
+        return path
+    with suppress(OSError, ValueError):  # the working folder is gone, or the system refuses such a path
+        folder = os.getcwd()
+        # The path may reach that folder through a link.
+        for spelling in (os.path.normpath(path), os.path.join(os.path.realpath(path.parent), path.name)):
+            if PurePath(spelling).is_relative_to(folder):
+                return PurePath(spelling).relative_to(folder)
+    return path
 
 
 def _message(text: str) -> _Json:

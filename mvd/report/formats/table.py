@@ -12,7 +12,7 @@ TableRow = tuple[str | int | None, ...]
 _CONCEPT_COLUMNS = ("root", "concept", "requirement", "exchanges")
 _INSTANCE_COLUMNS = ("entity", "global_id", "name", "id", "line")
 _COLUMNS = ("file", "severity", "check", "code", *_CONCEPT_COLUMNS, *_INSTANCE_COLUMNS, "message")
-_DETAIL_COLUMNS = ("expected", "found", "owner")
+_DETAIL_COLUMNS = ("expected", "found", "owner", "storey", "type_name")
 
 
 def columns(outline: ReportOutline) -> tuple[str, ...]:
@@ -56,4 +56,5 @@ def _finding_row(path: str, severity: str, concept_cells: TableRow, finding: Fin
     instance_cells = finding.entity, finding.global_id, finding.name, finding.id, finding.line
     cells = path, severity, finding.check, finding.code, *concept_cells, *instance_cells, finding.message
     baseline_cells = () if state is None else (state,)
-    return *cells, *baseline_cells, finding.expected, finding.found, finding.owner
+    detail_cells = finding.expected, finding.found, finding.owner, finding.storey, finding.type_name
+    return *cells, *baseline_cells, *detail_cells

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from mvd._base.text import plural, printable
+from mvd.checking.whereabouts import STOREY
 from mvd.report.baseline import Gone, State
 from mvd.report.outline import (
     CONCEPT_WORDS,
@@ -350,12 +351,13 @@ def _add_group(page: _TextPage, group: _FindingGroup, *, is_fixed: bool) -> None
 
 
 def _add_instances(page: _TextPage, findings: _FindingGroup, *, is_fixed: bool) -> None:
-    """Add a line with the place, the severity and the instance for each of the first few findings."""
+    """Add a line with the place, the severity, the instance and its storey for each of the first few findings."""
     shown, left_out = page.split(findings, _MOST_INSTANCES)
     for path, _, finding in shown:
         where = page.paint(path_and_line(path, finding.line), _BOLD)
         severity = page.paint("fixed", _GREEN) if is_fixed else page.paint(finding.severity, _COLOURS[finding.severity])
-        page.add(where, severity, page.paint(instance_label(finding)))
+        storey = f'on storey "{finding.storey}"' if finding.storey and finding.entity != STOREY else ""
+        page.add(where, severity, page.paint(instance_label(finding)), page.paint(storey, _DIM))
     if left_out:
         paths = {item.path for item in left_out}
         in_files = f" in {plural(len(paths), 'file')}" if len(paths) > 1 else ""

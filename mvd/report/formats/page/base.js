@@ -1,8 +1,8 @@
 "use strict";
 // The data, and the small parts that every section is made of. Text only ever enters the page as text nodes.
 
-const { files, topics, strings } = JSON.parse(document.getElementById("data").textContent);
-const [FILE, LINE, SEVERITY, STATE, CODE, ENTITY, GLOBAL_ID, ID, NAME, MESSAGE, OWNER] = Array(11).keys();
+const { files, topics, strings, plans, marks } = JSON.parse(document.getElementById("data").textContent);
+const [FILE, LINE, SEVERITY, STATE, CODE, ENTITY, GLOBAL_ID, ID, NAME, MESSAGE, OWNER, STOREY, TYPE, MARK] = Array(14).keys();
 const [STATUS, FINDINGS, APPLICABLE, PASSED, REASON] = Array(5).keys();
 
 // Worst first.
@@ -24,6 +24,17 @@ const byId = (id) => document.getElementById(id);
 const number = (value) => value.toLocaleString("en");
 const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
+const countErrors = (rows) => sum(rows, (row) => strings[row[SEVERITY]] === "error");
+
+function groupBy(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (groups.has(key)) groups.get(key).push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
 
 function el(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -112,7 +123,9 @@ topics.forEach((topic, index) => {
   topic.title = [topic.root, topic.name].filter(Boolean).join(" / ");
   topic.status = RANKS.find((status) => cells.some((cell) => cell[STATUS] === status));
   topic.count = sum(cells, (cell) => cell[FINDINGS]);
+  for (const row of topic.findings) row.topic = topic;
 });
+plans.forEach((plan, index) => (plan.index = index));
 const titles = new Map();
 for (const topic of topics) titles.set(topic.title, (titles.get(topic.title) ?? 0) + 1);
 for (const topic of topics) topic.note = [topic.root, titles.get(topic.title) > 1 && topic.level].filter(Boolean).join(", ");
@@ -126,6 +139,10 @@ function drillDown(topic, file) {
   form.elements.topic.value = topic ? topic.index : "";
   form.elements.file.value = file ? file.index : "";
   showFindings();
+  goToFindings();
+}
+
+function goToFindings() {
   byId("findings").focus({ preventScroll: true });
   byId("findings").scrollIntoView();
 }

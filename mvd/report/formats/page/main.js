@@ -19,14 +19,14 @@ function showAll() {
 
 // Paper gets its own rendering. The screen's is put back afterwards, with all that the reader had opened.
 function preparePrinting() {
-  const boxes = ["matrix", "groups", "file-list"].map(byId);
+  const boxes = ["matrix", "plan-view", "groups", "file-list"].map(byId);
   let onScreen;
   addEventListener("beforeprint", () => {
     if (printing) return;
     onScreen = boxes.map((box) => [...box.children]);
     printing = true;
     showAll();
-    for (const details of document.querySelectorAll("#gaps details, #diagnostics")) details.open = true;
+    for (const details of document.querySelectorAll("#gaps details, #no-plans details, #diagnostics")) details.open = true;
   });
   addEventListener("afterprint", () => {
     if (printing) boxes.forEach((box, index) => box.replaceChildren(...onScreen[index]));
@@ -34,7 +34,25 @@ function preparePrinting() {
   });
 }
 
+// The filters for storeys and types appear only if some finding has one.
+function fillFacets() {
+  const rows = topics.flatMap((topic) => topic.findings);
+  const collator = new Intl.Collator("en", { numeric: true });
+  for (const [name, { column, label, none }] of Object.entries(FACETS)) {
+    const indexes = [...new Set(rows.map((row) => row[column]))].sort((a, b) => !a - !b || collator.compare(strings[a], strings[b]));
+    if (!indexes.some(Boolean)) continue;
+    for (const index of indexes) form.elements[name].append(new Option(strings[index] || none, index));
+    form.elements.group.append(new Option(label, name));
+    form.elements[name].parentNode.hidden = form.elements.group.parentNode.hidden = false;
+  }
+}
+
 function connectFilters() {
+  fillFacets();
+  byId("all-elements").addEventListener("click", () => {
+    showFindings();
+    goToFindings();
+  });
   const label = (topic) => topic.title + (topic.level ? ` (${topic.level})` : "");
   for (const topic of topics) form.elements.topic.append(new Option(label(topic), topic.index));
   for (const file of files) form.elements.file.append(new Option(file.short, file.index));

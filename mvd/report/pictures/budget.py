@@ -1,0 +1,14 @@
+"""What pictures may cost. docs/reports.md states the same figures."""
+
+MODEL_TRIANGLES = 3_000_000
+"""For one model. Past this, its most detailed elements are boxes in every picture."""
+SNAPSHOT_TRIANGLES = 100_000
+"""For one snapshot. Past this, what is smallest in the image for its detail is a box."""
+PLAN_CHARACTERS = 5_000_000
+"""For the outlines in all plans of a page. Past this, the most detailed are boxes."""
+SNAPSHOT_SECONDS = 60.0
+"""For the snapshots of one model. Later topics get only a camera."""
+MODEL_SECONDS = 300.0
+"""For one model, after which its process is stopped."""
+RUN_SECONDS = 600.0
+"""For all models. No other is begun after this."""
