@@ -53,7 +53,7 @@ ENGINE_LAYERS = [
     "__init__",
 ]
 HEAVY = {"ifcopenshell", "xmlschema", "rich", "jinja2", "ruamel", "dask", "distributed", "numpy", "bcf", "xlsxwriter"}
-HEAVY |= {"openpyxl"}
+HEAVY |= {"openpyxl", "PIL", "ifclite_geom"}
 
 
 def part_of(path, folder=PACKAGE):

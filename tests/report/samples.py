@@ -79,7 +79,7 @@ def hostile():
             text,
             concept(
                 text,
-                [finding(1, text, name=text, entity=text, global_id=text, id=text)],
+                [finding(1, text, name=text, entity=text, global_id=text, id=text, storey=text, type_name=text)],
                 root=text,
                 description=text,
                 exchanges=(text,),

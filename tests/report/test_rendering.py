@@ -132,7 +132,10 @@ def test_hostile_names_are_text_cells_in_xlsx():
 def test_hostile_names_stay_text_in_junit_and_bcf(tmp_path):
     assert [suite.get("name") for suite in junit(hostile())] == [printable(text) for text in HOSTILE]
     topics = bcf_topics(hostile(), tmp_path)
-    assert {f"{printable(text)} / {printable(text)}"[:128] for text in HOSTILE} <= {each.title for each, _ in topics}
+    for text in map(printable, HOSTILE):
+        assert any(
+            each.title.startswith(f"{text} / ") and f"Required: {text}" in each.description for each, _ in topics
+        )
     assert not any(selected for _, selected in topics)
 
 
@@ -143,14 +146,16 @@ def test_hostile_names_make_no_link_or_placeholder_in_sarif():
         assert re.fullmatch(r"[\w%./~-]+", each["locations"][0]["physicalLocation"]["artifactLocation"]["uri"])
 
 
-def test_bcf_has_a_topic_for_each_failed_concept_that_selects_its_elements(tmp_path):
+def test_bcf_has_a_topic_for_each_failed_concept_of_each_file_that_selects_its_elements(tmp_path):
     topics = {each.title: (each, selected) for each, selected in bcf_topics(delivery(), tmp_path)}
     assert {title: selected for title, (each, selected) in topics.items() if each.topic_type != "Unchecked"} == {
-        "XSD: xsd-invalid": [],
-        "Walls / Fire rating": [global_id(1), global_id(2), global_id(4)],
-        "Walls / Material": [global_id(3), global_id(5)],
+        "XSD: xsd-invalid (a.ifcxml)": [],
+        "Walls / Fire rating (a.ifcxml)": [global_id(1), global_id(2)],
+        "Walls / Fire rating (b.ifc)": [global_id(4)],
+        "Walls / Material (a.ifcxml)": [global_id(3)],
+        "Walls / Material (b.ifc)": [global_id(5)],
     }
-    topic = topics["Walls / Fire rating"][0]
+    topic = topics["Walls / Fire rating (a.ifcxml)"][0]
     assert (topic.topic_type, topic.labels) == ("Error", ["mandatory", "Handover"])
     assert "Required: Walls state their fire rating." in topic.description
 
@@ -164,7 +169,8 @@ def test_bcf_topics_keep_their_guids_between_runs_but_not_between_models(tmp_pat
 
 def test_junit_passes_only_what_was_checked():
     suites = junit(delivery())
-    assert [suites.get(name) for name in ("tests", "failures", "errors", "skipped")] == ["14", "3", "2", "5"]
+    assert [suites.get(name) for name in ("tests", "failures", "errors")] == ["14", "3", "2"]
+    assert sum(int(suite.get("skipped")) for suite in suites) == 5
     passed = [case.get("name") for case in suites.iter("testcase") if {each.tag for each in case} <= {"system-out"}]
     assert passed == ["Walls / Material (recommended)", "Walls / Typing (mandatory)"] * 2
 
@@ -196,7 +202,7 @@ def test_formats_show_the_baseline():
     for rows in (csv_rows(comparison()), sheet_rows(workbook(comparison())["Findings"])):
         assert [(row["name"], row["baseline"]) for row in rows] == expected
     states = [each["baselineState"] for each in sarif_run(comparison())["results"]]
-    assert states == ["unchanged", "new", "unchanged", "absent"]
+    assert states == ["unchanged", "new", "unchanged"]  # a result for the fixed one would open an alert
     (failure,) = junit(comparison()).iter("failure")
     assert re.findall(r"\bWall \d", failure.text) == ["Wall 3"]
     baseline = json.loads(render(comparison(), "json"))["baseline"]

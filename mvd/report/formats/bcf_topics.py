@@ -146,7 +146,7 @@ def _failure_topic(
 ) -> BcfTopic:
     """The topic for the `findings` on one storey: those of the section's concept, or those of its check with `code`."""
     concept = section.concept
-    labels = [concept.requirement, *concept.exchanges] if concept else [section.check]
+    labels: list[str | None] = [concept.requirement, *concept.exchanges] if concept else [section.check]
     labels += [state for _, state in findings]
     identity = (section.key, code) if storey is None else (section.key, code, storey)
     place = shorten(join_present(", ", storey, model.label), _MOST_PLACE_CHARACTERS)

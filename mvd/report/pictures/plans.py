@@ -6,7 +6,6 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mvd._base.text import plural
 from mvd.checking.whereabouts import label_of, storey_of, text_of
@@ -14,28 +13,25 @@ from mvd.model.computed.related import related_by
 from mvd.model.protocol import Instance
 from mvd.report.pictures.outlines import outline_of, rectangle
 from mvd.report.pictures.records import InstanceKey, PlanLayer, PlanMark, StoreyPlan
-from mvd.report.pictures.scene import Scene, boxes_note, over_budget
+from mvd.report.pictures.scene import CUT_METRES, OPENINGS, WALLS, Scene, boxes_note, over_budget
 from mvd.report.pictures.triangles import Floats, Integers, clip
 from mvd.schema.relationships import PART_OF
 
-CUT_METRES = 1.2
-"""How far above its floor a storey is cut, as in an architect's plan."""
 _OVERHEAD_METRES = 2.0
 _UNITS_ACROSS = 20_000
 _UNITS_PER_METRE = 50, 1000
 """The coarsest and the finest grid. Between them, a plan is `_UNITS_ACROSS` wide."""
 _BOX_CHARACTERS = 40
-_WALLS = ("IfcWall", "IfcColumn")
 _LAYERS: dict[str, PlanLayer] = {
-    **dict.fromkeys(_WALLS, "wall"),
+    **dict.fromkeys(WALLS, "wall"),
     **dict.fromkeys(("IfcDoor", "IfcWindow", "IfcCurtainWall", "IfcPlate"), "filling"),
     **dict.fromkeys(("IfcSlab", "IfcRoof", "IfcCovering", "IfcFooting", "IfcSite", "IfcGeographicElement"), "floor"),
     **dict.fromkeys(("IfcPositioningElement", "IfcLinearElement"), "floor"),
-    **dict.fromkeys(("IfcSpace", "IfcSpatialZone", "IfcFeatureElementSubtraction"), "space"),
+    **dict.fromkeys(("IfcSpace", "IfcSpatialZone", OPENINGS), "space"),
 }
 
 
-class _Sheet(NamedTuple):
+class _PlanSheet(NamedTuple):
     """A plan while it is drawn."""
 
     plan: StoreyPlan
@@ -46,24 +42,25 @@ class _Sheet(NamedTuple):
 
     def to_plan(self, points: Floats) -> Floats:
         """Points of the model in the plan's units."""
-        return (points - self.origin) * (self.plan.units_per_metre * np.array([1, -1, 1]))
+        scale = self.plan.units_per_metre
+        scaled: Floats = (points - self.origin) * (scale, -scale, scale)
+        return scaled
 
 
 def draw_plans(scene: Scene, most_characters: int) -> tuple[list[StoreyPlan], dict[InstanceKey, PlanMark], list[str]]:
     """The plans from the lowest storey up, where each element with findings is on them, and notes on what they lack."""
     marked = {element: shapes for element in scene.elements.values() if (shapes := scene.shapes_of(element))}
     shapes_by_storey = _shapes_by_storey(scene, marked)
-    is_wall = scene.are(*_WALLS)
-    floors = {storey: _floor_height(scene, shapes, is_wall) for storey, shapes in shapes_by_storey.items()}
+    floors = {storey: scene.floor_height(shapes) for storey, shapes in shapes_by_storey.items()}
     storeys = sorted(floors, key=lambda storey: (storey is None, floors[storey]))
     sheets = []
     for storey, title in zip(storeys, _titles(storeys), strict=True):
-        sheets.append(_draw_sheet(scene, title, shapes_by_storey[storey], floors[storey] if storey else None, is_wall))
+        sheets.append(_draw_sheet(scene, title, shapes_by_storey[storey], floors[storey], is_storey=storey is not None))
     marked_shapes = {shape for shapes in marked.values() for shape in shapes}
     notes = scene.notes + _keep_within(scene, sheets, marked_shapes, most_characters)
     numbers = {storey: number for number, storey in enumerate(storeys)}
     outline_indexes = [{shape: index for index, shape in enumerate(sheet.shapes)} for sheet in sheets]
-    marks = {}
+    marks: dict[Instance, PlanMark] = {}
     for element, shapes in marked.items():
         number = numbers[storey_of(element)]
         outlines = [outline_indexes[number][shape] for shape in shapes]
@@ -74,9 +71,7 @@ def draw_plans(scene: Scene, most_characters: int) -> tuple[list[StoreyPlan], di
 
 def _shapes_by_storey(scene: Scene, marked: dict[Instance, list[int]]) -> dict[Instance | None, Integers]:
     """The shapes of each storey. Those on none are under None, if one is `marked` or there is no other plan."""
-    shapes: dict[Instance | None, set[int]] = {}
-    for shape in np.flatnonzero(~scene.are("IfcFeatureElementSubtraction")).tolist():
-        shapes.setdefault(storey_of(scene.products[shape]), set()).add(shape)
+    shapes = {storey: set(its_shapes.tolist()) for storey, its_shapes in scene.shapes_by_storey.items()}
     marked_storeys = set()
     for element, its_shapes in marked.items():
         storey = storey_of(element)
@@ -88,12 +83,6 @@ def _shapes_by_storey(scene: Scene, marked: dict[Instance, list[int]]) -> dict[I
         others = [its_shapes for storey, its_shapes in shapes.items() if storey is not None]
         shapes[None] |= min(others, key=lambda each: np.median(scene.lows[list(each), 2]), default=set())
     return {storey: np.array(sorted(its_shapes)) for storey, its_shapes in shapes.items()}
-
-
-def _floor_height(scene: Scene, shapes: Integers, is_wall: NDArray[np.bool_]) -> float:
-    """Where most of a storey's walls stand, or without walls, its other shapes. An Elevation need not be true."""
-    standing = shapes[is_wall[shapes]] if is_wall[shapes].any() else shapes
-    return float(np.quantile(scene.lows[standing, 2], 0.5, method="lower"))
 
 
 def _titles(storeys: list[Instance | None]) -> list[str]:
@@ -109,17 +98,17 @@ def _titles(storeys: list[Instance | None]) -> list[str]:
     return titles
 
 
-def _draw_sheet(scene: Scene, title: str, shapes: Integers, floor: float | None, is_wall: NDArray[np.bool_]) -> _Sheet:
-    """The plan of `shapes`. That of a storey has a `floor`, and also shows the walls of others that pass through it."""
+def _draw_sheet(scene: Scene, title: str, shapes: Integers, floor: float, *, is_storey: bool) -> _PlanSheet:
+    """The plan of `shapes`. That of a storey also shows the walls of others that pass through it."""
     framed = scene.worth_framing(shapes)
     low, high = scene.lows[framed].min(axis=0), scene.highs[framed].max(axis=0)
-    cut = (_floor_height(scene, shapes, is_wall) if floor is None else floor) + CUT_METRES
-    is_cut = is_wall & (scene.lows[:, 2] < cut) & (scene.highs[:, 2] > cut)
-    if floor is not None:
+    cut = floor + CUT_METRES
+    is_cut = scene.is_wall & (scene.lows[:, 2] < cut) & (scene.highs[:, 2] > cut)
+    if is_storey:
         is_near = ((scene.lows[:, :2] <= high[:2]) & (scene.highs[:, :2] >= low[:2])).all(axis=1)
         shapes = np.union1d(shapes, np.flatnonzero(is_cut & is_near))
     units_per_metre = float(np.clip(_UNITS_ACROSS // max(*(high - low)[:2], 1), *_UNITS_PER_METRE))
-    sheet = _Sheet(
+    sheet = _PlanSheet(
         StoreyPlan(title, units_per_metre, (0, 0, 0, 0), [], []), shapes.tolist(), np.array([low[0], high[1], 0])
     )
     sheet = sheet._replace(plan=sheet.plan._replace(frame=_frame(scene, sheet, framed.tolist())))
@@ -129,7 +118,7 @@ def _draw_sheet(scene: Scene, title: str, shapes: Integers, floor: float | None,
         if is_cut[shape]:  # so that its doorways show
             triangles, _ = clip(triangles, cut - triangles[:, :, 2])
         path = outline_of(sheet.to_plan(triangles)) or _box_path(scene, sheet, shape)
-        is_overhead = has_walls and scene.lows[shape, 2] > cut - CUT_METRES + _OVERHEAD_METRES
+        is_overhead = has_walls and scene.lows[shape, 2] > floor + _OVERHEAD_METRES
         sheet.plan.outlines.append(("overhead" if is_overhead else _layer_of(product), path))
         if product.entity.name == "IfcSpace" and (name := text_of(product, "LongName") or text_of(product, "Name")):
             left, top, width, height = _frame(scene, sheet, [shape])
@@ -141,14 +130,14 @@ def _layer_of(product: Instance) -> PlanLayer:
     return next((_LAYERS[name] for name in product.entity.lineage if name in _LAYERS), "thing")
 
 
-def _frame(scene: Scene, sheet: _Sheet, shapes: list[int]) -> tuple[int, int, int, int]:
+def _frame(scene: Scene, sheet: _PlanSheet, shapes: list[int]) -> tuple[int, int, int, int]:
     """The left, top, width and height of the rectangle around `shapes` on a plan."""
     corners = sheet.to_plan(np.array([scene.lows[shapes].min(axis=0), scene.highs[shapes].max(axis=0)]))
     (left, bottom, _), (right, top, _) = np.rint(corners).astype(np.int64).tolist()
     return left, top, max(right - left, 1), max(bottom - top, 1)
 
 
-def _box_path(scene: Scene, sheet: _Sheet, shape: int) -> str:
+def _box_path(scene: Scene, sheet: _PlanSheet, shape: int) -> str:
     """The outline of a shape's box. One that is thinner than the plan's grid is given a little width."""
     box = sheet.to_plan(scene.box(shape))
     path = outline_of(box)
@@ -159,8 +148,8 @@ def _box_path(scene: Scene, sheet: _Sheet, shape: int) -> str:
     return f"M{x1} {y1}L{x2} {y2}z" if (x1, y1) != (x2, y2) else rectangle(x1, y1, 1, 1)
 
 
-def _keep_within(scene: Scene, sheets: list[_Sheet], marked: set[int], most_characters: int) -> list[str]:
-    """Turn the longest outlines into boxes, then drop the smallest shapes without findings. Return what to say of it."""
+def _keep_within(scene: Scene, sheets: list[_PlanSheet], marked: set[int], most_characters: int) -> list[str]:
+    """Turn the longest outlines into boxes, then drop the smallest shapes without findings. Return notes on that."""
     places = [(sheet, index, shape) for sheet in sheets for index, shape in enumerate(sheet.shapes)]
     lengths = np.array([len(sheet.plan.outlines[index][1]) for sheet, index, _ in places], np.int64)
     limit = f"{most_characters:,} characters for this model's plans"

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvd._base.text import plural
 from mvd.checking.owners import Owners
-from mvd.checking.whereabouts import text_of
+from mvd.checking.whereabouts import storey_of, text_of
 from mvd.model.computed.related import members
 from mvd.model.protocol import Instance, Model
 from mvd.report.pictures import budget
@@ -18,6 +19,10 @@ from mvd.report.pictures.records import InstanceKey, instance_key
 from mvd.report.pictures.triangles import BOX_TRIANGLES, Floats, Integers, box_around
 from mvd.results import Finding
 
+CUT_METRES = 1.2
+"""How far above its floor a storey is cut, as in an architect's plan."""
+WALLS = ("IfcWall", "IfcColumn")
+OPENINGS = "IfcFeatureElementSubtraction"
 _STRAY_FACTOR = 20
 """A shape is a stray if it is this many times as far from the middle as nine in ten are."""
 
@@ -32,6 +37,8 @@ class Scene:
         self.lows = np.array([mesh.triangles.reshape(-1, 3).min(axis=0) for mesh in meshes])
         self.highs = np.array([mesh.triangles.reshape(-1, 3).max(axis=0) for mesh in meshes])
         self.counts = np.array([len(mesh.triangles) for mesh in meshes])
+        self.storeys = [storey_of(product) for product in self.products]
+        self.is_wall = self.are(*WALLS)
         self.elements = _elements_of(model, findings)
         """The element that each finding is about, or that uses its instance."""
         self.notes: list[str] = []
@@ -72,6 +79,19 @@ class Scene:
         wanted = set(entities)
         return np.array([not wanted.isdisjoint(product.entity.lineage) for product in self.products])
 
+    def floor_height(self, shapes: Integers) -> float:
+        """Where most walls among `shapes` stand, or without walls, most shapes. An Elevation need not be true."""
+        walls = shapes[self.is_wall[shapes]]
+        return float(np.quantile(self.lows[walls if len(walls) else shapes, 2], 0.5, method="lower"))
+
+    @cached_property
+    def shapes_by_storey(self) -> dict[Instance | None, Integers]:
+        """The shapes of each storey, other than openings. Those on no storey are under None."""
+        shapes: dict[Instance | None, list[int]] = {}
+        for shape in np.flatnonzero(~self.are(OPENINGS)).tolist():
+            shapes.setdefault(self.storeys[shape], []).append(shape)
+        return {storey: np.array(its_shapes) for storey, its_shapes in shapes.items()}
+
     def worth_framing(self, shapes: Integers) -> Integers:
         """`shapes` without the alignments, the terrain and the strays, beside which the others would be specks."""
         vast = {"IfcPositioningElement", "IfcLinearElement", "IfcSite"}
@@ -79,7 +99,8 @@ class Scene:
         shapes = np.array(built) if built else shapes
         middle = np.median((self.lows[shapes] + self.highs[shapes]) / 2, axis=0)
         reaches = np.maximum(self.highs[shapes] - middle, middle - self.lows[shapes]).max(axis=1)
-        return shapes[reaches <= _STRAY_FACTOR * np.quantile(reaches, 0.9, method="lower")]
+        near: Integers = shapes[reaches <= _STRAY_FACTOR * np.quantile(reaches, 0.9, method="lower")]
+        return near
 
 
 def over_budget(savings: Integers, priorities: Floats | Integers, excess: int) -> Integers:

@@ -18,16 +18,17 @@ from mvd.report.pictures.triangles import BOX_TRIANGLES, Floats, Integers, clip,
 WIDTH, HEIGHT = 640, 480
 _NEAR_METRES = 0.1
 _LIGHT = np.array([0.25, 0.5, 0.83])
+_ADVANTAGE = 1e-5
 _SHADES = 16
-"""The colours for each kind of surface. The first is that of its edges; the others go from dark to light."""
+"""The colours for each kind of surface. The first is for its edges and the next for cuts; the others are its shades."""
 _BACKGROUND, _GREY, _RED, _COVERED = (kind * _SHADES for kind in range(4))
 _COLOURS = (
     ((255, 255, 255), (255, 255, 255), (255, 255, 255)),
-    ((96, 106, 118), (150, 158, 168), (240, 242, 245)),
+    ((96, 106, 118), (168, 175, 184), (240, 242, 245)),
     ((90, 8, 4), (170, 24, 16), (244, 72, 56)),
     ((190, 40, 30), (232, 150, 142), (252, 196, 188)),
 )
-"""For each kind of surface, its edge, its darkest shade and its lightest."""
+"""For each kind of surface, its edge and cut, its darkest shade and its lightest."""
 _RING_RADIUS = 11
 _MOST_RINGS = 200
 
@@ -54,6 +55,7 @@ def take_snapshot(
         is_selected = raster.triangles >= 0
         is_in_front = raster.nearness[is_selected] * 1.001 >= behind.nearness[is_selected]
         colours[is_selected] = shades[is_selected] + np.where(is_in_front, _RED, _COVERED)
+        colours[_fringe_of(is_selected)] = _RED + _SHADES - 1  # lest something thin be all edge
     tiny = selected[pixels_across[: len(selected)] < _RING_RADIUS]
     rings = lens.to_image(lens.to_camera((scene.lows[tiny] + scene.highs[tiny]) / 2))
     limit = f"{budget.SNAPSHOT_TRIANGLES:,} triangles for a snapshot"
@@ -85,8 +87,12 @@ class _Lens:
         right, down, ahead = np.moveaxis(self.to_camera(corners_of(lows, highs)), -1, 0)
         half_width, half_height = (ahead * size / 2 / self._focal_pixels for size in (WIDTH, HEIGHT))
         beyond = np.array([right > half_width, right < -half_width, down > half_height, down < -half_height])
-        is_beyond: NDArray[np.bool_] = beyond.all(axis=2).any(axis=0)
-        return ~is_beyond
+        return np.asarray(~beyond.all(axis=2).any(axis=0))
+
+    def sees_back(self, triangles: Floats, normals: Floats) -> NDArray[np.bool_]:
+        """For each triangle, whether it faces away from the camera."""
+        faces_away: NDArray[np.bool_] = np.einsum("ij,ij->i", triangles[:, 0] - self._position, normals) > 0
+        return faces_away
 
     def pixels_across(self, lows: Floats, highs: Floats) -> Floats:
         """About how large each box is in the image."""
@@ -105,13 +111,20 @@ def _paint(
     if math.isfinite(cut):
         triangles, sources = clip(triangles, cut - triangles[:, :, 2])
         owners = owners[sources]
-    light = np.abs(normals_of(triangles) @ _LIGHT)
+    normals = normals_of(triangles)
+    shades = 2 + (np.abs(normals @ _LIGHT) * (_SHADES - 3) + 0.37).astype(np.int32)
+    # Through a cut, one sees the inside of a solid. In one dark shade, that looks like the face of the cut.
+    is_inside = (scene.highs[owners, 2] > cut) & lens.sees_back(triangles, normals)
+    shades[is_inside] = 1
+    # Where two shapes have a face in the same plane, one must win throughout.
+    advantages = 1 + _ADVANTAGE * np.where(is_inside, 32, owners % 31)
     triangles = lens.to_camera(triangles)
     triangles, sources = clip(triangles, triangles[:, :, 2] - _NEAR_METRES)
-    raster = rasterise(lens.to_image(triangles), WIDTH, HEIGHT)
-    shades = 1 + (light[sources] * (_SHADES - 2) + 0.37).astype(np.int32)
+    projected = lens.to_image(triangles)
+    projected[:, :, 2] *= advantages[sources, None]
+    raster = rasterise(projected, WIDTH, HEIGHT)
     # An edge is where the shape or the shade changes. The index -1, for nothing, finds the 0 at the end.
-    surfaces = np.append(owners[sources] * _SHADES + shades, 0).astype(np.int32)[raster.triangles]
+    surfaces = np.append((owners * _SHADES + shades)[sources], 0).astype(np.int32)[raster.triangles]
     image = (surfaces % _SHADES).astype(np.uint8)
     is_edge = np.zeros(image.shape, bool)
     is_edge[:, 1:] = np.abs(np.diff(surfaces, axis=1)) > 1
@@ -122,10 +135,20 @@ def _paint(
     return image, raster
 
 
+def _fringe_of(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The pixels outside `mask` that lie beside one in it."""
+    grown = mask.copy()
+    grown[1:] |= mask[:-1]
+    grown[:-1] |= mask[1:]
+    grown[:, 1:] |= mask[:, :-1]
+    grown[:, :-1] |= mask[:, 1:]
+    return grown & ~mask
+
+
 def _png(colours: NDArray[np.uint8], rings: Floats) -> bytes:
     """The file for an image of palette indexes, with a ring around each of the points `rings`."""
     image = Image.fromarray(colours)
-    palette = [np.vstack([edge, np.linspace(dark, light, _SHADES - 1)]) for edge, dark, light in _COLOURS]
+    palette = [np.vstack([edge, edge, np.linspace(dark, light, _SHADES - 2)]) for edge, dark, light in _COLOURS]
     image.putpalette(np.array(palette, np.uint8).tobytes())
     pen = ImageDraw.Draw(image)
     for column, row, _ in rings.tolist():

@@ -34,8 +34,9 @@ def box_around(triangles: Floats) -> Floats:
     angle = np.arctan2(y, x)
     axes = np.array([(np.cos(angle), np.sin(angle), 0), (-np.sin(angle), np.cos(angle), 0), (0, 0, 1)])
     turned = triangles.reshape(-1, 3) @ axes.T
-    corners: Floats = corners_of(turned.min(axis=0), turned.max(axis=0)) @ axes
-    return corners[_BOX_FACES]
+    corners = corners_of(turned.min(axis=0), turned.max(axis=0)) @ axes
+    box: Floats = corners[_BOX_FACES]
+    return box
 
 
 def normals_of(triangles: Floats) -> Floats:

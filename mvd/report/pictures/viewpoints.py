@@ -11,9 +11,8 @@ import numpy as np
 from mvd._base.text import plural
 from mvd.checking.whereabouts import text_of
 from mvd.report.pictures import budget
-from mvd.report.pictures.plans import CUT_METRES
 from mvd.report.pictures.records import Camera, Selection, Vector, Viewpoint
-from mvd.report.pictures.scene import Scene
+from mvd.report.pictures.scene import CUT_METRES, OPENINGS, Scene
 from mvd.report.pictures.snapshots import take_snapshot
 from mvd.report.pictures.triangles import Floats, Integers, corners_of
 
@@ -26,6 +25,8 @@ _TURN = math.radians(30)
 """How far the camera's direction is from the y axis, so that it shows two sides of a box."""
 _SURROUNDINGS_METRES = 0.6, 2.5
 """The least and the most of the surroundings to show on each side of a small element."""
+_HEADROOM_METRES = 2.2
+_STOREY_METRES = 5.0
 _CLEARANCE_METRES = 0.02
 _MOST_HIDDEN = 1000
 """BCF advises against longer lists of components."""
@@ -56,7 +57,7 @@ class _Director:
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._is_solid = ~scene.are("IfcSpace", "IfcSpatialZone", "IfcFeatureElementSubtraction")
+        self._is_solid = ~scene.are("IfcSpace", "IfcSpatialZone", OPENINGS)
         if not self._is_solid.any():
             self._is_solid[:] = True
         self._framed = scene.worth_framing(np.flatnonzero(self._is_solid))
@@ -73,7 +74,7 @@ class _Director:
         scene = self._scene
         is_other = self._is_solid.copy()
         is_other[shapes] = False
-        cut = scene.lows[shapes, 2].max() + CUT_METRES
+        cut = self._cut_for(shapes)
         top = float(scene.highs[shapes, 2].max()) + _CLEARANCE_METRES
         # A viewer's plane cuts the selected elements too, so it lies above them, and what is between is hidden.
         between = np.flatnonzero(is_other & (scene.lows[:, 2] >= cut) & (scene.lows[:, 2] < top))
@@ -82,10 +83,22 @@ class _Director:
         selected_ids = {text_of(scene.products[shape], "GlobalId") for shape in shapes}
         hidden_ids = (text_of(scene.products[shape], "GlobalId") for shape in largest)
         hidden = [global_id for global_id in hidden_ids if global_id and global_id not in selected_ids]
-        plane = max(top, float(cut))
+        plane = max(top, cut)
         is_anything_above = (scene.highs[is_other, 2] > plane).any()
         viewpoint = Viewpoint(self._camera_on(shapes), None, plane if is_anything_above else None, hidden)
         return self._with_snapshot(viewpoint, shapes, np.flatnonzero(is_other & (scene.lows[:, 2] < cut)), cut)
+
+    def _cut_for(self, shapes: Integers) -> float:
+        """The height at which to cut the surroundings: a little above the lowest shape, and below its ceiling."""
+        scene = self._scene
+        lowest = shapes[scene.lows[shapes, 2].argmin()]
+        bottom = float(scene.lows[lowest, 2])
+        storey = scene.storeys[lowest]
+        if storey is not None and storey in scene.shapes_by_storey:
+            floor = scene.floor_height(scene.shapes_by_storey[storey])
+            if bottom < floor + _STOREY_METRES:
+                return min(bottom + CUT_METRES, floor + _HEADROOM_METRES)
+        return bottom + CUT_METRES
 
     def _with_snapshot(self, viewpoint: Viewpoint, selected: Integers, others: Integers, cut: float) -> Viewpoint:
         if time.monotonic() > self._deadline:
