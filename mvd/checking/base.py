@@ -14,9 +14,9 @@ from mvd._base.progress import Cancel, Monitor, Progress, logger
 from mvd._io.encoding import check_encoding
 from mvd.checking.gaps import rules_not_evaluated, tolerated_gaps
 from mvd.checking.owners import Owners
-from mvd.checking.whereabouts import project_of
 from mvd.engine.compilation.requirement_levels import check_choice
 from mvd.model import Model, ModelSource, open_model, source_name
+from mvd.model.computed.whereabouts import project_of
 from mvd.model.opening import open_observed
 from mvd.results import (
     AGREEMENTS_NOT_RUN,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
-from mvd.checking.whereabouts import storey_name, text_of, type_name
+from mvd.model.computed.whereabouts import storey_name, text_of, type_name
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model
 from mvd.model.values import instances_in

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from mvd._base.text import plural, printable
-from mvd.checking.whereabouts import STOREY
+from mvd.model.computed.whereabouts import STOREY
 from mvd.report.baseline import Gone, State
 from mvd.report.outline import (
     CONCEPT_WORDS,

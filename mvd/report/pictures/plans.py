@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mvd._base.text import plural
-from mvd.checking.whereabouts import label_of, storey_of, text_of
 from mvd.model.computed.related import related_by
+from mvd.model.computed.whereabouts import label_of, storey_of, text_of
 from mvd.model.protocol import Instance
 from mvd.report.pictures.outlines import outline_of, rectangle
 from mvd.report.pictures.records import InstanceKey, PlanLayer, PlanMark, StoreyPlan

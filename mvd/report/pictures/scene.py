@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from mvd._base.text import plural
 from mvd.checking.owners import Owners
-from mvd.checking.whereabouts import storey_of, text_of
 from mvd.model.computed.related import members
+from mvd.model.computed.whereabouts import storey_of, text_of
 from mvd.model.protocol import Instance, Model
 from mvd.report.pictures import budget
 from mvd.report.pictures.meshes import Mesh

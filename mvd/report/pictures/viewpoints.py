@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from mvd._base.text import plural
-from mvd.checking.whereabouts import text_of
+from mvd.model.computed.whereabouts import text_of
 from mvd.report.pictures import budget
 from mvd.report.pictures.records import Camera, Selection, Vector, Viewpoint
 from mvd.report.pictures.scene import CUT_METRES, OPENINGS, Scene
