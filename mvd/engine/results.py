@@ -9,9 +9,10 @@ from mvd._base.keys import count_token
 from mvd._base.text import shorten
 from mvd.engine.compilation.plan import ConceptCheck, OccurrenceCheck, Plan, RootSelection
 from mvd.engine.compilation.requirement_levels import RequirementLevel
-from mvd.engine.evaluation.instances import InstanceGroup, ModelEvaluation
+from mvd.engine.evaluation.instances import ModelEvaluation
+from mvd.engine.evaluation.populations import InstanceGroup
 from mvd.engine.evaluation.statuses import passing_verdict, severity_of, status_of
-from mvd.engine.evaluation.verdicts import Evaluator, Target
+from mvd.engine.evaluation.verdicts import Evaluator
 from mvd.engine.evaluation.walker import is_allowed_count
 from mvd.engine.explanation.diagnosis import Diagnosis
 from mvd.engine.explanation.keys import FailureKeys
@@ -97,10 +98,10 @@ class ConceptResults:
         code = "not-met" if wanted else "not-allowed"
         severity = severity_of(result.requirement)
         findings = []
-        for instance in by_verdict[not wanted].instances():
+        for target in by_verdict[not wanted].targets():
             assert rule is not None
             self._evaluation.tick()
-            target = Target((instance,), mask=self._evaluation.mask(instance))
+            (instance,) = target.instances
             failures = self._diagnosis.failures(rule, target, evaluator, wanted=wanted)
             message, expected, found = self._messages.of(failures, instance.entity.name)
             key = self._keys.key(rule, target, evaluator, failures, wanted=wanted)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from mvd.engine.compilation.plan import ConceptCheck
 from mvd.engine.compilation.requirement_levels import RequirementLevel
-from mvd.engine.evaluation.instances import InstanceGroup, ModelEvaluation
+from mvd.engine.evaluation.instances import ModelEvaluation
 from mvd.engine.evaluation.row_tables import as_mapping
 from mvd.engine.evaluation.rows import RowBuilder
 from mvd.engine.evaluation.statuses import passing_verdict, status_of
@@ -137,7 +137,7 @@ class _InstanceTracer:
         if rules.verdict is None:
             return replace(trace, reason="none of its rules applies", rules=rules)
         wanted = passing_verdict(trace.requirement)
-        alone = InstanceGroup([self._instance], {evaluation.mask(self._instance): [0]})
+        alone = evaluation.alone(self._instance)
         if reason := evaluation.unchecked(check.requirement, alone, evaluator, {wanted}).get(self._instance):
             return replace(trace, status="not-evaluable", reason=reason, rules=rules)
         passes = rules.verdict == wanted

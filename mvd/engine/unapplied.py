@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 from mvd.engine.compilation.plan import ConceptCheck, RootSelection
 from mvd.engine.evaluation.instances import ModelEvaluation
-from mvd.engine.evaluation.verdicts import Target
 from mvd.engine.explanation.diagnosis import Diagnosis
 from mvd.engine.explanation.failures import Failure, NearMiss
 from mvd.engine.messages.phrases import quoted
@@ -38,14 +37,14 @@ class UnappliedReasons:
 
     def _of_root(self, selection: RootSelection, entity: str) -> str:
         """Why a root selects nothing."""
-        instances = self._evaluation.all_instances(selection.entities).all_of_entity
+        group = self._evaluation.all_instances(selection.entities)
         rule = selection.applicability.rule
-        if not instances or rule is None:
+        if not group or rule is None:
             return f"the model has no {entity}"
         reason = f"no {entity} meets the condition"
         evaluator = self._evaluation.root_evaluator(selection)
-        for instance in instances[:: len(instances) // _MOST_INSTANCES_TRIED + 1]:
-            target = Target((instance,), mask=self._evaluation.mask(instance))
+        for position in range(0, len(group), len(group) // _MOST_INSTANCES_TRIED + 1):
+            target = group.population.target(position)
             if evaluator.verdict(rule, target) is False:
                 for near in _near_names(self._diagnosis.failures(rule, target, evaluator, wanted=True)):
                     return f"{reason}; did you mean {_named(near)}?"

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from mvd._base.faults import ReadFault
 from mvd.model.inverses import inverse_index
@@ -14,6 +15,9 @@ from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
 from mvd.model.values import instances_in
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity, Inverse, Release
+
+if TYPE_CHECKING:
+    from mvd.model.columns.store import ColumnStore
 
 BY_OPTION = "the release option"
 """The `release_source` of a model whose release the caller gave."""
@@ -48,7 +52,7 @@ class FileInstance(Instance):
         self.model = model
         self.entity = entity
         self.key = key
-        """What tells it from the model's other instances: its number in STEP, its element in ifcXML."""
+        """What tells it from the model's other instances: its row in STEP, its element in ifcXML."""
         self.handle = handle
         """Where its values are read from: its split STEP record, its role in ifcXML, or IfcOpenShell's instance."""
 
@@ -86,6 +90,8 @@ class FileModel(Model):
     """How the release was decided."""
     header: Mapping[str, str]
     """Those of `HEADER_FIELDS` that the file fills in."""
+    columns: ColumnStore | None = None
+    """Its instances as rows, if its reader numbers them. The key of each instance is then its row."""
 
     def __init__(self, name: str, release: Release, release_source: str, header: Mapping[str, str]) -> None:
         self.name = name
@@ -102,6 +108,13 @@ class FileModel(Model):
     @abstractmethod
     def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
         """The instances of `entity` and its subtypes, or all instances, in file order."""
+
+    def instance_at(self, row: int) -> FileInstance:
+        """The instance in a row of `columns`.
+
+        :param row: The instance's number there.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def id_of(self, instance: FileInstance) -> str | None:
@@ -129,7 +142,8 @@ class FileModel(Model):
         if attribute is not None and not attribute.derived:
             return self._reader(entity, attribute)
         if name in entity.inverses:
-            return _inverse_reader(entity.inverses[name])
+            inverse = entity.inverses[name]
+            return _inverse_reader(inverse) if self.columns is None else _inverse_reader_by_row(self.columns, inverse)
         return _unset
 
     def referrers(self, entity: str, attribute: str) -> Mapping[Any, list[InstanceRow]]:
@@ -186,5 +200,18 @@ def _inverse_reader(inverse: Inverse) -> Reader:
     def read(instance: FileInstance) -> Value:
         model = instance.model
         return [FileInstance(model, *row) for row in model.referrers(entity, attribute).get(instance.key, ())]
+
+    return read
+
+
+def _inverse_reader_by_row(columns: ColumnStore, inverse: Inverse) -> Reader:
+    """The same for a model that has columns, whose index is a pair of sorted arrays."""
+    index = columns.inverse_index(inverse.entity, inverse.attribute)
+    targets, sources = index.targets.data, index.sources.data
+
+    def read(instance: FileInstance) -> Value:
+        start = bisect_left(targets, instance.key)
+        end = bisect_right(targets, instance.key, start)
+        return list(map(instance.model.instance_at, sources[start:end]))
 
     return read

@@ -11,6 +11,7 @@ import pytest
 
 import mvd
 from mvd.checking.checker import start_evaluation
+from mvd.engine.compilation.clauses import Clauses
 from mvd.engine.compilation.never_matching import NeverMatchingNames
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, TemplateMatch, parts_on_instance
 from mvd.engine.trace import explain_instance
@@ -106,11 +107,11 @@ def test_the_cases_reach_every_evaluator_with_both_verdicts():
             for kind in {evaluator(part) for part in parts_on_instance(each.requirement.rule)}:
                 counts.update((kind, verdict) for verdict in expected.get(each.use.concept.name, {}).values())
     assert concepts > 0.9 * 12 * len(SEEDS)
-    for kind, least in {"masks": 5, "rows": 5, "match": 1, "for every": 0.1}.items():
+    for kind, least in {"columns": 5, "rows": 5, "match": 1, "for every": 0.1}.items():
         assert min(counts[kind, True], counts[kind, False]) > least * len(SEEDS), counts
 
 
 def evaluator(part):
     if isinstance(part, CompiledTemplateRule):
-        return "masks" if part.bits else "rows"
+        return "columns" if Clauses().of(part) else "rows"
     return {TemplateMatch: "match", ForEvery: "for every"}[type(part)]

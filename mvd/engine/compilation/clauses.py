@@ -1,156 +1,137 @@
-"""TemplateRules as clauses, each of which is one bit of a mask.
+"""A TemplateRule as clauses, which can be decided for all instances at once.
 
 A clause is a conjunction with one test for each RuleID that it names. A rule is true if some row satisfies one of its
-clauses, so `masks` can decide all rules on a template in one walk.
+clauses. Since each test reads one RuleID, each attribute of the template can decide its share of a clause alone.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from itertools import product
 from math import prod
 
+from mvd.engine.rules.concept import CompiledTemplateRule
 from mvd.engine.rules.conditions import CONNECTIVES, Condition, LogicalCondition, RuleIdTest, combine_tests, leaves
 from mvd.engine.rules.template import EntityRuleNode, TemplateTree
 
-_Clause = tuple[tuple[RuleIdTest, bool], ...]
-# A rule with more clauses than this is left to the general evaluator.
-_MOST = 256
+_Conjunction = tuple[tuple[RuleIdTest, bool], ...]
+"""Tests, each with the result that it has to have."""
+
+_MOST_CLAUSES = 256
+"""A rule with more clauses than this is decided row by row."""
 
 
-class _TooMany(Exception):
-    pass
+class Clause(frozenset[RuleIdTest]):
+    """Tests of different RuleIDs, all of which one row has to pass."""
 
+    def __init__(self, tests: Iterable[RuleIdTest]) -> None:
+        self.rule_ids = frozenset(test.rule_id for test in self)
+        self.needed_rule_ids = frozenset(test.rule_id for test in self if not test.holds(None))
+        """The RuleIDs whose test fails if they are not bound."""
+        self._ordered = sorted(self, key=lambda test: test.rule_id)
+        self._shares: dict[frozenset[str], Clause] = {}
 
-class TreeClauses:
-    """The clauses on one template, indexed by RuleID."""
+    def tests_of(self, rule_ids: Set[str]) -> list[RuleIdTest]:
+        """Its tests of these RuleIDs."""
+        return [test for test in self._ordered if test.rule_id in rule_ids]
 
-    def __init__(self) -> None:
-        self.bits: dict[frozenset[tuple[RuleIdTest, bool]], int] = {}
-        self.atoms: defaultdict[str, dict[RuleIdTest, int]] = defaultdict(dict)
-        self.texts: defaultdict[str, dict[str, int]] = defaultdict(dict)
-        """For each string, the clauses whose test of this RuleID is an equality that the string meets."""
-        self._naming: dict[str, int] = {}
-        self._strict: dict[str, int] = {}
+    def share(self, rule_ids: frozenset[str]) -> Clause:
+        """The clause of its tests of these RuleIDs."""
+        if self.rule_ids <= rule_ids:
+            return self
+        if rule_ids not in self._shares:
+            self._shares[rule_ids] = Clause(self.tests_of(rule_ids))
+        return self._shares[rule_ids]
 
-    def add(self, rule_id_tests: Iterable[RuleIdTest], bit: int) -> None:
-        for rule_id_test in rule_id_tests:
-            name = rule_id_test.rule_id
-            self.atoms[name][rule_id_test] = self.atoms[name].get(rule_id_test, 0) | bit
-            self._naming[name] = self._naming.get(name, 0) | bit
-            if not rule_id_test.holds(None):
-                self._strict[name] = self._strict.get(name, 0) | bit
-            texts = self.texts[name]
-            for text in rule_id_test.texts or ():
-                texts[text] = texts.get(text, 0) | bit
-
-    def naming(self, names: Iterable[str]) -> int:
-        """The clauses that name any of these RuleIDs."""
-        return union(self._naming.get(name, 0) for name in names)
-
-    def surviving(self, unbound: Iterable[str]) -> int:
-        """The clauses that can still hold when these RuleIDs are unbound."""
-        return ~union(self._strict.get(name, 0) for name in unbound)
+    def holds_without(self, rule_ids: Set[str]) -> bool:
+        """Whether a row that binds none of these RuleIDs passes their tests."""
+        return self.needed_rule_ids.isdisjoint(rule_ids)
 
 
 class Clauses:
-    """The clauses of a whole plan. Equal ones share a bit."""
+    """The clauses of a plan's TemplateRules. Each rule is split when a model first needs it."""
 
     def __init__(self) -> None:
-        self.trees: defaultdict[TemplateTree, TreeClauses] = defaultdict(TreeClauses)
-        self._count = 0
+        self._by_rule: dict[CompiledTemplateRule, tuple[Clause, ...] | None] = {}
         self._separable: dict[tuple[TemplateTree, frozenset[str], frozenset[str]], bool] = {}
 
-    def add(self, tree: TemplateTree, condition: Condition) -> int:
-        """The bits of a rule's clauses, or 0 if it needs the general evaluator."""
-        if not tree.is_local or not all(isinstance(leaf, RuleIdTest) for leaf in leaves(condition)):
-            return 0
-        try:
-            clauses = {frozenset(clause): _atoms(clause) for clause in _expand(condition, True)}
-        except _TooMany:
-            return 0
-        if not all(self._fits(tree, rule_id_tests) for rule_id_tests in clauses.values()):
-            return 0
-        known = self.trees[tree]
-        for clause, rule_id_tests in clauses.items():
-            if clause not in known.bits:
-                known.bits[clause] = 1 << self._count
-                self._count += 1
-                known.add(rule_id_tests, known.bits[clause])
-        return union(known.bits[clause] for clause in clauses)
+    def of(self, rule: CompiledTemplateRule) -> tuple[Clause, ...] | None:
+        """The clauses of a rule; None if it has to be decided row by row."""
+        if rule not in self._by_rule:
+            self._by_rule[rule] = self._split(rule)
+        return self._by_rule[rule]
 
-    def _fits(self, tree: TemplateTree, rule_id_tests: list[RuleIdTest]) -> bool:
-        names = frozenset(rule_id_test.rule_id for rule_id_test in rule_id_tests)
-        lenient = frozenset(rule_id_test.rule_id for rule_id_test in rule_id_tests if rule_id_test.holds(None))
-        key = (tree, names, lenient)
+    def _split(self, rule: CompiledTemplateRule) -> tuple[Clause, ...] | None:
+        if not rule.tree.is_local or not all(isinstance(leaf, RuleIdTest) for leaf in leaves(rule.condition)):
+            return None
+        conjunctions = _expand(rule.condition, True)
+        if conjunctions is None:
+            return None
+        distinct = {frozenset(conjunction): conjunction for conjunction in conjunctions}
+        clauses = tuple(map(_as_clause, distinct.values()))
+        return clauses if all(self._fits(rule.tree, clause) for clause in clauses) else None
+
+    def _fits(self, tree: TemplateTree, clause: Clause) -> bool:
+        key = (tree, clause.rule_ids, clause.needed_rule_ids)
         if key not in self._separable:
-            self._separable[key] = _separable(tree.root, tree.root.rule_ids, names, lenient)
+            self._separable[key] = _is_separable(tree.root, tree.root.rule_ids, clause)
         return self._separable[key]
 
 
-def union(masks: Iterable[int]) -> int:
-    result = 0
-    for mask in masks:
-        result |= mask
-    return result
+def _is_separable(entity_rule: EntityRuleNode, own_rule_ids: frozenset[str], clause: Clause) -> bool:
+    """Whether each attribute below an EntityRule can decide its share of a clause alone.
 
-
-def _separable(
-    entity_rule: EntityRuleNode, own: frozenset[str], names: frozenset[str], lenient: frozenset[str]
-) -> bool:
-    """Whether each step can decide its share of a clause alone.
-
-    Siblings that bind the same RuleIDs can, if any one of them satisfying the clause is enough.
+    Attributes that bind the same RuleIDs can, if any one of them satisfying the clause is enough.
     """
-    if names.isdisjoint(entity_rule.rule_ids_below):
+    if clause.rule_ids.isdisjoint(entity_rule.rule_ids_below):
         return True
-    if entity_rule.ends_recursion or names & own & entity_rule.rule_ids_below:
+    if entity_rule.ends_recursion or clause.rule_ids & own_rule_ids & entity_rule.rule_ids_below:
         return False
     for group in entity_rule.groups_sharing_rule_ids:
-        shares = [share for attribute_rule in group if (share := attribute_rule.all_rule_ids & names)]
-        if len(shares) > 1 and (len(set(shares)) > 1 or shares[0] & lenient):
+        shares = [share for rule in group if (share := rule.all_rule_ids & clause.rule_ids)]
+        if len(shares) > 1 and (len(set(shares)) > 1 or not shares[0] <= clause.needed_rule_ids):
             return False
-    return all(
-        _separable(below, attribute_rule.rule_ids | below.rule_ids, names, lenient)
-        for attribute_rule in entity_rule.all_attribute_rules
-        for below in attribute_rule.possible_entity_rules
-    )
+    for rule in entity_rule.all_attribute_rules:
+        for below in rule.possible_entity_rules:
+            if not _is_separable(below, rule.rule_ids | below.rule_ids, clause):
+                return False
+    return True
 
 
-def _atoms(clause: _Clause) -> list[RuleIdTest]:
-    by_name = defaultdict(list)
-    for rule_id_test, wanted in clause:
-        by_name[rule_id_test.rule_id].append(rule_id_test if wanted else combine_tests("not", [rule_id_test]))
-    return [
-        rule_id_tests[0] if len(rule_id_tests) == 1 else combine_tests("and", rule_id_tests)
-        for rule_id_tests in by_name.values()
-    ]
+def _as_clause(conjunction: _Conjunction) -> Clause:
+    """A conjunction with its tests of each RuleID made into one."""
+    by_rule_id = defaultdict(list)
+    for test, wanted in conjunction:
+        by_rule_id[test.rule_id].append(test if wanted else combine_tests("not", [test]))
+    return Clause([tests[0] if len(tests) == 1 else combine_tests("and", tests) for tests in by_rule_id.values()])
 
 
-def _expand(condition: Condition, wanted: bool) -> list[_Clause]:
-    """The clauses of which one has to hold for the condition to have the wanted truth."""
+def _expand(condition: Condition, wanted: bool) -> list[_Conjunction] | None:
+    """The conjunctions of which one has to hold for the condition to have the wanted truth; None if too many."""
     if not isinstance(condition, LogicalCondition):
         assert isinstance(condition, RuleIdTest)
         return [((condition, wanted),)]
     operands, decide = condition.operands, CONNECTIVES[condition.connective]
     if condition.connective in ("xor", "nxor"):
-        cases = (case for case in product((True, False), repeat=2) if decide(sum(case), 2) == wanted)
-        return _any([_all(list(map(_expand, operands, case))) for case in cases])
+        cases = [case for case in product((True, False), repeat=2) if decide(sum(case), 2) == wanted]
+        return _any_of([_all_of(list(map(_expand, operands, case))) for case in cases])
     # The other connectives have one result when all operands have `truth`, and the opposite result otherwise.
     truth = condition.connective in ("and", "nand")
     if decide(len(operands) * truth, len(operands)) == wanted:
-        return _all([_expand(operand, truth) for operand in operands])
-    return _any([_expand(operand, not truth) for operand in operands])
+        return _all_of([_expand(operand, truth) for operand in operands])
+    return _any_of([_expand(operand, not truth) for operand in operands])
 
 
-def _all(parts: list[list[_Clause]]) -> list[_Clause]:
-    if prod(map(len, parts)) > _MOST:
-        raise _TooMany
-    return [sum(choice, ()) for choice in product(*parts)]
+def _all_of(parts: list[list[_Conjunction] | None]) -> list[_Conjunction] | None:
+    known = [part for part in parts if part is not None]
+    if len(known) < len(parts) or prod(map(len, known)) > _MOST_CLAUSES:
+        return None
+    return [sum(choice, ()) for choice in product(*known)]
 
 
-def _any(parts: list[list[_Clause]]) -> list[_Clause]:
-    if sum(map(len, parts)) > _MOST:
-        raise _TooMany
-    return [clause for part in parts for clause in part]
+def _any_of(parts: list[list[_Conjunction] | None]) -> list[_Conjunction] | None:
+    known = [part for part in parts if part is not None]
+    if len(known) < len(parts) or sum(map(len, known)) > _MOST_CLAUSES:
+        return None
+    return [conjunction for part in known for conjunction in part]

@@ -14,9 +14,8 @@ from mvd.engine.compilation.never_matching import EITHER, NeverMatchingNames, Ve
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
 from mvd.engine.compilation.template_rules import RuleCompiler
 from mvd.engine.compilation.templates import TemplateCompiler
-from mvd.engine.rules.concept import CompiledTemplateRule, Rule, RuleGroup, parts_on_instance
+from mvd.engine.rules.concept import Rule, RuleGroup
 from mvd.engine.rules.errors import NotEvaluable
-from mvd.engine.rules.template import TemplateTree
 from mvd.model.scales import ViewUnits
 from mvd.results import NEGATIVE_LEVELS, Diagnostic
 from mvd.schema import Release
@@ -37,10 +36,6 @@ class InstanceRule:
 
     rule: Rule | None = None
     error: Diagnostic | None = None
-    bits: int = 0
-    """The clauses of the plan's bit masks that the rule reads."""
-    is_masked: bool = True
-    """Whether an instance's bit mask is all it takes to decide the rule."""
     caveats: tuple[tuple[InstanceRule, CompiledCaveat], ...] = ()
     """The rules that hold where a value was not compared, which could hide a failure."""
     has_miswritten_number: bool = False
@@ -100,8 +95,6 @@ class Plan:
         self.options = options
         self.types = TypeHierarchy(release)
         self.clauses = Clauses()
-        self.bits_by_entity: defaultdict[str, defaultdict[TemplateTree, int]] = defaultdict(lambda: defaultdict(int))
-        """For each root entity, the clauses to decide on each template."""
         settings = view.settings
         self.units = ViewUnits(settings.units, view.path) if settings and settings.units else None
         expressions = ExpressionCompiler(self.types, settings.precision if settings else None)
@@ -258,11 +251,11 @@ class Plan:
         self._diagnostics += [each.diagnostic for each in never_matching if each.diagnostic != hiding]
         if hiding:
             return self._not_evaluable(replace(hiding, severity="error"), label, document)
-        result = self._with_clauses(rule, entities)
+        result = InstanceRule(rule)
         result.has_miswritten_number = any(each.diagnostic.code == "never-matches" for each in never_matching)
         for caveat in (*compiler.caveats, *caveats_of(rule, passing, self.types)):
             if caveat.verdict in passing:
-                result.caveats += ((self._with_clauses(caveat.rule, entities), caveat),)
+                result.caveats += ((InstanceRule(caveat.rule), caveat),)
         return result
 
     def rule_as_written(self, check: ConceptCheck) -> Rule | None:
@@ -271,21 +264,3 @@ class Plan:
             return None
         compiler = RuleCompiler(self.templates, check.selection.entity, self.options.reading)
         return RuleGroup("and", tuple(map(compiler.concept_as_written, check.use.parts)))
-
-    def _with_clauses(self, rule: Rule | None, entities: tuple[str, ...]) -> InstanceRule:
-        """Give bits in the masks of `entities` to each TemplateRule of `rule` that the masks can decide."""
-        result = InstanceRule(rule)
-        if rule is None:
-            return result
-        for part in parts_on_instance(rule):
-            if not isinstance(part, CompiledTemplateRule):
-                result.is_masked = False
-                continue
-            part.bits = self.clauses.add(part.tree, part.condition)
-            if part.bits:
-                for entity in entities:
-                    self.bits_by_entity[entity][part.tree] |= part.bits
-                result.bits |= part.bits
-            else:
-                result.is_masked = False
-        return result

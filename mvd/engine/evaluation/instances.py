@@ -2,52 +2,26 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
-from itertools import chain
+from collections.abc import Callable
+
+import numpy as np
 
 from mvd.engine.compilation.plan import ConceptCheck, InstanceRule, Plan, RootSelection
-from mvd.engine.evaluation.masks import Masks
+from mvd.engine.evaluation.columns import ColumnEvaluator
+from mvd.engine.evaluation.populations import InstanceGroup, Population
 from mvd.engine.evaluation.template_match import undecided_by_template
 from mvd.engine.evaluation.uncompared import uncompared_in
-from mvd.engine.evaluation.verdicts import Evaluator, Target, decide_nested
+from mvd.engine.evaluation.verdicts import Evaluator, decide_nested
 from mvd.engine.evaluation.walker import Walker
-from mvd.engine.rules.concept import TemplateMatch, Verdict, parts_on_instance
+from mvd.engine.rules.concept import CompiledTemplateRule, Rule, TemplateMatch, Verdict, parts_on_instance
+from mvd.model.columns.column import Positions, Rows
+from mvd.model.columns.instances import InstanceSet
+from mvd.model.columns.reader import ColumnReader
 from mvd.model.protocol import Instance, Model
 from mvd.model.units import Converter
-from mvd.schema import Entity
 
-_INSTANCES_BETWEEN_TICKS = 256
-
-
-@dataclass
-class InstanceGroup:
-    """Some of an entity's instances. Those with the same bit mask stand together, since they share most verdicts."""
-
-    all_of_entity: Sequence[Instance] = ()
-    positions_by_mask: dict[int, list[int]] = field(default_factory=dict)
-    """The group's instances, as positions in `all_of_entity`."""
-
-    def instances(self) -> list[Instance]:
-        """The group's instances, in file order."""
-        positions: list[int] = []
-        for with_one_mask in self.positions_by_mask.values():
-            positions += with_one_mask
-        return [self.all_of_entity[position] for position in sorted(positions)]
-
-    def without(self, unwanted: set[Instance]) -> InstanceGroup:
-        """The group, less these instances."""
-        result = InstanceGroup(self.all_of_entity)
-        for mask, positions in self.positions_by_mask.items():
-            kept = [position for position in positions if self.all_of_entity[position] not in unwanted]
-            if kept:
-                result.positions_by_mask[mask] = kept
-        return result
-
-    def __len__(self) -> int:
-        return sum(map(len, self.positions_by_mask.values()))
+_VERDICTS = (True, False, None)
+_MOST_COMBINATIONS = 1 << 30
 
 
 class ModelEvaluation:
@@ -59,43 +33,23 @@ class ModelEvaluation:
         self.tick = tick
         self.units = Converter(plan.units, model) if plan.units else None
         self.walker = Walker(model, plan.types, self.units, plan.options.limits, decide_nested)
-        self._masks_by_tree = {tree: Masks(tree, clauses, self.walker) for tree, clauses in plan.clauses.trees.items()}
-        self._clauses_by_entity: dict[Entity, list[tuple[Masks, int]]] = {}
-        self._mask_by_instance: dict[Instance, int] = {}
+        self.reader = ColumnReader(model, self.walker.attributes, tick)
+        self._columns = ColumnEvaluator(self.walker, tick)
         self._groups_by_entity: dict[tuple[str, ...], InstanceGroup] = {}
         self._selected: dict[RootSelection, InstanceGroup] = {}
-
-    def mask(self, instance: Instance) -> int:
-        """The clauses that an instance satisfies, of all those that the roots of its entity ask about."""
-        mask = self._mask_by_instance.get(instance)
-        if mask is None:
-            mask = 0
-            for masks, bits in self._clauses_for(instance.entity):
-                mask |= masks.of(instance, bits)
-            self._mask_by_instance[instance] = mask
-        return mask
-
-    def _clauses_for(self, entity: Entity) -> list[tuple[Masks, int]]:
-        """For each template, the clauses that the roots of an entity and of its supertypes ask about."""
-        if entity not in self._clauses_by_entity:
-            wanted: defaultdict[Masks, int] = defaultdict(int)
-            for name in entity.lineage:
-                for tree, bits in self.plan.bits_by_entity.get(name, {}).items():
-                    wanted[self._masks_by_tree[tree]] |= bits
-            self._clauses_by_entity[entity] = list(wanted.items())
-        return self._clauses_by_entity[entity]
 
     def all_instances(self, entities: tuple[str, ...]) -> InstanceGroup:
         """All the instances of some entities and their subtypes, each once."""
         if entities not in self._groups_by_entity:
-            instances = chain.from_iterable(map(self.model.instances, entities))
-            group = InstanceGroup(list(instances if len(entities) == 1 else dict.fromkeys(instances)))
-            for position, instance in enumerate(group.all_of_entity):
-                if position % _INSTANCES_BETWEEN_TICKS == 0:
-                    self.tick()
-                group.positions_by_mask.setdefault(self.mask(instance), []).append(position)
-            self._groups_by_entity[entities] = group
+            self._groups_by_entity[entities] = self._group_of(self.reader.rows_of_entities(entities))
         return self._groups_by_entity[entities]
+
+    def alone(self, instance: Instance) -> InstanceGroup:
+        """The group of one instance."""
+        return self._group_of(self.reader.rows_of([instance]))
+
+    def _group_of(self, rows: Rows) -> InstanceGroup:
+        return Population(InstanceSet(self.reader, rows), self.plan.clauses, self._columns).whole()
 
     def selected(self, selection: RootSelection) -> InstanceGroup:
         """The instances that a root applies to: those of its entity that meet its Applicability."""
@@ -108,10 +62,7 @@ class ModelEvaluation:
 
     def root_evaluator(self, selection: RootSelection) -> Evaluator:
         """The evaluator for a root's Applicability, in which ``[Unique]`` looks at all instances of the entity."""
-        return Evaluator(self.walker, partial(self._instances_of_entity, selection.entities))
-
-    def _instances_of_entity(self, entities: tuple[str, ...]) -> Sequence[Instance]:
-        return self.all_instances(entities).all_of_entity
+        return Evaluator(self.walker, self.all_instances(selection.entities).instances)
 
     def applicable(self, check: ConceptCheck) -> InstanceGroup:
         """The instances that a concept applies to: its root's, but for those of a root that overrides it."""
@@ -167,20 +118,32 @@ class ModelEvaluation:
         self, instance_rule: InstanceRule, group: InstanceGroup, evaluator: Evaluator
     ) -> dict[Verdict, InstanceGroup]:
         """Split a group into the instances for which a rule holds, does not hold, and does not apply (None)."""
-        parts = {verdict: InstanceGroup(group.all_of_entity) for verdict in (True, False, None)}
         rule = instance_rule.rule
-        if rule is None:
-            return parts
-        verdicts_by_bits: dict[int, Verdict] = {}
-        for mask, positions in group.positions_by_mask.items():
-            if instance_rule.is_masked:
-                bits = mask & instance_rule.bits
-                if bits not in verdicts_by_bits:
-                    verdicts_by_bits[bits] = evaluator.verdict(rule, Target(mask=bits))
-                parts[verdicts_by_bits[bits]].positions_by_mask[mask] = positions
-                continue
-            for position in positions:
-                self.tick()
-                verdict = evaluator.verdict(rule, Target((group.all_of_entity[position],), mask=mask))
-                parts[verdict].positions_by_mask.setdefault(mask, []).append(position)
-        return parts
+        if rule is None or not group:
+            return dict.fromkeys(_VERDICTS, InstanceGroup(group.population, group.positions[:0]))
+        examples, example_of_each = _alike(rule, group)
+        codes = []
+        for position in examples.tolist():
+            self.tick()
+            codes.append(_VERDICTS.index(evaluator.verdict(rule, group.population.target(position))))
+        code_of_each = np.array(codes)[example_of_each]
+        return {verdict: group.where(code_of_each == code) for code, verdict in enumerate(_VERDICTS)}
+
+
+def _alike(rule: Rule, group: InstanceGroup) -> tuple[Positions, Positions]:
+    """An example for each set of a group's instances that must get the same verdict, and for each instance its example.
+
+    Instances must if all the TemplateRules are decided by column, and are the same for them.
+    """
+    combinations = np.zeros(len(group), np.int64)
+    most = 1
+    for part in parts_on_instance(rule):
+        flags = group.population.satisfying(part) if isinstance(part, CompiledTemplateRule) else None
+        if flags is None:
+            return group.positions, np.arange(len(group))
+        if most > _MOST_COMBINATIONS:
+            combinations, most = np.unique(combinations, return_inverse=True)[1], len(group)
+        combinations = 2 * combinations + flags[group.positions]
+        most *= 2
+    _, firsts, example_of_each = np.unique(combinations, return_index=True, return_inverse=True)
+    return group.positions[firsts], example_of_each

@@ -45,8 +45,8 @@ class Target:
 
     instances: Sequence[Instance] = ()
     occurrence: Member | None = None
-    mask: int | None = None
-    """The clauses that the instance satisfies, if the bit masks have decided them."""
+    by_column: Callable[[CompiledTemplateRule], bool | None] | None = None
+    """For an instance of a population: whether it satisfies a TemplateRule, or None if only its rows can tell."""
 
 
 class Evaluator:
@@ -62,8 +62,8 @@ class Evaluator:
     def verdict(self, rule: Rule, target: Target) -> Verdict:
         """Whether the rule holds; None if it does not apply."""
         if isinstance(rule, CompiledTemplateRule):
-            if rule.bits and target.mask is not None:
-                return bool(target.mask & rule.bits)
+            if target.by_column is not None and (decided := target.by_column(rule)) is not None:
+                return decided
             return any(self._has_satisfying_row(rule, start) for start in self.starts(rule.tree, target))
         if isinstance(rule, RuleGroup):
             return self._group_verdict(rule, target)

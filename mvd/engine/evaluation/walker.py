@@ -29,6 +29,7 @@ from mvd.schema.subtypes import TypeHierarchy
 
 _InstanceTest = Callable[[Instance], bool]
 _AttributeTest = Callable[[AttributeRuleNode, Member], bool]
+_ANY_ENTITY = EntityRuleNode()
 
 
 class Walker:
@@ -85,6 +86,11 @@ class Walker:
                 members.append(candidate.under(merged))
         link_siblings(members, value)
         return members
+
+    def members_of(self, rule: AttributeRuleNode, owner: Instance) -> list[Member]:
+        """The same for a rule whose members do not depend on the way to their owner."""
+        self._attributes_read = 0
+        return self.members(rule, self.member_for(_ANY_ENTITY, owner))
 
     def nested_concept_holds(self, concept: NestedConcept, member: Member, rule_id: str) -> bool:
         """Whether a nested concept holds for the members that `rule_id` binds in the attribute of `member`."""
@@ -213,11 +219,10 @@ class Walker:
 
     def _count_values(self, entity: str, attribute: str) -> Counter[Hashable]:
         """For each value of an attribute, how many instances of the entity have it."""
-        anything = EntityRuleNode()
-        rule = AttributeRuleNode(attribute, None, frozenset(), (anything,))
+        rule = AttributeRuleNode(attribute, None, frozenset(), (_ANY_ENTITY,))
         counts: Counter[Hashable] = Counter()
         for instance in self.model.instances(entity):
-            members = self.candidates(rule, self.member_for(anything, instance))
+            members = self.candidates(rule, self.member_for(_ANY_ENTITY, instance))
             counts.update({member.identity() for member in members})
         return counts
 

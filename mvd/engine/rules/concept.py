@@ -22,8 +22,6 @@ class CompiledTemplateRule:
     source: TemplateRule
     nested: tuple[tuple[str, NestedConcept], ...] = ()
     """The concepts nested in it, each with the RuleID whose members it is about. `condition` includes them."""
-    bits: int = 0
-    """Its clauses in the plan's bit masks; 0 if it has to be decided row by row."""
 
     def __post_init__(self) -> None:
         self.rule_ids = rule_ids_in(self.condition)

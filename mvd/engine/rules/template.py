@@ -57,6 +57,8 @@ class AttributeRuleNode:
         self.with_entity_rules: tuple[AttributeRuleNode | EntityRuleNode, ...] = (self, *self.entity_rules)
         self.all_rule_ids: frozenset[str] = self.rule_ids | joined(rule.all_rule_ids for rule in self.entity_rules)
         """The RuleIDs at and below it."""
+        self.member_rule_ids: frozenset[str] = self.rule_ids | joined(rule.rule_ids for rule in self.entity_rules)
+        """The RuleIDs that its members themselves can be bound to."""
         self.all_constraints: list[CompiledConstraint] = []
         """Its own Constraints and those of its EntityRules."""
         for rule in self.with_entity_rules:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from mvd.model.computed import all_sets, classifications, kinds, materials, property_sets, related
 from mvd.model.computed.derived import DERIVED_ENTITIES, derivation
 from mvd.model.protocol import Getter, Instance, Model
-from mvd.schema import Attribute, Entity, computed
+from mvd.schema import Attribute, Entity, Inverse, computed
 from mvd.schema.subtypes import TypeHierarchy, attribute_of, declared_type
 
 
@@ -22,6 +22,8 @@ class AttributeAccess(NamedTuple):
     """The type of those of its members that do not carry their own."""
     allowed: frozenset[str] | None = None
     """The types that the schema allows its members; None if it cannot hold any other."""
+    stored: Attribute | Inverse | None = None
+    """The explicit or inverse attribute that `get` reads, if it does no more than that."""
 
     def allows(self, type_name: str) -> bool:
         """Whether a member of this type counts. One of the wrong type for its attribute is as good as unset."""
@@ -73,7 +75,9 @@ class AttributeReader:
     def _find_access(self, entity: Entity, name: str) -> AttributeAccess | None:
         if name in (computed.VALUES, computed.ALL_VALUES) and entity.name == "IfcPropertySingleValue":
             # Nearly every property is one, and the model's own getter is the quickest way to its value.
-            return AttributeAccess(self._model.getter(entity, "NominalValue"), "IfcValue")
+            return AttributeAccess(
+                self._model.getter(entity, "NominalValue"), "IfcValue", None, entity.attributes["NominalValue"]
+            )
         if name in self._computed:
             return AttributeAccess(*self._computed[name])
         attribute = attribute_of(entity, name)
@@ -81,11 +85,13 @@ class AttributeReader:
             return None
         declared = declared_type(attribute)
         if not isinstance(attribute, Attribute):
-            return AttributeAccess(self._model.getter(entity, name), declared)
+            return AttributeAccess(self._model.getter(entity, name), declared, stored=attribute)
         if attribute.derived:
             get = derivation(self._model.release, entity, name)
         elif entity.name in DERIVED_ENTITIES:
             get = methodcaller("get", name)  # The model's own getter knows only the model's own instances.
         else:
             get = self._model.getter(entity, name)
-        return AttributeAccess(get, declared, self._types.members_of(declared))
+        return AttributeAccess(
+            get, declared, self._types.members_of(declared), None if attribute.derived else attribute
+        )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
+from mvd.model.scanner.step_patterns import PLAIN_STRING
 from mvd.model.step import strings
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.model.store import HEADER_FIELDS
@@ -17,7 +18,7 @@ END = "END-ISO-10303-21"
 END_MARK = re.compile(strings.breakable(*END).encode(), re.IGNORECASE)
 _START_MARK = re.compile(strings.breakable(*"ISO-10303-21").encode(), re.IGNORECASE)
 _FIELDS = {"FILE_NAME": HEADER_FIELDS[:7], "FILE_DESCRIPTION": HEADER_FIELDS[7:]}
-_RECORD = re.compile(rf"([A-Z_!][A-Z0-9_]*) *\((?:{strings.PLAIN}|[(),$* ]|[\w.+-])*+(?<=\));", re.ASCII)
+_RECORD = re.compile(rf"([A-Z_!][A-Z0-9_]*) *\((?:{PLAIN_STRING}|[(),$* ]|[\w.+-])*+(?<=\));", re.ASCII)
 _DATA = re.compile(r"DATA *(?:\(.*\))? *;")
 
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd.model.protocol import Unreadable, Value
+from mvd.model.scanner import scanner
+from mvd.model.step.columns import StepColumns
 from mvd.model.step.records import Records
-from mvd.model.step.values import decoder, splitter
+from mvd.model.step.values import decoder
 from mvd.model.store import FileInstance, FileModel, Reader
 from mvd.schema import Attribute, Entity, Release
 
@@ -19,63 +19,76 @@ _LONG = 1000
 
 
 class StepModel(FileModel):
-    """A STEP model. An instance's handle is its split record, from when it is first read."""
+    """A STEP model. An instance's key is its record, and its handle that record's arguments, once they are read.
+
+    `unreadable` has, by instance name and position, the arguments that the screen replaced with ``$``.
+    """
+
+    columns: StepColumns
 
     def __init__(
-        self, text: str, records: Records, name: str, release: Release, release_source: str, header: Mapping[str, str]
+        self,
+        records: Records,
+        unreadable: Mapping[tuple[int, int], str],
+        name: str,
+        release: Release,
+        release_source: str,
+        header: Mapping[str, str],
     ) -> None:
         super().__init__(name, release, release_source, header)
-        self._text = text
-        self._records = records
-        self._long: dict[int, re.Match[str]] = {}
         self.has_lines = True
-        self.unreadable: Mapping[tuple[int, int], str] = {}
-        """By number and position, the arguments that the screen replaced with ``$``."""
+        self._records = records
+        self._long: dict[int, list[str]] = {}
+        # NumPy is slow at giving one item at a time, and its memoryviews are not.
+        self._kinds, self._numbers, self._lines = records.kinds.data, records.numbers.data, records.lines.data
+        self._by_name = records.by_name()
+        self.unreadable = {(self._by_name[number], position): text for (number, position), text in unreadable.items()}
+        self.columns = StepColumns(release, records, self.unreadable)
 
     def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
-        records = self._records
-        for record in records.of(None if entity is None else self.release.subtypes(entity)):
-            yield FileInstance(self, records.entities[records.kinds[record]], records.numbers[record], None)
+        rows = self.columns.rows_of(None if entity is None else self.release.subtypes(entity))
+        return map(self.instance_at, rows.data)
+
+    def instance_at(self, row: int) -> FileInstance:
+        return FileInstance(self, self._records.entities[self._kinds[row]], row, None)
 
     def resolve(self, number: int) -> FileInstance | None:
-        """The instance that the file calls ``#number``, which is a name that occurs in it."""
-        records = self._records
-        record = records.named[number]
-        return None if record < 0 else FileInstance(self, records.entities[records.kinds[record]], number, None)
+        """The instance that the file calls ``#number``; None if there is none."""
+        try:
+            row = self._by_name[number]
+        except LookupError:
+            return None
+        return None if row < 0 else FileInstance(self, self._records.entities[self._kinds[row]], row, None)
 
     def resolve_all(self, numbers: Iterable[int]) -> list[Value]:
         """`resolve` for many, without those that name nothing."""
-        named, entities, kinds = self._records.named, self._records.entities, self._records.kinds
-        return [
-            FileInstance(self, entities[kinds[record]], number, None)
-            for number in numbers
-            if (record := named[number]) >= 0
-        ]
+        return [instance for instance in map(self.resolve, numbers) if instance is not None]
 
     def id_of(self, instance: FileInstance) -> str:
-        return f"#{instance.key}"
+        return f"#{self._numbers[instance.key]}"
 
     def line_of(self, instance: FileInstance) -> int | None:
-        return self._records.lines[self._records.named[instance.key]] if self.has_lines else None
+        line: int = self._lines[instance.key]
+        return line if self.has_lines else None
 
     def _reader(self, entity: Entity, attribute: Attribute) -> Reader:
-        name, index, group = attribute.name, attribute.index, attribute.index + 1
-        split: Any = splitter(len(entity.attributes)).match  # every screened record matches
+        name, index = attribute.name, attribute.index
         decode = decoder(self.release, attribute.type)
-        source, long, offsets, named = self._text, self._long, self._records.offsets, self._records.named
+        text, long, offsets = self._records.text, self._long, self._records.offsets.data
+        split = scanner.split_record
 
         def read(instance: FileInstance) -> Value:
             arguments = instance.handle or (long.get(instance.key) if long else None)
             if arguments is None:
-                start = offsets[named[instance.key]]
-                arguments = instance.handle = split(source, start)
-                if arguments.end() - start > _LONG:
-                    long[instance.key] = arguments
+                row = instance.key
+                arguments = instance.handle = split(text, offsets[row])
+                if row + 1 == len(offsets) or offsets[row + 1] - offsets[row] > _LONG:
+                    long[row] = arguments
             model: StepModel = instance.model
-            argument = arguments[group].rstrip()
+            argument = arguments[index]
             if argument == "$":
-                text = model.unreadable.get((instance.key, index)) if model.unreadable else None
-                return None if text is None else Unreadable(text)
+                blanked = model.unreadable.get((instance.key, index)) if model.unreadable else None
+                return None if blanked is None else Unreadable(blanked)
             try:
                 return decode(model, argument)
             except OverflowError:

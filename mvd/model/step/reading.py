@@ -7,17 +7,19 @@ than the size of each file; it knows three releases; and it silently drops raw U
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 
 from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd._io.encoding import to_utf8
+from mvd.model.scanner import scanner
 from mvd.model.step.header import read_header
 from mvd.model.step.model import StepModel
-from mvd.model.step.patterns import Patterns
 from mvd.model.step.records import Records
-from mvd.model.step.screen import Screen, keywords_in
+from mvd.model.step.screen import Screen, is_fitting
+from mvd.model.step.shapes import shape_of_keyword
 from mvd.model.store import BY_OPTION
 from mvd.schema import Release, catalogue, load_release
 
@@ -33,17 +35,15 @@ def read_step(
     source = BY_OPTION if release is not None else f"FILE_SCHEMA {excerpt(', '.join(header.schemas))}"
     if screen.release is not candidates[0]:
         source += " and entities present"
-    text = b"".join(screen.pieces)
-    screen.pieces.clear()
-    records = Records(text, screen.entities, name)
+    records = Records(screen.screened_text(), screen.release, name)
     if not records:
         cause = f": {screen.faults[0].message}" if screen.faults else ""
         line = screen.faults[0].line if screen.faults else None
         raise ModelError(f"holds no IFC instance that could be read{cause}", name, line)
-    model = StepModel(text.decode("ascii"), records, name, screen.release, source, header.fields)
+    repeated = set(records.numbers[records.duplicates].tolist())
+    unreadable = {at: argument for at, argument in screen.unreadable.items() if at[0] not in repeated}
+    model = StepModel(records, unreadable, name, screen.release, source, header.fields)
     model.has_lines = lines
-    repeated = {records.numbers[record] for record in records.duplicates}
-    model.unreadable = {at: argument for at, argument in screen.unreadable.items() if at[0] not in repeated}
     for fault in (*header.faults, *screen.faults, *_name_faults(records, screen.dropped)):
         number = fault.locator
         instance = None if number is None or number in screen.dropped else model.resolve(number)
@@ -71,23 +71,24 @@ def _declared(schemas: list[str], name: str) -> list[Release]:
 
 def _best_screen(data: bytes, start: int, name: str, candidates: list[Release]) -> Screen:
     """The screen under the release that the fewest records misfit. The likeliest release wins a tie."""
-    best = Screen(data, start, name, candidates[0], keywords_in(data))
-    keywords = best.keywords
+    best = Screen(data, start, name, candidates[0])
     for release in candidates[1:]:
         if not best.misfits:
             break
-        fitting = Patterns(release, keywords).run()
-        if any(fitting.fullmatch(record.encode()) for record in best.misfits):
-            best = min(best, Screen(data, start, name, release, keywords), key=lambda each: len(each.misfits))
+        matcher = scanner.RecordMatcher("".join(best.misfits).encode(), partial(shape_of_keyword, release))
+        if any(is_fitting(matcher, record) for record in best.misfits):
+            best = min(best, Screen(data, start, name, release), key=lambda each: len(each.misfits))
     return best
 
 
 def _name_faults(records: Records, dropped: set[int]) -> Iterator[ReadFault]:
-    for record in records.duplicates:
-        number = records.numbers[record]
-        message = f"#{number} is already defined on line {records.lines[records.named[number]]}; this one is not read"
-        yield ReadFault("duplicate-id", message, records.lines[record])
+    """Yield a fault for each name that is defined again, and for each reference to a name that is not defined."""
+    numbers, lines = records.numbers.data, records.lines.data
+    first_records = records.of_names(records.numbers[records.duplicates]).tolist()
+    for record, first in zip(records.duplicates, first_records, strict=True):
+        message = f"#{numbers[record]} is already defined on line {lines[first]}; this one is not read"
+        yield ReadFault("duplicate-id", message, lines[record])
     for record, target in records.dangling:
         cause = "names no instance that could be read" if target in dropped else "is not in the file"
         message = f"refers to #{target}, which {cause}"
-        yield ReadFault("dangling-reference", message, records.lines[record], locator=records.numbers[record])
+        yield ReadFault("dangling-reference", message, lines[record], locator=numbers[record])

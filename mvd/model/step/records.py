@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeAlias, cast
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mvd._base.errors import ModelError
-from mvd.schema import Entity
+from mvd.model.columns.column import Rows
+from mvd.model.scanner import scanner
+from mvd.schema import Entity, Release
 
-Numbers: TypeAlias = NDArray[np.int64]
 
-MOST_DIGITS = 18
-_CHUNK = 1 << 21
-_KEYWORD = re.compile(rb"=\s*+(\w++)")
+class ScreenedText(NamedTuple):
+    """Records that all fit their entities. They lie in `text` from `start`, which is on `line`, to `end`."""
+
+    text: bytes
+    start: int
+    end: int
+    line: int
 
 
 class Dangling(NamedTuple):
@@ -27,85 +31,67 @@ class Dangling(NamedTuple):
 
 
 class Records:
-    """The records of a text that has no comments, and no ``#`` or ``=`` in a string. They are counted from 0."""
+    """The records of a screened text, counted from 0. Each array has an item for each record."""
 
-    def __init__(self, text: bytes, entities: Sequence[Entity], name: str) -> None:
-        self.entities = entities
-        codes = {entity.name.upper().encode(): code for code, entity in enumerate(entities)}
-        parts = zip(*_chunks(text, codes, name), strict=True)
-        numbers, offsets, lines, kinds, references, sources = (np.concatenate(each) for each in parts)
-        self.numbers, self.offsets, self.lines, self.kinds = map(_plain, (numbers, offsets, lines, kinds))
-        """For each record: its name without the ``#``, where it starts, its line, and its place in `entities`."""
-        distinct, first = np.unique(numbers, return_index=True)
-        self._kinds = np.full(len(numbers), -1, dtype=np.int16)
-        self._kinds[first] = kinds[first]
-        self.duplicates: list[int] = np.flatnonzero(self._kinds < 0).tolist()
+    def __init__(self, screened: ScreenedText, release: Release, name: str) -> None:
+        try:
+            keywords, kinds, numbers, offsets, lines, references, first_references = scanner.index_records(*screened)
+        except OverflowError as error:
+            raise ModelError("has an instance name of more than 18 digits", name, error.args[0]) from None
+        self.text = screened.text
+        self.entities = [cast(Entity, release.entity(keyword.decode())) for keyword in keywords]
+        self.kinds = np.frombuffer(kinds, np.int32).astype(np.int16)
+        """The place of its entity in `entities`; -1 for a duplicate."""
+        self.numbers = np.frombuffer(numbers, np.int64)
+        """Its name, without the ``#``."""
+        self.offsets = np.frombuffer(offsets, np.int64)
+        """Where its opening bracket is in `text`."""
+        self.lines = np.frombuffer(lines, np.int32)
+        del kinds
+
+        self._names, self._first_records = _distinct(self.numbers)
+        self.duplicates: list[int] = []
         """The records whose name an earlier one has."""
-        missing = np.flatnonzero(~np.isin(references, distinct))
-        self.dangling = list(map(Dangling, sources[missing].tolist(), references[missing].tolist()))
-        self.named = _lookup(distinct, first, references[missing])
-        """For each name that is defined or referred to, its first record, or -1."""
+        if len(self._names) < len(self.numbers):
+            self.duplicates = np.setdiff1d(np.arange(len(self.numbers)), self._first_records).tolist()
+            self.kinds[self.duplicates] = -1
+        self._by_name = _table_by_name(self._names, self._first_records)
+
+        targets = np.frombuffer(references, np.int64)
+        missing = np.flatnonzero(self.of_names(targets) < 0)
+        sources = np.searchsorted(np.frombuffer(first_references, np.int32), missing, side="right") - 1
+        self.dangling = list(map(Dangling, sources.tolist(), targets[missing].tolist()))
 
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def of(self, names: Collection[str] | None) -> Sequence[int]:
-        """The records of the named entities, or of all, without the duplicates."""
-        wanted = [names is None or entity.name in names for entity in self.entities]
-        return _plain(np.flatnonzero(np.array([*wanted, False])[self._kinds])) if any(wanted) else ()
+    def of_names(self, names: NDArray[np.int64]) -> Rows:
+        """The first record of each name, or -1."""
+        if self._by_name is not None:
+            return self._by_name.take(names, mode="clip")
+        places = np.searchsorted(self._names, names).clip(max=len(self._names) - 1)
+        return np.where(self._names[places] == names, self._first_records[places], -1)
+
+    def by_name(self) -> Sequence[int] | Mapping[int, int]:
+        """The same for one name at a time. A name that no record has may raise `LookupError`."""
+        if self._by_name is not None:
+            return cast("Sequence[int]", self._by_name.data)
+        return dict(zip(self._names.tolist(), self._first_records.tolist(), strict=True))
 
 
-def _plain(numbers: Numbers) -> Sequence[int]:
-    """`numbers` for access one at a time, which NumPy is slow at."""
-    return cast("Sequence[int]", numbers.data)
+def _distinct(numbers: NDArray[np.int64]) -> tuple[NDArray[np.int64], Rows]:
+    """The distinct names in rising order, and the first record of each."""
+    if (numbers[1:] > numbers[:-1]).all():
+        return numbers, np.arange(len(numbers), dtype=np.int32)
+    names, first_records = np.unique(numbers, return_index=True)
+    return names, first_records.astype(np.int32)
 
 
-def _lookup(names: Numbers, records: Numbers, absent: Numbers) -> Sequence[int] | Mapping[int, int]:
-    highest = int(max(names.max(initial=0), absent.max(initial=0)))
-    if highest > 10 * len(names):
-        return dict.fromkeys(absent.tolist(), -1) | dict(zip(names.tolist(), records.tolist(), strict=True))
-    table = np.full(highest + 1, -1, dtype=np.int64)
+def _table_by_name(names: NDArray[np.int64], records: Rows) -> Rows | None:
+    """For each number up to one past the highest name, its record or -1; None if the names lie too far apart."""
+    highest = int(names.max(initial=0))
+    if highest > 10 * len(names) + 1000:
+        return None
+    table = np.full(highest + 2, -1, dtype=np.int32)
     table[names] = records
-    return _plain(table)
-
-
-def _chunks(text: bytes, codes: Mapping[bytes, int], name: str) -> Iterator[tuple[Numbers, ...]]:
-    """For whole records at a time: their numbers, offsets, lines and kinds; their references, and whose each is."""
-    start = records = 0
-    line = 1
-    while True:
-        # The second "=" from there on belongs to a record that starts after `start`, however long the first is.
-        equals = text.find(b"=", text.find(b"=", start + _CHUNK) + 1 or len(text))
-        end = text.rfind(b"#", start, equals) if equals > 0 else len(text)
-        chunk = np.frombuffer(text, np.uint8, end - start, start)
-        marks, line_ends = np.flatnonzero(chunk == ord("#")), np.flatnonzero(chunk == ord("\n"))
-        numbers, too_long = _numbers_after(chunk, marks)
-        if too_long is not None:
-            line += int(np.searchsorted(line_ends, too_long))
-            raise ModelError(f"has an instance name of more than {MOST_DIGITS} digits", name, line)
-        defines = np.zeros(len(marks), dtype=bool)
-        defines[np.searchsorted(marks, np.flatnonzero(chunk == ord("="))) - 1] = True
-        heads = marks[defines]
-        kinds = np.fromiter(map(codes.__getitem__, _KEYWORD.findall(text, start, end)), np.int64, len(heads))
-        sources = records + np.cumsum(defines)[~defines] - 1
-        lines = np.searchsorted(line_ends, heads) + line
-        yield numbers[defines], heads + start, lines, kinds, numbers[~defines], sources
-        start, records, line = end, records + len(heads), line + len(line_ends)
-        if start >= len(text):
-            return
-
-
-def _numbers_after(chunk: NDArray[np.uint8], marks: NDArray[np.intp]) -> tuple[Numbers, int | None]:
-    """The number that follows each mark, read a digit at a time for all of them; and where one is too long."""
-    numbers = np.zeros(len(marks), dtype=np.int64)
-    reading, at = np.arange(len(marks)), marks + 1
-    for _ in range(MOST_DIGITS + 1):
-        digits = chunk[at] - np.uint8(ord("0"))
-        is_digit = digits < 10
-        if not is_digit.all():
-            reading, at, digits = reading[is_digit], at[is_digit], digits[is_digit]
-        if not len(reading):
-            return numbers, None
-        numbers[reading] = numbers[reading] * 10 + digits
-        at += 1
-    return numbers, int(at[0])
+    return table

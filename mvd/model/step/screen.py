@@ -8,39 +8,35 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
 from mvd._base.text import did_you_mean, excerpt, plural
+from mvd.model.scanner import scanner
+from mvd.model.scanner.step_patterns import well_formed
 from mvd.model.step.header import END, END_MARK, is_data, truncated
-from mvd.model.step.patterns import Patterns, well_formed
+from mvd.model.step.records import ScreenedText
+from mvd.model.step.shapes import shape_of_attribute, shape_of_keyword
 from mvd.model.step.statements import GAP, STATEMENT, canonical, split_arguments
 from mvd.schema import Attribute, Entity, Release
 
 _MOST_DAMAGE = 1000
 _CHUNK = 1 << 20
-# Two patterns, because one that starts with a literal is several times faster than one that ignores case.
-_KEYWORDS = (re.compile(rb"FC\w++"), re.compile(rb"fc\w++"))
 _HEAD = re.compile(r"#(\d{1,18}) *= *([!\w]*)", re.ASCII)
 _RESUME = re.compile(rb"\n[ \t]*(?:#\d+[ \t]*=|ENDSEC[ \t]*;)")
 
 
-def keywords_in(data: bytes) -> set[str]:
-    """Every word that may name an entity or a type."""
-    found: set[bytes] = set()
-    start = 0
-    while start < len(data):
-        end = data.find(b";", start + _CHUNK) + 1 or len(data)
-        for pattern in _KEYWORDS:
-            found.update(pattern.findall(data, start, end))
-        start = end
-    return {f"I{word.decode().upper()}" for word in found}
+def is_fitting(matcher: scanner.RecordMatcher, record: str) -> bool:
+    """Whether a canonical record fits its entity."""
+    data = record.encode()
+    return matcher.fitting_end(data, 0) == len(data)
 
 
 class Screen:
     """The data sections of a STEP file, checked against one release: the sound records, and the others' faults."""
 
-    def __init__(self, data: bytes, start: int, name: str, release: Release, keywords: set[str]) -> None:
+    def __init__(self, data: bytes, start: int, name: str, release: Release) -> None:
         self.release = release
         self.faults: list[ReadFault] = []
         self.misfits: list[str] = []
@@ -49,27 +45,26 @@ class Screen:
         self.unreadable: dict[tuple[int, int], str] = {}
         """By record and position, the arguments that were replaced with ``$``."""
         self._data, self._name = data, name
-        self.keywords = keywords
-        """The words that may name an entity or a type."""
-        self._has_all_keywords = False
-        self._patterns = Patterns(release, keywords)
-        self._run = self._patterns.run()
+        self._matcher = scanner.RecordMatcher(data, partial(shape_of_keyword, release))
         self._counted, self._line = start, data.count(b"\n", 0, start) + 1
         self._damage = 0
         self._hints: dict[str, str] = {}
         self._in_data = True
-        self.pieces: list[bytes | memoryview] = [b"\n" * (self._line - 1), *self._screen(start)]
-        """The records that are left, each on its own line of the file."""
+        self._start, self._first_line = start, self._line
+        self._pieces = list(self._screen(start))
 
-    @property
-    def entities(self) -> list[Entity]:
-        """The entities that records may have."""
-        return self._patterns.entities
+    def screened_text(self) -> ScreenedText:
+        """The records that are left, each on its own line of the file. A file without faults is not copied."""
+        first, *others = self._pieces
+        if not any(bytes(piece[:100]).strip() or len(piece) > 100 for piece in others):
+            return ScreenedText(self._data, self._start, self._start + len(first), self._first_line)
+        text = b"".join(self._pieces)
+        return ScreenedText(text, 0, len(text), self._first_line)
 
     def _screen(self, position: int) -> Iterator[bytes | memoryview]:
         data = self._data
         while True:
-            fitting = self._run.match(data, position).end() if self._in_data else position
+            fitting = self._matcher.fitting_end(data, position) if self._in_data else position
             start = gap.end() if (gap := GAP.match(data, fitting)) else fitting
             yield memoryview(data)[position:fitting]
             if end_mark := END_MARK.match(data, start):
@@ -109,7 +104,7 @@ class Screen:
             self._in_data = not self._in_data
             return ""
         head = _HEAD.match(text)
-        fits = self._fits(text)
+        fits = is_fitting(self._matcher, text)
         if head is None or not (fits or well_formed().fullmatch(text.encode())):
             return None
         number = int(head[1])
@@ -120,20 +115,6 @@ class Screen:
             message = f"the string {excerpt(literal)} has a malformed escape; a backslash must be doubled"
             self._fault(start, "malformed-string", message, number)
         return text if fits else self._misfit(text, number, head[2], start)
-
-    def _fits(self, text: str) -> bool:
-        """Whether a canonical record fits its entity."""
-        record = text.encode()
-        if self._run.fullmatch(record) is not None:
-            return True
-        if self._has_all_keywords or keywords_in(record) <= self.keywords:
-            return False
-        # A keyword is broken by a line end, or is in mixed case. Only such a file pays for the thorough search.
-        self._has_all_keywords = True
-        self.keywords = self.keywords | keywords_in(self._data.replace(b"\n", b"").upper())
-        self._patterns = Patterns(self.release, self.keywords)
-        self._run = self._patterns.run()
-        return self._run.fullmatch(record) is not None
 
     def _misfit(self, text: str, number: int, keyword: str, start: int) -> str:
         self.misfits.append(text)
@@ -157,7 +138,7 @@ class Screen:
 
     def _argument(self, entity: Entity, attribute: Attribute, argument: str, number: int, start: int | None) -> str:
         """`argument` if it fits, else ``$``. With no `start`, the record is reported already."""
-        if self._patterns.fits(attribute, argument):
+        if self._matcher.fits(shape_of_attribute(self.release, attribute), argument.encode()):
             return argument
         if attribute.derived:
             message = f"{entity.name}.{attribute.name} is derived, so the value given is not read"

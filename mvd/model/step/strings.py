@@ -30,15 +30,6 @@ _DIRECTIVE = breakable(_SLASH, f"(?:{'|'.join(_ESCAPES)})")
 STRING = rf"'(?:[^'\\]++|{_APOSTROPHE}|{_DIRECTIVE}|\\)*+'"
 """Any string, with its quotes."""
 
-_HEX = "[0-9A-F]"
-PLAIN = (
-    r"'(?:[ !\"$-&(-<>-\[\]-~]|''|\\\\|\\S\\[0-9A-Za-z]"
-    rf"|\\X\\(?:0[1-9A-F]|[1-9A-F]{_HEX})"
-    rf"|\\X2\\(?:000[1-9A-F]|00[1-9A-F]{_HEX}|0[1-9A-F]{_HEX}{{2}}|[1-9A-CEF]{_HEX}{{3}}|D[0-7]{_HEX}{{2}})+\\X0\\"
-    rf"|\\X4\\(?:000[1-9A-F]{_HEX}{{4}}|0010{_HEX}{{4}})+\\X0\\)*'"
-)
-"""A string that needs no respelling. It has no ``#`` and no ``=``, so that those always belong to an instance name."""
-
 _SPECIAL = re.compile(rf"''|{_DIRECTIVE}|\\")
 _TO_ESCAPE = re.compile(r"[^ !\"$-&(-<>-\[\]-~]")
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
@@ -67,7 +58,7 @@ def decode(literal: str) -> tuple[str, bool]:
 
 
 def encode(text: str) -> str:
-    """`text` as a `PLAIN` string."""
+    """`text` as a plain string, which the scanner accepts."""
     return f"'{_TO_ESCAPE.sub(_escape, text)}'"
 
 

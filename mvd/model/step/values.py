@@ -23,16 +23,6 @@ _new_tuple = tuple.__new__
 
 
 @cache
-def splitter(count: int) -> re.Pattern[str]:
-    """Matches from the start of a record, with a group for each of its `count` arguments."""
-    inner = r"[^'()]++|'[^']*+'"
-    brackets = rf"\((?:{inner})*+\)"
-    for _ in range(3):
-        brackets = rf"\((?:{inner}|{brackets})*+\)"
-    return re.compile(r"[^(]*+\(" + ",".join([rf"\s*+((?:[^,'()]++|'[^']*+'|{brackets})*+)"] * count))
-
-
-@cache
 def decoder(release: Release, type: TypeRef) -> Decoder:
     """What reads a value of that type."""
     type = release.resolve(type)

@@ -1,0 +1,110 @@
+"""The members of one attribute of many instances, as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mvd.model.values import MemberValue
+
+Rows: TypeAlias = NDArray[np.int32]
+"""Instances, each by its number in a store."""
+Positions: TypeAlias = NDArray[np.integer[Any]]
+"""Places in another array."""
+Flags: TypeAlias = NDArray[np.bool_]
+
+NO_ROWS: Rows = np.empty(0, np.int32)
+
+
+class SimpleValues:
+    """Simple values of one type. Each is decoded only when it is asked for.
+
+    If they `are_ordinary`, all can be read and none is a blank string, so that one stands for all in a test of type or
+    presence.
+    """
+
+    def __init__(self, type_name: str, count: int, decode: Callable[[int], MemberValue], *, are_ordinary: bool) -> None:
+        self.type = type_name
+        self.count = count
+        self.decode = decode
+        """Gives the value that has a code, from 0 to `count` less one."""
+        self.are_ordinary = are_ordinary
+
+    @cached_property
+    def codes_by_text(self) -> dict[str, list[int]] | None:
+        """The codes of each text, which a file may spell in several ways; None unless all the values are text."""
+        codes: dict[str, list[int]] = {}
+        for code in range(self.count):
+            text = self.decode(code)
+            if not isinstance(text, str):
+                return None
+            codes.setdefault(text, []).append(code)
+        return codes
+
+
+class ValueColumn(NamedTuple):
+    """Members that are simple values of one type: for each, the position of its owner and its code among `values`."""
+
+    owners: Positions
+    codes: Positions
+    values: SimpleValues
+
+
+class Column(NamedTuple):
+    """The members of one attribute of some instances, in no order. An owner is known by its position among them."""
+
+    owners: Positions
+    """For each member that is an instance, its owner."""
+    targets: Rows
+    """For each member that is an instance, its row."""
+    simple: Sequence[ValueColumn] = ()
+
+    def moved_to(self, positions: Positions) -> Column:
+        """The same members, for owners that have these positions among more instances."""
+        simple = [each._replace(owners=positions[each.owners]) for each in self.simple]
+        return Column(positions[self.owners], self.targets, simple)
+
+    def keeping(self, flags: Flags) -> Column:
+        """The column with only some of its instances."""
+        return self if flags.all() else Column(self.owners[flags], self.targets[flags], self.simple)
+
+
+EMPTY_COLUMN = Column(NO_ROWS, NO_ROWS)
+
+
+def combined(columns: Iterable[Column]) -> Column:
+    """One column with the members of several."""
+    filled = [column for column in columns if len(column.owners) or column.simple]
+    if len(filled) < 2:
+        return filled[0] if filled else EMPTY_COLUMN
+    owners = np.concatenate([column.owners for column in filled])
+    targets = np.concatenate([column.targets for column in filled])
+    return Column(owners, targets, [each for column in filled for each in column.simple])
+
+
+def flags_at(count: int, positions: Positions | Sequence[int]) -> Flags:
+    """`count` flags, of which those at the positions are set."""
+    flags = np.zeros(count, bool)
+    flags[positions] = True
+    return flags
+
+
+def distinct(numbers: Positions) -> tuple[Positions, Positions]:
+    """The distinct numbers in rising order, and for each of `numbers` its position among them."""
+    if (numbers[1:] > numbers[:-1]).all():
+        return numbers, np.arange(len(numbers), dtype=np.int32)
+    found, positions = np.unique(numbers, return_inverse=True)
+    return found, positions.astype(np.int32)
+
+
+def matching(wanted: Positions, keys: Positions) -> tuple[Positions, Positions]:
+    """Every pair of a position in `wanted` and a position in the sorted `keys` that hold the same number."""
+    starts = np.searchsorted(keys, wanted)
+    counts = np.searchsorted(keys, wanted, side="right") - starts
+    in_wanted = np.repeat(np.arange(len(wanted), dtype=np.int32), counts)
+    first_pairs = np.cumsum(counts) - counts
+    return in_wanted, np.arange(len(in_wanted)) + (starts - first_pairs)[in_wanted]
