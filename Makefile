@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BUILD_INPUTS := pyproject.toml hatch_build.py $(wildcard mvd/model/scanner/*.pyx mvd/model/scanner/*.pxi)
 
 .PHONY: demo test lint bench
 
@@ -22,10 +23,10 @@ bench: $(VENV)/.installed-bench
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
+$(VENV)/.installed: $(BUILD_INPUTS) | $(BIN)/python
 	$(INSTALL) -e .
 	touch $@
 
-$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+$(VENV)/.installed-%: $(BUILD_INPUTS) | $(BIN)/python
 	$(INSTALL) -e ".[$*]"
 	touch $@

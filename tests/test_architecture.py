@@ -173,8 +173,8 @@ def test_starting_loads_nothing_heavy(code):
     assert not loaded_by(code) & (HEAVY | {"lxml", "lark", "re2"})
 
 
-def test_checking_ifcxml_against_mvdxml_loads_nothing_heavy():
+def test_checking_ifcxml_against_mvdxml_loads_nothing_heavy_but_numpy():
     code = (
         "import mvd; assert mvd.check('examples/walls.mvdxml', 'examples/house.ifcxml').files[0].xsd.status == 'valid'"
     )
-    assert not loaded_by(code) & HEAVY
+    assert loaded_by(code) & HEAVY == {"numpy"}

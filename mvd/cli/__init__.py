@@ -79,8 +79,26 @@ class _LazyCommands(click.Group):
             ctx.exit(2)
 
 
+def _show_version(ctx: click.Context, _option: click.Parameter, is_asked: bool) -> None:
+    """Print the version and whether the scanner is the compiled one, and end."""
+    if is_asked:
+        from importlib.metadata import version
+
+        from mvd.model.scanner.choice import scanner
+
+        click.echo(f"mvd, version {version('mvd')} ({scanner.NAME} scanner)")
+        ctx.exit()
+
+
 @click.group("mvd", cls=_LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="mvd")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and the scanner in use, and exit.",
+)
 def main() -> None:
     """Check IFC models against mvdXML Model View Definitions.
 

@@ -93,7 +93,7 @@ def flags_at(count: int, positions: Positions | Sequence[int]) -> Flags:
     return flags
 
 
-def distinct(numbers: Positions) -> tuple[Positions, Positions]:
+def distinct(numbers: Rows) -> tuple[Rows, Positions]:
     """The distinct numbers in rising order, and for each of `numbers` its position among them."""
     if (numbers[1:] > numbers[:-1]).all():
         return numbers, np.arange(len(numbers), dtype=np.int32)

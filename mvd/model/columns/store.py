@@ -60,7 +60,7 @@ class ColumnStore(ABC):
             rows = self.rows_of(self.release.subtypes(entity))
             kinds = self.kinds[rows]
             columns = []
-            for kind in np.flatnonzero(np.bincount(kinds)):
+            for kind in np.flatnonzero(np.bincount(kinds)).tolist():
                 declared = self.entities[kind].attributes.get(attribute)
                 if declared is not None and not declared.derived:
                     positions = np.flatnonzero(kinds == kind)

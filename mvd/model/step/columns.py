@@ -11,7 +11,7 @@ import numpy as np
 
 from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, ValueColumn
 from mvd.model.columns.store import ColumnStore
-from mvd.model.scanner import scanner
+from mvd.model.scanner.choice import scanner
 from mvd.model.step.records import Records
 from mvd.model.step.values import Decoder, decoder
 from mvd.model.values import MemberValue

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd.model.protocol import Unreadable, Value
-from mvd.model.scanner import scanner
+from mvd.model.scanner.choice import scanner
 from mvd.model.step.columns import StepColumns
 from mvd.model.step.records import Records
 from mvd.model.step.values import decoder

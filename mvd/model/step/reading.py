@@ -14,7 +14,7 @@ from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
 from mvd._io.encoding import to_utf8
-from mvd.model.scanner import scanner
+from mvd.model.scanner.choice import scanner
 from mvd.model.step.header import read_header
 from mvd.model.step.model import StepModel
 from mvd.model.step.records import Records

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mvd._base.errors import ModelError
 from mvd.model.columns.column import Rows
-from mvd.model.scanner import scanner
+from mvd.model.scanner.choice import scanner
 from mvd.schema import Entity, Release
 
 

@@ -13,7 +13,7 @@ from functools import partial
 from mvd._base.errors import ModelError
 from mvd._base.faults import ReadFault
 from mvd._base.text import did_you_mean, excerpt, plural
-from mvd.model.scanner import scanner
+from mvd.model.scanner.choice import scanner
 from mvd.model.scanner.step_patterns import well_formed
 from mvd.model.step.header import END, END_MARK, is_data, truncated
 from mvd.model.step.records import ScreenedText
