@@ -154,6 +154,7 @@ class Checker(BaseChecker):
                     without_requirement.append(result)
                 yield result
         yield from concepts.unit_findings()
+        yield from concepts.doubtful_passes.warnings
 
         record.checks.append("concept")
         record.diagnostics = plan.diagnostics

@@ -9,7 +9,7 @@ from mvd.results import NOT_EVALUABLE_KEY, ConceptResult, Finding, leaves_rest_u
 
 _LOST_INSTANCE_CODES = ("unknown-entity", "syntax-error", "duplicate-id")
 """The faults of reading that keep an instance from being checked."""
-_ASSUMPTION_CODES = ("encoding-assumed", "unit-missing")
+_ASSUMPTION_CODES = ("encoding-assumed", "unit-missing", "doubtful-pass")
 """The warnings that a model was checked under a guess."""
 
 

@@ -15,6 +15,7 @@ from mvd.engine.evaluation.statuses import passing_verdict, severity_of, status_
 from mvd.engine.evaluation.verdicts import Evaluator
 from mvd.engine.evaluation.walker import is_allowed_count
 from mvd.engine.explanation.diagnosis import Diagnosis
+from mvd.engine.explanation.doubtful_passes import DoubtfulPasses
 from mvd.engine.explanation.keys import FailureKeys
 from mvd.engine.explanation.wording import count_range, instance_label, message_in, summary
 from mvd.engine.messages.message import LONGEST_MESSAGE, Messages
@@ -35,6 +36,7 @@ class ConceptResults:
         self._identities: dict[Instance, InstanceIdentity] = {}
         self._keys = FailureKeys()
         self._unapplied = UnappliedReasons(self._evaluation, self._diagnosis)
+        self.doubtful_passes = DoubtfulPasses(self._evaluation)
 
     def results_of(self, check: ConceptCheck | OccurrenceCheck) -> list[ConceptResult]:
         """A result for each requirement level of one of the plan's checks."""
@@ -94,6 +96,8 @@ class ConceptResults:
         if unchecked:
             by_verdict = {verdict: part.without(set(unchecked)) for verdict, part in by_verdict.items()}
         unchecked |= self._evaluation.unchecked_by_root(check.selection)
+        self.doubtful_passes.in_root(check.selection)
+        self.doubtful_passes.in_concept(check, by_verdict[wanted], wanted, evaluator)
         passed = len(by_verdict[wanted])
         code = "not-met" if wanted else "not-allowed"
         severity = severity_of(result.requirement)
@@ -128,6 +132,7 @@ class ConceptResults:
         try:
             count = len(self._evaluation.selected(selection))
             unchecked = self._evaluation.unchecked_by_root(selection)
+            self.doubtful_passes.in_root(selection)
         except NotEvaluable as error:
             return _not_evaluable(result, replace(error.diagnostic, path=self._plan.view.path, line=bounds.line))
         if unchecked:

@@ -38,7 +38,7 @@ class TableNumber(float):
 
 
 @cache
-def _unit_type(release: Release, measure: str) -> str | None:
+def unit_type(release: Release, measure: str) -> str | None:
     """The unit type of a measure, such as LENGTHUNIT for IfcPositiveLengthMeasure; None for a type that has no unit."""
     if not measure.endswith("Measure"):
         return None
@@ -99,7 +99,7 @@ class Converter:
 
     def unit_of_measure(self, measure: str) -> str:
         """The name of the view's unit for a type such as IfcLengthMeasure; empty if it has none."""
-        target = self._target.get(_unit_type(self._model.release, measure) or "")
+        target = self._target.get(unit_type(self._model.release, measure) or "")
         return target.name if target else ""
 
     def unit_in_view(self, value: float, measure: str, owner: Instance, attribute: str) -> str:
@@ -128,7 +128,7 @@ class Converter:
 
         It has no name if the model assigns none, and a factor of NaN if it cannot be converted.
         """
-        kind = _unit_type(self._model.release, measure)
+        kind = unit_type(self._model.release, measure)
         unit = _own_unit(owner, value.column if isinstance(value, TableNumber) else attribute, kind)
         if unit is None or unit.get("UnitType") is None:
             return None if kind is None else self._project_unit(kind) or Scale(kind, "")

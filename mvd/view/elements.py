@@ -19,6 +19,12 @@ REQUIRED = "Required: "
 """Starts a rule's Description that says all it requires, which `mvd explain` then shows above the rule."""
 
 
+class GeneratedParameters(str):
+    """Parameters that were made from a facet, and whose terms mean what the facet does where mvdXML cannot say so."""
+
+    __slots__ = ()
+
+
 class GeneratedDescription(str):
     """A Description that was made from a facet and not by the author, so that a message need not repeat it."""
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import mvd
-from mvd.model.units import _unit_type
+from mvd.model.units import unit_type
 from mvd.requirements.facets.ids_names import data_types
 from mvd.schema import load_release
 from mvd.schema.ifc2x3_occurrences import OCCURRENCE_ENTITIES
@@ -60,7 +60,7 @@ def test_every_data_type_of_the_standard_is_known(reference):
 
 def test_every_measure_of_the_standard_is_converted_by_its_unit(reference):
     expected = {row[0]: row[-1].partition(".")[2] for row in table(reference, "units.md")}
-    found = {name: _unit_type(load_release("IFC4"), data_types()[name]) for name in expected}
+    found = {name: unit_type(load_release("IFC4"), data_types()[name]) for name in expected}
     assert len(expected) > 80
     # The standard's table misspells this one item of IfcDerivedUnitEnum.
     assert found == expected | {"IFCSECTIONALAREAINTEGRALMEASURE": "SECTIONAREAINTEGRALUNIT"}

@@ -70,7 +70,7 @@ def assert_agrees(result, expected, root):
 def test_the_engine_agrees(seed):
     case = case_of(seed)
     [file] = mvd.check(mvd.build_view(case.conditions.view(case.roots)), case.model).files
-    assert {finding.code for finding in file.findings} <= {"unit-unusable"}
+    assert {finding.code for finding in file.findings} <= {"unit-unusable", "doubtful-pass"}
     for root, result, expected in zip(case.roots, file.concepts, case.expected, strict=True):
         assert_agrees(result, expected, root)
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from mvd.engine.compilation.never_matching import EITHER, Verdicts, for_operands, terms_with_verdicts
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, children
 from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdTest
+from mvd.engine.rules.strict_metrics import STRICT_BOOLEANS
 from mvd.engine.rules.values import BoundValue, exists, looks_like_number, read_number
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Literal, Term, terms
@@ -52,8 +53,13 @@ def _template_rules(rule: Rule | None, hiding: Verdicts) -> Iterator[tuple[Compi
     elif isinstance(rule, TableRow):
         yield from _template_rules(rule.rule, hiding)
     elif isinstance(rule, ForEvery):
-        yield from _template_rules(rule.condition, hiding if _only_asks_for_some(rule) else EITHER)
+        yield from _template_rules(rule.condition, results_of_condition(rule, hiding))
         yield from _template_rules(rule.rule, hiding)
+
+
+def results_of_condition(rule: ForEvery, hiding: Verdicts) -> Verdicts:
+    """The results of a rule's own Applicability that could hide a failure, given those of the rule."""
+    return hiding if _only_asks_for_some(rule) else EITHER
 
 
 def _only_asks_for_some(rule: ForEvery) -> bool:
@@ -97,8 +103,7 @@ def _with_neighbours(rows: Condition, operand: Condition, whole: LogicalConditio
 def _compares_with_literal(term: Term) -> bool:
     """Whether a term compares a value with a literal that is read by the value's type."""
     literal = term.right
-    is_plain = isinstance(literal, Literal) and literal.kind != "regex" and not literal.is_strict
-    return is_plain and term.left.metric == "Value"
+    return isinstance(literal, Literal) and literal.kind != "regex" and term.left.metric == "Value"
 
 
 def _kinds_not_compared(test: RuleIdTest) -> set[str]:
@@ -118,6 +123,7 @@ def _kinds_not_compared(test: RuleIdTest) -> set[str]:
             kinds |= {"number", "number in text"}
         else:
             kinds |= {"text", "truth in text", "truth"}
+            kinds |= {"number in text"} if term.right.is_strict else set()
     # A list of values may provide for several kinds, as TRUE and 'Yes' do.
     return kinds | set.intersection(*by_equality) if by_equality else kinds
 
@@ -125,6 +131,8 @@ def _kinds_not_compared(test: RuleIdTest) -> set[str]:
 def _kinds_never_equal(literal: Literal) -> set[str]:
     """The kinds of value that may mean the same as a literal, and yet never equal it."""
     text = literal.text.strip().upper()
+    if literal.is_strict and text in (*_TRUTHS, *_MISWRITTEN_TRUTHS):
+        return set() if literal.text in STRICT_BOOLEANS else {"truth"}
     if literal.kind == "logical" and text in _TRUTHS:
         return {"text", "number", "number in text"}
     if text in _MISWRITTEN_TRUTHS:

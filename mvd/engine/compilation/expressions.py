@@ -24,9 +24,10 @@ from mvd.engine.rules.metrics import (
     find_mismatch,
     wanted_truth,
 )
-from mvd.engine.rules.values import Precision
+from mvd.engine.rules.values import WIDEST_MARGIN, Precision
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view import Statement
+from mvd.view.elements import GeneratedParameters
 from mvd.view.parameters.expression import (
     Expression,
     Literal,
@@ -64,8 +65,11 @@ class ExpressionCompiler:
         resolved = _with_rule_ids(statement.expression, names, words_are_values(statement.text))
         amount = self.precision.amount if statement.precision is None else statement.precision
         precision = Precision(amount, relative=statement.relative_precision is not False)
+        is_facet = isinstance(statement.text, GeneratedParameters)
+        if is_facet:
+            precision = replace(precision, widest=WIDEST_MARGIN)
         try:
-            return self._condition(resolved, ComparisonContext(self.types, precision, values_name_types=nested))
+            return self._condition(resolved, ComparisonContext(self.types, precision, nested, is_facet))
         except BadComparison as error:
             raise NotEvaluable("bad-comparison", str(error), statement.line, path) from None
 

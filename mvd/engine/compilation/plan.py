@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from mvd._base.text import did_you_mean
 from mvd.engine.compilation.caveats import CompiledCaveat, caveats_of
 from mvd.engine.compilation.clauses import Clauses
+from mvd.engine.compilation.doubts.second_readings import SecondReading, second_readings
+from mvd.engine.compilation.doubts.values import TermDoubts
 from mvd.engine.compilation.expressions import ExpressionCompiler
 from mvd.engine.compilation.inheritance import ConceptUse
 from mvd.engine.compilation.never_matching import EITHER, NeverMatchingNames, Verdicts
@@ -40,6 +42,8 @@ class InstanceRule:
     """The rules that hold where a value was not compared, which could hide a failure."""
     has_miswritten_number: bool = False
     """Whether it has a literal such as '2,5', which may meet a number."""
+    second_readings: tuple[tuple[InstanceRule, SecondReading], ...] = ()
+    """The same rule, with its doubts decided against the instance."""
 
 
 @dataclass(eq=False)
@@ -256,6 +260,11 @@ class Plan:
         for caveat in (*compiler.caveats, *caveats_of(rule, passing, self.types)):
             if caveat.verdict in passing:
                 result.caveats += ((InstanceRule(caveat.rule), caveat),)
+        settings = self.view.settings
+        is_usual = settings is None or settings.precision is None
+        doubts = TermDoubts(self.types, self.units.scales if self.units else ())
+        for reading in second_readings(rule, passing, doubts, has_usual_precision=is_usual):
+            result.second_readings += ((InstanceRule(reading.rule), reading),)
         return result
 
     def rule_as_written(self, check: ConceptCheck) -> Rule | None:

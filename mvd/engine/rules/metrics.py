@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from mvd._base.patterns import BadPattern, compile_pattern
 from mvd.engine.rules.strict_metrics import StrictComparisons, XsdPatternTest
-from mvd.engine.rules.values import BoundValue, Precision, as_literal, exists, read_number
+from mvd.engine.rules.values import BoundValue, Precision, as_literal, exists, is_unknown, read_number
 from mvd.model.protocol import Unreadable
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Comparator, Literal, Metric
@@ -46,6 +46,8 @@ class ComparisonContext:
     precision: Precision
     values_name_types: bool = False
     """Whether ``Value='IfcLabel'`` asks for a type, as in the concepts that IfcDoc nests in a TemplateRule."""
+    is_facet: bool = False
+    """Whether the term was made from a facet, for which the logical UNKNOWN is no value."""
 
 
 class _LiteralTerm(NamedTuple):
@@ -62,10 +64,13 @@ class _ExistsTest:
 
     def __init__(self, term: _LiteralTerm, context: ComparisonContext) -> None:
         self._wanted = wanted_truth(term.comparator, term.literal)
+        self._context = context
 
     def holds(self, bound: BoundValue | None) -> bool:
         if bound is not None and type(bound.value) is Unreadable:
             return False
+        if bound is not None and self._context.is_facet and is_unknown(bound, self._context.types):
+            return not self._wanted
         return exists(bound) == self._wanted
 
 

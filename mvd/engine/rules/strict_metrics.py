@@ -12,12 +12,12 @@ from typing import Any
 
 from mvd._base.patterns import compile_pattern
 from mvd._base.xsd_patterns import to_re2
-from mvd.engine.rules.values import BoundValue, read_number
+from mvd.engine.rules.values import BoundValue, is_unknown, read_number
 from mvd.model.protocol import Unreadable
 from mvd.schema.subtypes import TypeHierarchy
 
 _TOLERANCE = Decimal("1e-6")
-_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+STRICT_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _INFINITIES = {"INF": math.inf, "+INF": math.inf, "-INF": -math.inf}
 
 
@@ -35,7 +35,7 @@ class StrictComparisons:
         """Whether there is a value. Empty text and the logical UNKNOWN are none."""
         if bound is None or type(bound.value) is Unreadable or bound.value == "":
             return False
-        return bound.value != "UNKNOWN" or self._types.base(bound.type) != "LOGICAL"
+        return not is_unknown(bound, self._types)
 
     def equals(self, bound: BoundValue | None) -> bool:
         """Whether the value is the literal, read by the value's type. A real may be off by the tolerance."""
@@ -44,7 +44,7 @@ class StrictComparisons:
         if isinstance(bound.value, str):
             return bound.value == self._text
         if isinstance(bound.value, bool):
-            return bound.value is _BOOLEANS.get(self._text)
+            return bound.value is STRICT_BOOLEANS.get(self._text)
         number = _number_of(bound)
         if number is None:
             return False

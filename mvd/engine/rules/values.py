@@ -9,11 +9,15 @@ from typing import Any, Protocol
 
 from mvd.model.protocol import Instance
 from mvd.model.values import MemberValue
+from mvd.schema.subtypes import TypeHierarchy
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _MISWRITTEN_NUMBER = re.compile(r"[+-]?\d+([,.' ]\d{3})*(,\d+|\.\d+)?", re.ASCII)
 # Longer whole numbers are read as reals, since Python refuses to convert very long ones.
 _MOST_DIGITS = 300
+
+WIDEST_MARGIN = 1e-3
+"""How far apart two reals may be at most, for a facet to take them as equal: a millimetre, in metres."""
 
 
 class BoundValue(Protocol):
@@ -44,11 +48,13 @@ class Precision:
 
     amount: float = 1e-6
     relative: bool = True
+    widest: float = math.inf
+    """How far apart they may be at most, however large they are."""
 
     def close(self, one: float, other: float) -> bool:
         """Whether the two numbers count as equal."""
         if self.relative:
-            return math.isclose(one, other, rel_tol=self.amount)
+            return one == other or (math.isclose(one, other, rel_tol=self.amount) and abs(one - other) <= self.widest)
         return abs(one - other) <= self.amount or one == other
 
 
@@ -74,6 +80,11 @@ def exists(bound: BoundValue | None) -> bool:
     if isinstance(bound.value, str):
         return bool(bound.value.strip())
     return True
+
+
+def is_unknown(bound: BoundValue, types: TypeHierarchy) -> bool:
+    """Whether a value is the logical UNKNOWN, and not a text or an enumeration item of that spelling."""
+    return bound.value == "UNKNOWN" and types.base(bound.type) == "LOGICAL"
 
 
 def as_literal(bound: BoundValue) -> str:

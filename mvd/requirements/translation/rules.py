@@ -23,7 +23,7 @@ from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.templates import RuleIds, TemplateMaker, give_rule_ids
 from mvd.schema.computed import is_computed
 from mvd.view import Applicability, Reference, Rule, TemplateRule, TemplateRules
-from mvd.view.elements import REQUIRED, GeneratedDescription
+from mvd.view.elements import REQUIRED, GeneratedDescription, GeneratedParameters
 from mvd.view.parameters.expression import Expression, Literal, Logical, Not, Parameter, Term, terms
 from mvd.view.parameters.grammar import format_expression
 
@@ -106,7 +106,8 @@ class _RuleWriter:
             # The test of one of the instance's own attributes reads well as it is.
             if not formula.is_authors and all(map(_is_own_attribute, formula.places)):
                 text = None
-            return _template_rule(_renamed(formula.expression, self._rule_id_by_key), text, line)
+            rule = _template_rule(_renamed(formula.expression, self._rule_id_by_key), text, line)
+            return replace(rule, text=GeneratedParameters(rule.text))
         if isinstance(formula, WrittenRule):
             return self._written_rule(formula, text, line)
         if isinstance(formula, FormulaGroup):
