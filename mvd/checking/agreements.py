@@ -21,13 +21,13 @@ from mvd.validation.agreements.tables import VIEW
 from mvd.view import View
 
 _SAID_BY_OTHER_CHECKS = {
-    ("PJS003", "GlobalId"): ("invalid-global-id",),
-    ("OJT001", name_token("User-defined type")): ("CorrectPredefinedType",),
-    ("GRF008", name_token("First coordinate")): ("SameCoordinateType",),
-    ("GRF008", name_token("Second coordinate")): ("SameCoordinateType",),
-    ("SPS002", "whole"): ("WR41",),
+    ("PJS003", "GlobalId"): "GlobalId",
+    ("OJT001", name_token("User-defined type")): "CorrectPredefinedType",
+    ("GRF008", name_token("First coordinate")): "SameCoordinateType",
+    ("GRF008", name_token("Second coordinate")): "SameCoordinateType",
+    ("SPS002", "whole"): "WR41",
 }
-"""By the code and the first token of the key: the errors of `schema` and `where` that are about the same fault."""
+"""By the code and the first token of the key: the `_subject` of the error that `schema` or `where` has for the fault."""
 
 
 def check_agreements(
@@ -37,12 +37,17 @@ def check_agreements(
 
     `tick` is called now and then, and may raise to stop the work.
     """
-    reported = {(_place(each), each.code.rpartition(".")[2]) for each in earlier if each.severity == "error"}
+    reported = {(_place(each), _subject(each)) for each in earlier if each.severity == "error"}
     for finding in _all_findings(model, codes, tick):
         first_token = (finding.key or "").partition(" ")[0]
-        twins = _SAID_BY_OTHER_CHECKS.get((finding.code, first_token), ())
-        if not any((_place(finding), twin) in reported for twin in twins):
+        twin = _SAID_BY_OTHER_CHECKS.get((finding.code, first_token))
+        if twin is None or (_place(finding), twin) not in reported:
             yield finding
+
+
+def _subject(finding: Finding) -> str | None:
+    """What an earlier finding is about: for `schema` an attribute, and for `where` a rule, without its entity."""
+    return finding.key if finding.check == "schema" else finding.code.rpartition(".")[2]
 
 
 def _place(finding: Finding) -> tuple[str | int | None, ...]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
 from mvd._base.text import plural
 from mvd.model.inverses import referrers
-from mvd.model.protocol import Getter, Instance
+from mvd.model.protocol import Instance
 from mvd.model.values import instances_in
 from mvd.schema import Entity, Release
 from mvd.schema.subtypes import names_within
@@ -31,7 +32,7 @@ def everything_used(checked: CheckedModel) -> Outcomes:
     reached: set[Instance] = set()
     uses.spread(checked.each("IfcRoot"), reached)
     unused = [instance for instance in checked.model.instances() if instance not in reached]
-    used_by_unused = {target for instance in unused for target in uses.attributes_of(instance)}
+    used_by_unused = set(uses.attributes_of(unused))
     # Those that nothing refers to come first. What is left after them is a cycle.
     for instance in sorted(unused, key=used_by_unused.__contains__):
         if instance not in reached:
@@ -53,35 +54,35 @@ class _Uses:
 
     def __init__(self, checked: CheckedModel) -> None:
         self._checked = checked
-        self._getters: dict[Entity, list[Getter]] = {}
         # Few instances have a style or a layer, so one index is quicker than asking every point for its inverses.
         self._describers: dict[Instance, list[Instance]] = {}
         for entity, attribute in _ways_back(checked.release):
             for target, sources in referrers(checked.model, entity, attribute).items():
                 self._describers.setdefault(target, []).extend(sources)
+        self._described = set(self._describers)
 
     def spread(self, starts: Iterable[Instance], reached: set[Instance]) -> None:
-        """Add `starts` to `reached`, and all that they lead to."""
-        describers = self._describers
-        for start in starts:
-            pending = [start]
-            while pending:
-                instance = pending.pop()
-                count_before = len(reached)
-                reached.add(instance)
-                if len(reached) > count_before:
-                    pending += self.attributes_of(instance)
-                    if describers:
-                        pending += describers.get(instance, ())
+        """Add `starts` to `reached`, and all that they lead to. It goes level by level, as sets do that quickest."""
+        level = set(starts) - reached
+        while level:
+            reached |= level
+            following = self.attributes_of(level)
+            for described in level & self._described:
+                following += self._describers[described]
+            level = set(following) - reached
 
-    def attributes_of(self, instance: Instance) -> list[Instance]:
-        """The instances that the attributes of `instance` refer to."""
-        entity = instance.entity
-        getters = self._getters.get(entity)
-        if getters is None:
-            names = _referring_attributes(entity, self._checked.release)
-            getters = self._getters[entity] = [self._checked.model.getter(entity, name) for name in names]
-        return instances_in([get(instance) for get in getters]) if getters else []
+    def attributes_of(self, instances: Iterable[Instance]) -> list[Instance]:
+        """The instances that the attributes of `instances` refer to."""
+        by_entity: defaultdict[Entity, list[Instance]] = defaultdict(list)
+        for instance in instances:
+            by_entity[instance.entity].append(instance)
+        targets: list[Instance] = []
+        for entity, owners in by_entity.items():
+            for name in _referring_attributes(entity, self._checked.release):
+                self._checked.tick()
+                get = self._checked.model.getter(entity, name)
+                targets += instances_in(list(filter(None, map(get, owners))))
+        return targets
 
 
 @cache
