@@ -216,6 +216,20 @@ def validate(bench: Bench) -> list[Ratio]:
     return [Ratio("ifcopenshell.validate over mvd validate", theirs, ours, least=3)]
 
 
+def agreements(bench: Bench) -> list[Ratio]:
+    """What the implementer agreements add to `mvd validate`, and how they grow with the number of elements."""
+    model, large_model = (bench.workload(size) / "model.ifc" for size in (ELEMENTS, 10 * ELEMENTS))
+    plain = bench.mvd("mvd validate, 10,000 elements", "validate", model)
+    checks = "schema,where,psets,agreements"
+    both = bench.mvd("mvd validate with the agreements, 10,000 elements", "validate", model, "--only", checks)
+    alone = bench.mvd("The agreements alone, 10,000 elements", "validate", model, "--only", "agreements")
+    large = bench.mvd("The agreements alone, 100,000 elements", "validate", large_model, "--only", "agreements")
+    return [
+        Ratio("mvd validate with the agreements over without, processor time", both, plain, most=1.5, of="cpu"),
+        Ratio("Ten times the elements, agreements, processor time", large, alone, most=12, of="cpu"),
+    ]
+
+
 def batch(bench: Bench) -> list[Ratio]:
     """Forty models on one core, against two."""
     folder, copies = bench.workload(ELEMENTS // 10), bench.folder / "batch"
@@ -239,7 +253,8 @@ def real(bench: Bench) -> list[Ratio]:
 
 
 COMPARISONS: dict[str, Callable[[Bench], list[Ratio]]] = {
-    each.__name__: each for each in (step, xml, elements, concepts, shapes, failing, small, validate, batch, real)
+    each.__name__: each
+    for each in (step, xml, elements, concepts, shapes, failing, small, validate, agreements, batch, real)
 }
 
 

@@ -27,7 +27,7 @@ _SAID_BY_OTHER_CHECKS = {
     ("GRF008", name_token("Second coordinate")): "SameCoordinateType",
     ("SPS002", "whole"): "WR41",
 }
-"""By the code and the first token of the key: the `_subject` of the error that `schema` or `where` has for the fault."""
+"""By the code and the first token of the key: the `_subject` of the same fault in `schema` or `where`."""
 
 
 def check_agreements(

@@ -244,7 +244,7 @@ class BaseChecker:
                 earlier.append(finding)
                 yield finding
             record.checks.append(check)
-        if agreements:
+        if self._has_agreements:
             from mvd.checking.agreements import check_agreements
 
             monitor.step("agreements")

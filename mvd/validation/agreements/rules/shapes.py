@@ -40,7 +40,9 @@ def matching_mapped_shapes(checked: CheckedModel) -> Outcomes:
         for own in _texts([shape], "RepresentationIdentifier") if reused else ():
             for other in dict.fromkeys(_texts(reused, "RepresentationIdentifier")):
                 if other != own:
-                    message = f"Its {describe(own)} shape reuses a {describe(other)} shape; both need one identifier"
+                    message = (
+                        f"Its {describe(own)} shape reuses one whose identifier is {describe(other)}; they must agree"
+                    )
                     words = FaultWords(message, f"a reused {describe(own)} shape", describe(other))
                     yield Breach(shape, f"identifier {name_token(own, other)}", words)
         types = sorted(set(_texts(reused, "RepresentationType")))

@@ -32,9 +32,9 @@ def everything_used(checked: CheckedModel) -> Outcomes:
     reached: set[Instance] = set()
     uses.spread(checked.each("IfcRoot"), reached)
     unused = [instance for instance in checked.model.instances() if instance not in reached]
-    used_by_unused = set(uses.attributes_of(unused))
-    # Those that nothing refers to come first. What is left after them is a cycle.
-    for instance in sorted(unused, key=used_by_unused.__contains__):
+    dependants = uses.dependants_of(unused)
+    # Those that depend on no other come first. What is left after them is a cycle.
+    for instance in sorted(unused, key=dependants.__contains__):
         if instance not in reached:
             count_before = len(reached)
             uses.spread([instance], reached)
@@ -66,12 +66,18 @@ class _Uses:
         level = set(starts) - reached
         while level:
             reached |= level
-            following = self.attributes_of(level)
+            following = self._targets(level)
             for described in level & self._described:
                 following += self._describers[described]
             level = set(following) - reached
 
-    def attributes_of(self, instances: Iterable[Instance]) -> list[Instance]:
+    def dependants_of(self, instances: list[Instance]) -> set[Instance]:
+        """What `instances` lead to in one step. A style depends on the item that it describes, and not the reverse."""
+        describers = {each for instance in instances for each in self._describers.get(instance, ())}
+        others = [instance for instance in instances if instance not in describers]
+        return describers | set(self._targets(others)) | (set(self._targets(describers)) - self._described)
+
+    def _targets(self, instances: Iterable[Instance]) -> list[Instance]:
         """The instances that the attributes of `instances` refer to."""
         by_entity: defaultdict[Entity, list[Instance]] = defaultdict(list)
         for instance in instances:
