@@ -322,6 +322,13 @@ def qty001_owner(model, faulty):
     return owner
 
 
+@case("does not belong on an IfcWallType")
+def qty001_on_a_type_from_ifc4x3_on(model, faulty):
+    model.release = Sample("IFC4" if faulty else "IFC4X3").release
+    quantities = model.add("IfcElementQuantity", Name="Qto_WallBaseQuantities", MethodOfMeasurement="BaseQuantities")
+    return model.add("IfcWallType", HasPropertySets=[quantities])
+
+
 @case("belongs to only one face, and there are faults at 2 other edges", *ALL)
 def gem001_open_brep(model, faulty):
     return model.brep(TETRAHEDRON[: 3 if faulty else 4]).get("Outer")

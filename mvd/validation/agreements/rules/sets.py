@@ -9,8 +9,8 @@ from functools import cache
 from mvd._base.keys import name_token
 from mvd.model.protocol import Instance
 from mvd.schema import Release
-from mvd.schema.relationships import SET_MEMBERS
-from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets
+from mvd.schema.relationships import SET_MEMBERS, TYPE_OBJECT
+from mvd.schema.standard_sets import Applicable, SetTemplate, predefined_types, standard_sets
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, Undecided
 from mvd.validation.findings import FaultWords
 from mvd.validation.property_sets.sets import SetChecks
@@ -33,14 +33,14 @@ def agreement_on(property_set: Instance) -> str | None:
 
 def standard_property_sets(checked: CheckedModel) -> Outcomes:
     """PSE001: a property set named ``Pset_`` is standard in its name, its properties and what it is on."""
-    checks = SetChecks(checked.model, _with_predefined_types)
+    checks = SetChecks(checked.model, _agreed_templates)
     for property_set in _sets_of(checked, "IfcPropertySet", "PSE001"):
         yield from _departures(property_set, SET_MEMBERS["IfcPropertySet"], checks)
 
 
 def standard_quantity_sets(checked: CheckedModel) -> Outcomes:
     """QTY001: the same of a quantity set named ``Qto_``, which also has the standard's method of measurement."""
-    checks = SetChecks(checked.model)
+    checks = SetChecks(checked.model, _agreed_templates)
     for quantity_set in _sets_of(checked, "IfcElementQuantity", "QTY001"):
         yield from _departures(quantity_set, SET_MEMBERS["IfcElementQuantity"], checks)
         name, method = str(quantity_set.get("Name")), quantity_set.get("MethodOfMeasurement")
@@ -53,7 +53,7 @@ def standard_quantity_sets(checked: CheckedModel) -> Outcomes:
 
 def no_imitated_prefix(checked: CheckedModel) -> Outcomes:
     """PSE002: no other property set has a name that starts with ``pset``, in any case."""
-    checks = SetChecks(checked.model)
+    checks = SetChecks(checked.model, _agreed_templates)
     for property_set in _sets_of(checked, "IfcPropertySet", "PSE002"):
         name = str(property_set.get("Name"))
         meant = checks.names.in_standard_spelling(name)
@@ -65,21 +65,29 @@ def no_imitated_prefix(checked: CheckedModel) -> Outcomes:
 
 
 @cache
-def _with_predefined_types(release: Release) -> Mapping[str, SetTemplate]:
-    """The standard sets, with the predefined types that the templates of IFC2X3 leave out.
+def _agreed_templates(release: Release) -> Mapping[str, SetTemplate]:
+    """The standard sets, for no more objects than the validation service allows them on."""
+    templates = {}
+    for name, template in standard_sets(release).items():
+        applicable = template.applicable
+        if template.template_type == "QTO_OCCURRENCEDRIVEN":
+            applicable = tuple(each for each in applicable if each.entity not in release.subtypes(TYPE_OBJECT))
+        if release.family == "IFC2X3":
+            applicable = tuple(_with_predefined_type(each, name, release) for each in applicable)
+        templates[name] = replace(template, applicable=applicable)
+    return templates
+
+
+def _with_predefined_type(applicable: Applicable, set_name: str, release: Release) -> Applicable:
+    """`applicable`, with the predefined type that the templates of IFC2X3 leave out.
 
     There the name says it: Pset_ValveTypeFaucet is for an IfcValveType whose PredefinedType is FAUCET.
     """
-    templates = dict(standard_sets(release))
-    for name, template in templates.items() if release.family == "IFC2X3" else ():
-        applicable = []
-        for each in template.applicable:
-            entity = release.entity(each.entity)
-            item = name.removeprefix(f"Pset_{each.entity.removeprefix('Ifc')}").upper()
-            is_named = entity is not None and item in predefined_types(entity, release)
-            applicable.append(each._replace(predefined_type=item) if is_named else each)
-        templates[name] = replace(template, applicable=tuple(applicable))
-    return templates
+    entity = release.entity(applicable.entity)
+    item = set_name.removeprefix(f"Pset_{applicable.entity.removeprefix('Ifc')}").upper()
+    if entity is None or item not in predefined_types(entity, release):
+        return applicable
+    return applicable._replace(predefined_type=item)
 
 
 def _sets_of(checked: CheckedModel, entity: str, code: str) -> Iterator[Instance]:
