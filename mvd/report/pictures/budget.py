@@ -3,7 +3,7 @@
 MODEL_TRIANGLES = 3_000_000
 """For one model. Past this, its most detailed elements are boxes in every picture."""
 SNAPSHOT_TRIANGLES = 100_000
-"""For one snapshot. Past this, what is smallest in the image for its detail is a box."""
+"""For the elements of one snapshot, and again for their surroundings. Past this, what is smallest in the image for its detail is a box."""
 PLAN_CHARACTERS = 5_000_000
 """For the outlines in all plans of a page. Past this, the most detailed are boxes."""
 SNAPSHOT_SECONDS = 60.0

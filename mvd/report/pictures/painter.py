@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,6 +30,8 @@ class Painter:
 
     def check(self, model: Any, *, name: str | None = None) -> ModelPictures:
         """The pictures of the model at a path or in bytes. Raises `ModelError` if it has no shapes."""
+        # Its matrices are three by three, for which further threads only spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # These load numpy, Pillow and the mesher, which the parent process must do without.
         from mvd.report.pictures.meshes import mesh_model
         from mvd.report.pictures.plans import draw_plans

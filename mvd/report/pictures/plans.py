@@ -9,11 +9,11 @@ import numpy as np
 
 from mvd._base.text import plural
 from mvd.model.computed.related import related_by
-from mvd.model.computed.whereabouts import label_of, storey_of, text_of
+from mvd.model.computed.whereabouts import label_of, text_of
 from mvd.model.protocol import Instance
 from mvd.report.pictures.outlines import outline_of, rectangle
 from mvd.report.pictures.records import InstanceKey, PlanLayer, PlanMark, StoreyPlan
-from mvd.report.pictures.scene import CUT_METRES, OPENINGS, WALLS, Scene, boxes_note, over_budget
+from mvd.report.pictures.scene import CUT_METRES, OPENINGS, WALLS, Scene, boxes_note, over_budget, united
 from mvd.report.pictures.triangles import Floats, Integers, clip
 from mvd.schema.relationships import PART_OF
 
@@ -62,7 +62,7 @@ def draw_plans(scene: Scene, most_characters: int) -> tuple[list[StoreyPlan], di
     outline_indexes = [{shape: index for index, shape in enumerate(sheet.shapes)} for sheet in sheets]
     marks: dict[Instance, PlanMark] = {}
     for element, shapes in marked.items():
-        number = numbers[storey_of(element)]
+        number = numbers[scene.storey_of(element)]
         outlines = [outline_indexes[number][shape] for shape in shapes]
         marks[element] = PlanMark(len(marks), number, outlines, _frame(scene, sheets[number], shapes))
     marks_by_key = {key: marks[element] for key, element in scene.elements.items() if element in marks}
@@ -74,14 +74,14 @@ def _shapes_by_storey(scene: Scene, marked: dict[Instance, list[int]]) -> dict[I
     shapes = {storey: set(its_shapes.tolist()) for storey, its_shapes in scene.shapes_by_storey.items()}
     marked_storeys = set()
     for element, its_shapes in marked.items():
-        storey = storey_of(element)
+        storey = scene.storey_of(element)
         marked_storeys.add(storey)
         shapes.setdefault(storey, set()).update(its_shapes)
     if len(shapes) > 1 and None not in marked_storeys:
         shapes.pop(None, None)
     elif None in shapes:  # It shows the lowest storey too, by which to find one's way.
         others = [its_shapes for storey, its_shapes in shapes.items() if storey is not None]
-        shapes[None] |= min(others, key=lambda each: np.median(scene.lows[list(each), 2]), default=set())
+        shapes[None] |= min(others, key=lambda each: scene.floor_height(np.array(list(each))), default=set())
     return {storey: np.array(sorted(its_shapes)) for storey, its_shapes in shapes.items()}
 
 
@@ -106,7 +106,7 @@ def _draw_sheet(scene: Scene, title: str, shapes: Integers, floor: float, *, is_
     is_cut = scene.is_wall & (scene.lows[:, 2] < cut) & (scene.highs[:, 2] > cut)
     if is_storey:
         is_near = ((scene.lows[:, :2] <= high[:2]) & (scene.highs[:, :2] >= low[:2])).all(axis=1)
-        shapes = np.union1d(shapes, np.flatnonzero(is_cut & is_near))
+        shapes = united(shapes, np.flatnonzero(is_cut & is_near))
     units_per_metre = float(np.clip(_UNITS_ACROSS // max(*(high - low)[:2], 1), *_UNITS_PER_METRE))
     sheet = _PlanSheet(
         StoreyPlan(title, units_per_metre, (0, 0, 0, 0), [], []), shapes.tolist(), np.array([low[0], high[1], 0])

@@ -2,42 +2,43 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mvd.report.pictures.triangles import Floats, Integers, runs
 
-_INDEX_BITS = 24
-_NEAREST = float(1 << 36)
-_PIXELS_AT_ONCE = 200_000
+_LABEL_BITS = 16
+_NEAREST = float(1 << 40)
+_PIXELS_AT_ONCE = 30_000
 """Few enough to stay in the processor's cache."""
-_TRIANGLES_AT_ONCE = 20_000
+_TRIANGLES_AT_ONCE = 10_000
 
 
 class Raster(NamedTuple):
     """What is seen at each pixel, by row and column."""
 
-    triangles: Integers
-    """The index of the nearest triangle, or -1 for none."""
-    nearness: Integers
-    """Greater for what is nearer, and 0 for nothing."""
+    labels: NDArray[np.uint16]
+    """The label of the nearest triangle, or 0 for none."""
+    depths: Integers
+    """Greater for what is nearer, in proportion, and 0 for nothing."""
 
 
-def rasterise(triangles: Floats, width: int, height: int) -> Raster:
-    """Draw triangles whose corners are a column, a row, and a nearness from 0 to 1 that is linear across the image."""
-    # A pixel holds the nearness in its high bits and the triangle in its low ones, so the greatest value wins.
+def rasterise(triangles: Floats, labels: Integers, width: int, height: int) -> Raster:
+    """Draw triangles whose corners are a column, a row, and a nearness from 0 to 1 that is linear across the image.
+
+    Each has a label from 1 to 65,535.
+    """
+    # A pixel holds the nearness in its high bits and the label in its low ones, so the greatest value wins.
     pixels = np.zeros(width * height, np.int64)
-    for first in range(0, len(triangles), _TRIANGLES_AT_ONCE):
-        spans = _spans_of(triangles[first : first + _TRIANGLES_AT_ONCE], first + 1, width, height)
-        batches = np.cumsum(spans.lengths) // _PIXELS_AT_ONCE
-        bounds = np.flatnonzero(np.diff(batches)) + 1
-        for starts, lengths, values, steps in zip(*(np.split(column, bounds) for column in spans), strict=True):
-            along = runs(np.zeros_like(starts), lengths)
-            painted = np.repeat(values, lengths) + along * np.repeat(steps, lengths)
-            np.maximum.at(pixels, np.repeat(starts, lengths) + along, painted)
+    seen = np.flatnonzero(_spans_a_centre(triangles[:, :, 0], width) & _spans_a_centre(triangles[:, :, 1], height))
+    for first in range(0, len(seen), _TRIANGLES_AT_ONCE):
+        some = seen[first : first + _TRIANGLES_AT_ONCE]
+        _fill(pixels, _spans_of(triangles[some], labels[some], width, height))
     image = pixels.reshape(height, width)
-    return Raster((image & ((1 << _INDEX_BITS) - 1)) - 1, image >> _INDEX_BITS)
+    return Raster(image.astype(np.uint16), image)
 
 
 class _Spans(NamedTuple):
@@ -51,50 +52,63 @@ class _Spans(NamedTuple):
     """What is added to that from pixel to pixel."""
 
 
-def _spans_of(triangles: Floats, first_number: int, width: int, height: int) -> _Spans:
-    """The pixels whose centres `triangles` cover. The triangles are numbered from `first_number`."""
+def _spans_a_centre(positions: Floats, size: int) -> NDArray[np.bool_]:
+    """For each triangle, whether the centre of a pixel lies between its corners along one axis."""
+    first, second, third = _pixel_from(positions, size).T
+    differs: NDArray[np.bool_] = (first != second) | (first != third)
+    return differs
+
+
+def _fill(pixels: Integers, spans: _Spans) -> None:
+    """Give each pixel of each span its value, unless it has a greater one."""
+    batches = np.cumsum(spans.lengths) // _PIXELS_AT_ONCE
+    for first, end in pairwise([0, *np.flatnonzero(np.diff(batches)) + 1, len(batches)]):
+        starts, lengths, values, steps = (column[first:end] for column in spans)
+        places = runs(starts, lengths)
+        painted = np.repeat(steps, lengths)
+        painted *= places
+        painted += np.repeat(values - steps * starts, lengths)  # the products may overflow, but they cancel out
+        np.maximum.at(pixels, places, painted)
+
+
+def _spans_of(triangles: Floats, labels: Integers, width: int, height: int) -> _Spans:
+    """The pixels whose centres `triangles` cover."""
     order = np.argsort(triangles[:, :, 1], axis=1)
-    top, middle, bottom = (triangles[np.arange(len(triangles)), order[:, rank]] for rank in range(3))
-    # The row of the middle corner splits a triangle into two halves, in each of which both sides are straight.
-    halves = [_spans_of_half(top, bottom, *side, width, height) for side in ((top, middle), (middle, bottom))]
-    indexes, starts, lengths, first_nearness, last_nearness = map(np.concatenate, zip(*halves, strict=True))
-    values = (first_nearness * _NEAREST).astype(np.int64) + 1
-    steps = ((last_nearness - first_nearness) * _NEAREST / np.maximum(lengths - 1, 1)).astype(np.int64)
-    return _Spans(starts, lengths, (values << _INDEX_BITS) + indexes + first_number, steps << _INDEX_BITS)
-
-
-def _spans_of_half(
-    top: Floats, bottom: Floats, upper: Floats, lower: Floats, width: int, height: int
-) -> tuple[Integers, Integers, Integers, Floats, Floats]:
-    """The spans between the long side of each triangle, from `top` to `bottom`, and that from `upper` to `lower`.
-
-    The result is each span's triangle, first pixel and length, and the nearness at its two ends.
-    """
-    first_rows = _pixel_from(upper[:, 1], height)
-    row_counts = _pixel_from(lower[:, 1], height) - first_rows
+    top, middle, bottom = (triangles[np.arange(len(triangles)), order[:, rank]].T for rank in range(3))
+    # The row of the middle corner splits a triangle into two halves, each between its long side and a short one.
+    long_sides = np.tile(_sides(top, bottom), 2)
+    short_sides = np.hstack([_sides(top, middle), _sides(middle, bottom)])
+    first_rows = _pixel_from(np.concatenate([top[1], middle[1]]), height)
+    row_counts = _pixel_from(np.concatenate([middle[1], bottom[1]]), height) - first_rows
     rows = runs(first_rows, row_counts)
-    long_x, long_nearness = _along_side(top, bottom, rows, row_counts)
-    short_x, short_nearness = _along_side(upper, lower, rows, row_counts)
-    columns = _pixel_from(np.minimum(long_x, short_x), width)
-    lengths = _pixel_from(np.maximum(long_x, short_x), width) - columns
-    seen = np.flatnonzero(lengths)
-    columns, lengths, long_x, long_nearness = columns[seen], lengths[seen], long_x[seen], long_nearness[seen]
-    slopes = (short_nearness[seen] - long_nearness) / (short_x[seen] - long_x)
-    first_nearness = long_nearness + (columns + 0.5 - long_x) * slopes
-    last_nearness = first_nearness + (lengths - 1) * slopes
-    indexes = np.repeat(np.arange(len(top)), row_counts)[seen]
-    return indexes, rows[seen] * width + columns, lengths, first_nearness.clip(0, 1), last_nearness.clip(0, 1)
+    halves = np.repeat(np.arange(len(row_counts)), row_counts)
+    centres = rows + 0.5
+    long_x, short_x = (sides[0][halves] + sides[1][halves] * centres for sides in (long_sides, short_sides))
+    at_long, at_short = _pixel_from(long_x, width), _pixel_from(short_x, width)
+    seen = np.flatnonzero(at_long != at_short)
+    at_long, at_short, rows, halves, centres = at_long[seen], at_short[seen], rows[seen], halves[seen], centres[seen]
+    columns, lengths = np.minimum(at_long, at_short), np.abs(at_long - at_short)
+    at_origin, per_column, per_row = (np.tile(term, 2)[halves] for term in _planes(top, middle, bottom))
+    nearness = (at_origin + per_column * (columns + 0.5) + per_row * centres).clip(0, 1)
+    values = ((nearness * _NEAREST).astype(np.int64) << _LABEL_BITS) + np.tile(labels, 2)[halves]
+    steps = (per_column.clip(-1, 1) * _NEAREST).astype(np.int64) << _LABEL_BITS
+    return _Spans(rows * width + columns, lengths, values, steps)
 
 
-def _along_side(start: Floats, end: Floats, rows: Integers, row_counts: Integers) -> tuple[Floats, Floats]:
-    """The x and the nearness at which sides cross the centres of `rows`. Each side has its count of those."""
-    heights = np.maximum(end[:, 1] - start[:, 1], 1e-9)
-    down = rows + 0.5 - np.repeat(start[:, 1], row_counts)
-    x, nearness = (
-        np.repeat(start[:, axis], row_counts) + down * np.repeat((end[:, axis] - start[:, axis]) / heights, row_counts)
-        for axis in (0, 2)
-    )
-    return x, nearness
+def _sides(start: Floats, end: Floats) -> Floats:
+    """For each line from `start` down to `end`, its column at row 0, and how that changes from row to row."""
+    slopes = (end[0] - start[0]) / np.maximum(end[1] - start[1], 1e-6)
+    return np.array([start[0] - slopes * start[1], slopes])
+
+
+def _planes(first: Floats, second: Floats, third: Floats) -> tuple[Floats, Floats, Floats]:
+    """The nearness of each triangle's plane at the image's origin, and how it changes by column and by row."""
+    (x1, y1, nearness1), (x2, y2, nearness2) = second - first, third - first
+    areas = x1 * y2 - x2 * y1
+    areas[np.abs(areas) < 1e-9] = np.inf
+    per_column = (nearness1 * y2 - nearness2 * y1) / areas
+    per_row = (nearness2 * x1 - nearness1 * x2) / areas
+    return first[2] - per_column * first[0] - per_row * first[1], per_column, per_row
 
 
 def _pixel_from(positions: Floats, size: int) -> Integers:

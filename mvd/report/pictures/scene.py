@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,13 +31,12 @@ class Scene:
     """The shapes of one model. A shape is known by its index, which is the same in every list and array here."""
 
     def __init__(self, model: Model, meshes: Sequence[Mesh], findings: Iterable[Finding]) -> None:
-        self.model = model
         self.products = [mesh.product for mesh in meshes]
         self.triangles = [mesh.triangles for mesh in meshes]
         self.lows = np.array([mesh.triangles.reshape(-1, 3).min(axis=0) for mesh in meshes])
         self.highs = np.array([mesh.triangles.reshape(-1, 3).max(axis=0) for mesh in meshes])
         self.counts = np.array([len(mesh.triangles) for mesh in meshes])
-        self.storeys = [storey_of(product) for product in self.products]
+        self.storey_of = cache(storey_of)
         self.is_wall = self.are(*WALLS)
         self.elements = _elements_of(model, findings)
         """The element that each finding is about, or that uses its instance."""
@@ -82,14 +81,14 @@ class Scene:
     def floor_height(self, shapes: Integers) -> float:
         """Where most walls among `shapes` stand, or without walls, most shapes. An Elevation need not be true."""
         walls = shapes[self.is_wall[shapes]]
-        return float(np.quantile(self.lows[walls if len(walls) else shapes, 2], 0.5, method="lower"))
+        return float(quantile(self.lows[walls if len(walls) else shapes, 2], 0.5))
 
     @cached_property
     def shapes_by_storey(self) -> dict[Instance | None, Integers]:
         """The shapes of each storey, other than openings. Those on no storey are under None."""
         shapes: dict[Instance | None, list[int]] = {}
         for shape in np.flatnonzero(~self.are(OPENINGS)).tolist():
-            shapes.setdefault(self.storeys[shape], []).append(shape)
+            shapes.setdefault(self.storey_of(self.products[shape]), []).append(shape)
         return {storey: np.array(its_shapes) for storey, its_shapes in shapes.items()}
 
     def worth_framing(self, shapes: Integers) -> Integers:
@@ -97,10 +96,21 @@ class Scene:
         vast = {"IfcPositioningElement", "IfcLinearElement", "IfcSite"}
         built = [shape for shape in shapes.tolist() if vast.isdisjoint(self.products[shape].entity.lineage)]
         shapes = np.array(built) if built else shapes
-        middle = np.median((self.lows[shapes] + self.highs[shapes]) / 2, axis=0)
+        middle = quantile((self.lows[shapes] + self.highs[shapes]) / 2, 0.5)
         reaches = np.maximum(self.highs[shapes] - middle, middle - self.lows[shapes]).max(axis=1)
-        near: Integers = shapes[reaches <= _STRAY_FACTOR * np.quantile(reaches, 0.9, method="lower")]
+        near: Integers = shapes[reaches <= _STRAY_FACTOR * quantile(reaches, 0.9)]
         return near
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """The value that `share` of `values` lie below, for each column. numpy's own takes longer to load than a plan."""
+    found: Floats = np.sort(values, axis=0)[int(share * (len(values) - 1))]
+    return found
+
+
+def united(first: Integers, second: Integers) -> Integers:
+    """The shapes that are in either array, in order."""
+    return np.array(sorted({*first.tolist(), *second.tolist()}), np.int64)
 
 
 def over_budget(savings: Integers, priorities: Floats | Integers, excess: int) -> Integers:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import io
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image
 
 from mvd.report.pictures import budget
-from mvd.report.pictures.raster import Raster, rasterise
+from mvd.report.pictures.raster import rasterise
 from mvd.report.pictures.records import Camera
 from mvd.report.pictures.scene import Scene, boxes_note, over_budget
 from mvd.report.pictures.triangles import BOX_TRIANGLES, Floats, Integers, clip, corners_of, normals_of
@@ -29,39 +30,59 @@ _COLOURS = (
     ((190, 40, 30), (232, 150, 142), (252, 196, 188)),
 )
 """For each kind of surface, its edge and cut, its darkest shade and its lightest."""
+_PALETTE = np.array(
+    [np.vstack([edge, edge, np.linspace(dark, light, _SHADES - 2)]) for edge, dark, light in _COLOURS], np.uint8
+).tobytes()
+_LABELLED_SHAPES = 4093
+"""How many shapes the rasteriser's labels can tell apart. Two with the same label lose the line between them."""
 _RING_RADIUS = 11
 _MOST_RINGS = 200
 
+_Colours = NDArray[np.uint8]
 
-def take_snapshot(
-    scene: Scene, camera: Camera, selected: Integers, others: Integers, cut: float
-) -> tuple[bytes, list[str]]:
-    """The PNG file, and notes on what it lacks. The shapes `others` are cut off at the height `cut`.
 
-    Where they cover a selected shape, it shows through in a paler red. One that is tiny in the image has a ring.
-    """
-    lens = _Lens(camera)
-    others = others[lens.may_see(scene.lows[others], scene.highs[others])]
-    shapes = np.concatenate([selected, others])
-    pixels_across = lens.pixels_across(scene.lows[shapes], scene.highs[shapes])
-    counts = scene.counts[shapes]
-    detail = counts / np.maximum(pixels_across, 1) ** 2
-    detail[: len(selected)] /= 100  # the selected shapes are the last to lose theirs
-    boxed = set(shapes[over_budget(counts - BOX_TRIANGLES, detail, counts.sum() - budget.SNAPSHOT_TRIANGLES)].tolist())
-    colours, behind = _paint(scene, lens, others, boxed, cut)
-    colours[behind.triangles >= 0] += _GREY
-    if len(selected):
-        shades, raster = _paint(scene, lens, selected, boxed, math.inf)
-        is_selected = raster.triangles >= 0
-        is_in_front = raster.nearness[is_selected] * 1.001 >= behind.nearness[is_selected]
-        colours[is_selected] = shades[is_selected] + np.where(is_in_front, _RED, _COVERED)
-        colours[_fringe_of(is_selected)] = _RED + _SHADES - 1  # lest something thin be all edge
-    tiny = selected[pixels_across[: len(selected)] < _RING_RADIUS]
-    rings = lens.to_image(lens.to_camera((scene.lows[tiny] + scene.highs[tiny]) / 2))
-    limit = f"{budget.SNAPSHOT_TRIANGLES:,} triangles for a snapshot"
-    return _png(colours, rings if len(rings) <= _MOST_RINGS else rings[:0]), [boxes_note(len(boxed), limit)] * bool(
-        boxed
-    )
+class Backdrop:
+    """The shapes `surroundings` as a camera sees them, cut off at the height `cut`. Many snapshots can share it."""
+
+    def __init__(self, scene: Scene, camera: Camera, surroundings: Integers, cut: float) -> None:
+        self._scene = scene
+        self._lens = _Lens(camera)
+        in_sight = surroundings[self._lens.may_see(scene.lows[surroundings], scene.highs[surroundings])]
+        self._layer = _paint(scene, self._lens, in_sight, cut)
+        self._colours = self._layer.shades + self._layer.is_covered * np.uint8(_GREY)
+
+    def snapshot(self, selected: Integers) -> tuple[bytes, list[str]]:
+        """The PNG file with the shapes `selected` in it, and notes on what it lacks.
+
+        They are never cut, and show in a paler red through what covers them. One that is tiny has a ring.
+        """
+        colours = self._colours.copy()
+        boxed = self._layer.boxed - set(selected.tolist())
+        if len(selected):
+            layer = _paint(self._scene, self._lens, selected, math.inf)
+            boxed |= layer.boxed
+            is_selected = layer.is_covered
+            is_in_front = layer.depths[is_selected] * 1.001 >= self._layer.depths[is_selected]
+            colours[is_selected] = layer.shades[is_selected] + np.where(is_in_front, _RED, _COVERED)
+            colours[_beside(is_selected) & ~is_selected] = _RED + _SHADES - 1  # lest something thin be all edge
+        image = Image.fromarray(colours)
+        image.putpalette(_PALETTE)
+        self._draw_rings(image, selected)
+        content = io.BytesIO()
+        image.save(content, "PNG", compress_level=1)
+        limit = f"{budget.SNAPSHOT_TRIANGLES:,} triangles for a snapshot"
+        return content.getvalue(), [boxes_note(len(boxed), limit)] if boxed else []
+
+    def _draw_rings(self, image: Image.Image, selected: Integers) -> None:
+        """Ring each selected shape that is too small to notice, unless the rings would cover the image."""
+        lows, highs = self._scene.lows[selected], self._scene.highs[selected]
+        middles = ((lows + highs) / 2)[self._lens.pixels_across(lows, highs) < _RING_RADIUS]
+        if 0 < len(middles) <= _MOST_RINGS:
+            from PIL import ImageDraw  # it loads the fonts, and most snapshots need no ring
+
+            pen = ImageDraw.Draw(image)
+            for column, row, _ in self._lens.to_image(self._lens.to_camera(middles)).tolist():
+                pen.circle((column, row), _RING_RADIUS, outline=_RED + _SHADES // 2, width=2)
 
 
 class _Lens:
@@ -71,6 +92,10 @@ class _Lens:
         self._position = np.array(camera.position)
         self._axes = np.array([np.cross(camera.direction, camera.up), np.negative(camera.up), camera.direction])
         self._focal_pixels = HEIGHT / 2 / math.tan(math.radians(camera.field_of_view / 2))
+        self.light: Floats = self._axes @ _LIGHT
+        self.upwards: Floats = self._axes[:, 2]
+        """The model's z axis in the camera's coordinates."""
+        self.height = camera.position[2]
 
     def to_camera(self, points: Floats) -> Floats:
         turned: Floats = (points.reshape(-1, 3) - self._position) @ self._axes.T
@@ -89,11 +114,6 @@ class _Lens:
         beyond = np.array([right > half_width, right < -half_width, down > half_height, down < -half_height])
         return np.asarray(~beyond.all(axis=2).any(axis=0))
 
-    def sees_back(self, triangles: Floats, normals: Floats) -> NDArray[np.bool_]:
-        """For each triangle, whether it faces away from the camera."""
-        faces_away: NDArray[np.bool_] = np.einsum("ij,ij->i", triangles[:, 0] - self._position, normals) > 0
-        return faces_away
-
     def pixels_across(self, lows: Floats, highs: Floats) -> Floats:
         """About how large each box is in the image."""
         distances = np.maximum(self.to_camera((lows + highs) / 2)[:, 2], _NEAR_METRES)
@@ -101,58 +121,83 @@ class _Lens:
         return sizes
 
 
-def _paint(
-    scene: Scene, lens: _Lens, shapes: Integers, boxed: set[int], cut: float
-) -> tuple[NDArray[np.uint8], Raster]:
-    """The shade of each pixel that `shapes` cover below the height `cut`, and what is seen there."""
+class _Layer(NamedTuple):
+    """Some shapes, painted. Its arrays are by row and column."""
+
+    is_covered: NDArray[np.bool_]
+    shades: _Colours
+    depths: Integers
+    boxed: set[int]
+    """The shapes that were drawn as boxes."""
+
+
+def _paint(scene: Scene, lens: _Lens, shapes: Integers, cut: float) -> _Layer:
+    """Paint what is below the height `cut` of `shapes`."""
+    boxed = _too_detailed(scene, lens, shapes)
     parts = [scene.box(shape) if shape in boxed else scene.triangles[shape] for shape in shapes.tolist()]
-    triangles = np.concatenate([np.empty((0, 3, 3)), *parts])
-    owners = np.repeat(shapes, [len(part) for part in parts])
-    if math.isfinite(cut):
-        triangles, sources = clip(triangles, cut - triangles[:, :, 2])
-        owners = owners[sources]
+    triangles = lens.to_camera(np.concatenate([np.empty((0, 3, 3)), *parts]))
+    positions = np.repeat(np.arange(len(shapes)), [len(part) for part in parts])
+    is_cut = scene.highs[shapes, 2] > cut
     normals = normals_of(triangles)
-    shades = 2 + (np.abs(normals @ _LIGHT) * (_SHADES - 3) + 0.37).astype(np.int32)
-    # Through a cut, one sees the inside of a solid. In one dark shade, that looks like the face of the cut.
-    is_inside = (scene.highs[owners, 2] > cut) & lens.sees_back(triangles, normals)
-    shades[is_inside] = 1
+    is_inside = _is_inside(triangles, normals, positions, len(shapes))
+    # The inside of a solid is seen only through a cut. In one dark shade, it looks like the face of that cut.
+    kept = np.flatnonzero(~is_inside | is_cut[positions])
+    triangles, normals, positions, is_inside = triangles[kept], normals[kept], positions[kept], is_inside[kept]
+    facing = np.abs(normals @ lens.light) / np.maximum(np.sqrt(np.einsum("ij,ij->i", normals, normals)), 1e-300)
+    shades = np.where(is_inside, 1, 2 + (facing * (_SHADES - 3) + 0.37).astype(np.int64))
+    labels = (positions % _LABELLED_SHAPES + 1) * _SHADES + shades
     # Where two shapes have a face in the same plane, one must win throughout.
-    advantages = 1 + _ADVANTAGE * np.where(is_inside, 32, owners % 31)
-    triangles = lens.to_camera(triangles)
-    triangles, sources = clip(triangles, triangles[:, :, 2] - _NEAR_METRES)
+    advantages = 1 + _ADVANTAGE * np.where(is_inside, 32, positions % 31)
+    sources = np.arange(len(triangles))
+    if is_cut.any():
+        triangles, sources = clip(triangles, cut - lens.height - triangles @ lens.upwards)
+    if (triangles[:, :, 2] <= _NEAR_METRES).any():
+        triangles, ahead = clip(triangles, triangles[:, :, 2] - _NEAR_METRES)
+        sources = sources[ahead]
     projected = lens.to_image(triangles)
     projected[:, :, 2] *= advantages[sources, None]
-    raster = rasterise(projected, WIDTH, HEIGHT)
-    # An edge is where the shape or the shade changes. The index -1, for nothing, finds the 0 at the end.
-    surfaces = np.append((owners * _SHADES + shades)[sources], 0).astype(np.int32)[raster.triangles]
-    image = (surfaces % _SHADES).astype(np.uint8)
-    is_edge = np.zeros(image.shape, bool)
-    is_edge[:, 1:] = np.abs(np.diff(surfaces, axis=1)) > 1
-    is_edge[1:] |= np.abs(np.diff(surfaces, axis=0)) > 1
-    is_edge[:, :-1] |= surfaces[:, 1:] == 0
-    is_edge[:-1] |= surfaces[1:] == 0
-    image[is_edge] = 0
-    return image, raster
+    raster = rasterise(projected, labels[sources], WIDTH, HEIGHT)
+    is_covered = raster.labels > 0
+    return _Layer(is_covered, _shades_with_edges(raster.labels, is_covered), raster.depths, boxed)
 
 
-def _fringe_of(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The pixels outside `mask` that lie beside one in it."""
+def _too_detailed(scene: Scene, lens: _Lens, shapes: Integers) -> set[int]:
+    """The shapes to draw as boxes in order to keep the budget: those with the most triangles for their size."""
+    counts = scene.counts[shapes]
+    detail = counts / np.maximum(lens.pixels_across(scene.lows[shapes], scene.highs[shapes]), 1) ** 2
+    return set(shapes[over_budget(counts - BOX_TRIANGLES, detail, counts.sum() - budget.SNAPSHOT_TRIANGLES)].tolist())
+
+
+def _is_inside(triangles: Floats, normals: Floats, positions: Integers, count: int) -> NDArray[np.bool_]:
+    """For each triangle, whether it turns the inside of a solid to the camera, which is at the origin.
+
+    `positions` say to which of `count` shapes each belongs. A shape is a solid if its normals add up to nothing.
+    """
+    volumes = np.einsum("ij,ij->i", triangles[:, 0], normals)
+    sums = np.array([np.bincount(positions, component, count) for component in normals.T])
+    areas = np.bincount(positions, np.abs(normals[:, 0]) + np.abs(normals[:, 1]) + np.abs(normals[:, 2]), count)
+    is_solid = np.abs(sums).sum(axis=0) < 1e-4 * areas
+    # The sign of its volume tells whether its faces point outwards.
+    outwards = np.sign(np.bincount(positions, volumes, count)) * is_solid
+    is_inside: NDArray[np.bool_] = volumes * outwards[positions] > 0
+    return is_inside
+
+
+def _shades_with_edges(labels: NDArray[np.uint16], is_covered: NDArray[np.bool_]) -> _Colours:
+    """The shade in each label, and 0 for an edge: where the shape changes, or the shade by more than one step."""
+    is_edge = _beside(~is_covered)
+    # Unsigned differences wrap round, so only -1, 0 and 1 come out as 2 or less.
+    is_edge[:, 1:] |= labels[:, 1:] - labels[:, :-1] + 1 > 2
+    is_edge[1:] |= labels[1:] - labels[:-1] + 1 > 2
+    shades: _Colours = (labels.astype(np.uint8) & (_SHADES - 1)) * ~is_edge
+    return shades
+
+
+def _beside(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The pixels that are in `mask` or next to one that is."""
     grown = mask.copy()
     grown[1:] |= mask[:-1]
     grown[:-1] |= mask[1:]
     grown[:, 1:] |= mask[:, :-1]
     grown[:, :-1] |= mask[:, 1:]
-    return grown & ~mask
-
-
-def _png(colours: NDArray[np.uint8], rings: Floats) -> bytes:
-    """The file for an image of palette indexes, with a ring around each of the points `rings`."""
-    image = Image.fromarray(colours)
-    palette = [np.vstack([edge, edge, np.linspace(dark, light, _SHADES - 2)]) for edge, dark, light in _COLOURS]
-    image.putpalette(np.array(palette, np.uint8).tobytes())
-    pen = ImageDraw.Draw(image)
-    for column, row, _ in rings.tolist():
-        pen.circle((column, row), _RING_RADIUS, outline=_RED + _SHADES // 2, width=2)
-    content = io.BytesIO()
-    image.save(content, "PNG", compress_level=3)
-    return content.getvalue()
+    return grown

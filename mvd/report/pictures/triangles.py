@@ -28,7 +28,7 @@ def box_around(triangles: Floats) -> Floats:
     edges = (triangles - np.roll(triangles, 1, axis=1)).reshape(-1, 3)
     # The diagonal of a level face is longer than its sides, so the edges of the upright faces go first.
     normals = normals_of(triangles)
-    is_upright = np.repeat(np.abs(normals[:, 2]) < 0.1, 3)
+    is_upright = np.repeat(np.abs(normals[:, 2]) < 0.1 * np.hypot(normals[:, 0], normals[:, 1]), 3)
     lengths = np.hypot(edges[:, 0], edges[:, 1]) * np.where(is_upright, 1, 1e-6)
     x, y, _ = edges[lengths.argmax()]
     angle = np.arctan2(y, x)
@@ -40,11 +40,10 @@ def box_around(triangles: Floats) -> Floats:
 
 
 def normals_of(triangles: Floats) -> Floats:
-    """The normal of each triangle, one unit long. It is zero for a triangle without area."""
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    lengths = np.sqrt(np.einsum("ij,ij->i", normals, normals))
-    units: Floats = normals / np.maximum(lengths, 1e-300)[:, None]
-    return units
+    """The normal of each triangle, as long as twice its area."""
+    first = triangles[:, 0]
+    normals: Floats = np.cross(triangles[:, 1] - first, triangles[:, 2] - first)
+    return normals
 
 
 def clip(triangles: Floats, distances: Floats) -> tuple[Floats, Integers]:
