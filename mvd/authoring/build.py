@@ -19,7 +19,10 @@ from mvd.view.parameters.expression import Expression, Logical, Not
 from mvd.view.traversal import parts_of, rebuilt, template_references
 
 _ADVICE = "; write it as 1.2"
-_UNCOMPARED = "a value that cannot be compared, such as a bounded one, is passed over and not reported as unchecked"
+_PASSED_OVER = {
+    "uncompared": "a value that cannot be compared, such as a bounded one,",
+    "unseen": "a second property of one name, or what is where a condition does not look,",
+}
 _FORMS = {".yaml": "YAML", ".yml": "YAML", ".xlsx": "a workbook", ".ids": "IDS"}
 """What is written for each suffix. Any other gets mvdXML."""
 _ONLY_READ = (".ods", ".csv", ".tsv", ".xls", ".xlsm")
@@ -188,8 +191,10 @@ def _differences(view: View) -> tuple[tuple[str, ...], tuple[str, ...]]:
         else:
             notes += [(line, f"the mvdXML differs: {text}") for line, text in exact.differences]
         for caveat in exact.caveats:
-            if caveat.is_negated or isinstance(part, Applicability) or _is_prohibition(part):
-                notes.append((part.line, f"the mvdXML differs: {_UNCOMPARED}"))
+            could_hide_failure = caveat.is_negated or isinstance(part, Applicability) or _is_prohibition(part)
+            if could_hide_failure and caveat.kind in _PASSED_OVER:
+                what = _PASSED_OVER[caveat.kind]
+                notes.append((part.line, f"the mvdXML differs: {what} is passed over and not reported as unchecked"))
     return _by_cause(notes), _by_cause(losses)
 
 

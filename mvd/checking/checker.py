@@ -32,7 +32,7 @@ from mvd.results import SCOPE_NOT_CHECKED, ConceptResult, Diagnostic, FileResult
 from mvd.schema import Release
 from mvd.view import View
 
-_UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view")
+_UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view", "empty-rule", "not-in-release")
 """The codes of the diagnostics which say that a part of the view was passed over."""
 
 

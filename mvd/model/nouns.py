@@ -134,6 +134,7 @@ _BY_RELATIONSHIP = {
 
 ATTRIBUTE_WORDS = {
     computed.PREDEFINED_TYPE: "PredefinedType",
+    computed.NAMED_PREDEFINED_TYPE: "PredefinedType",
     computed.SET_NAME: "Name",
     computed.SYSTEM: "system",
     computed.CODE: "code",

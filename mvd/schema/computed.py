@@ -10,6 +10,8 @@ TYPE_OBJECT = "[Type]"
 """Of an object: its type object."""
 PREDEFINED_TYPE = "[PredefinedType]"
 """Its own PredefinedType or, if that is unset or NOTDEFINED, its type's."""
+NAMED_PREDEFINED_TYPE = "[NamedPredefinedType]"
+"""The same, unless it is USERDEFINED and nothing gives it a name."""
 CONTAINERS = "[Containers]"
 """The spatial element that contains it, and those that contain its wholes at any depth."""
 
@@ -21,20 +23,24 @@ SET_NAME = "[SetName]"
 """Of one of those sets: its name."""
 SET_MEMBERS = "[Members]"
 """Of one of those sets: its properties or quantities."""
+NESTED_MEMBERS = "[NestedMembers]"
+"""Of a complex property or quantity: the properties or quantities in it, at any depth."""
+MISATTACHED_SETS = "[MisattachedSets]"
+"""The sets that an IfcRelDefinesByProperties ties to it, if it is a type, or to its type. IFC forbids that."""
 VALUES = "[Values]"
 """Of a single, enumerated or list property, or of a simple quantity: its values."""
 PARTS = "[Parts]"
 """Of a bounded, table, reference or complex property, or of a complex quantity: all that it holds."""
 
 CLASSIFICATIONS = "[Classifications]"
-"""Its own classification references, and its type's in the systems in which it has none."""
+"""Its own classification references, and its type's in the systems in which it has none. Blank ones are left out."""
 SYSTEM = "[System]"
 """Of a classification reference: the name of the system, however many references lie between."""
 CODE = "[Code]"
 """Of a classification reference: its code, under whichever name the release has it."""
 
 MATERIALS = "[Materials]"
-"""Each IfcMaterial that is associated with it, alone or in a set or, without an association, with its type."""
+"""Each IfcMaterial, but a blank one, that it has alone or in a set or, without an association, that its type has."""
 
 # The rest are for IDS, where it means something else than the above.
 ENTITY_NAMES = "[EntityNames]"
@@ -44,7 +50,7 @@ PREDEFINED_TYPES = "[PredefinedTypes]"
 ALL_SETS = "[AllSets]"
 """Its property sets, quantity sets and predefined sets in effect, with those of one name made into one."""
 REPEATED_MEMBERS = "[RepeatedMembers]"
-"""Of one of those sets: the members that share their name with another, having come from sets of one name."""
+"""Of one of those sets: the members that share their name with another."""
 ALL_VALUES = "[AllValues]"
 """Of a property or a quantity: its values, its bounds, or the cells of its table."""
 ALL_CLASSIFICATIONS = "[AllClassifications]"
@@ -65,11 +71,11 @@ WHOLES = {
 }
 """For each relation of a partOf facet, all that such relationships lead to in any number of steps. None is for any."""
 
-SINGLE_VALUED = frozenset({TYPE_OBJECT, PREDEFINED_TYPE, SET_NAME, SYSTEM})
+SINGLE_VALUED = frozenset({TYPE_OBJECT, PREDEFINED_TYPE, NAMED_PREDEFINED_TYPE, SET_NAME, SYSTEM})
 MANY_VALUED = frozenset(
     {CONTAINERS, PROPERTY_SETS, QUANTITY_SETS, SET_MEMBERS, VALUES, PARTS, CLASSIFICATIONS, CODE, MATERIALS}
     | {ENTITY_NAMES, PREDEFINED_TYPES, ALL_SETS, REPEATED_MEMBERS, ALL_VALUES, ALL_CLASSIFICATIONS, CODES}
-    | {MATERIAL_DEFINITIONS, MATERIAL_LABELS, *WHOLES.values()}
+    | {NESTED_MEMBERS, MISATTACHED_SETS, MATERIAL_DEFINITIONS, MATERIAL_LABELS, *WHOLES.values()}
 )
 
 

@@ -135,6 +135,25 @@ MATERIAL_CARRIERS = {
 }
 """For each entity that holds materials, the attribute that leads towards them and the entity of its members."""
 
+
+class StandIn(NamedTuple):
+    """What exporters may put into an attribute in place of something else, to say the same."""
+
+    attribute: str
+    sought: str
+    entity: str
+    on_the_way_to: str | None = None
+    """If it stands in only for those who go on by one attribute of what is sought, that attribute."""
+
+
+STAND_INS = (
+    StandIn("RelatingMaterial", "IfcMaterialLayerSet", "IfcMaterialLayerSetUsage"),
+    StandIn("RelatingMaterial", "IfcMaterialLayerSetUsage", "IfcMaterialLayerSet", "ForLayerSet"),
+    StandIn("RelatingMaterial", "IfcMaterialProfileSet", "IfcMaterialProfileSetUsage"),
+    StandIn("RelatingMaterial", "IfcMaterialProfileSetUsage", "IfcMaterialProfileSet", "ForProfileSet"),
+    StandIn("Items", "IfcGeometricRepresentationItem", "IfcMappedItem"),
+)
+
 RELATIONSHIPS = ("IfcRelationship", "IfcResourceLevelRelationship")
 """The supertypes of the entities that only relate others, by attributes whose names start with ``Relat``."""
 LEADS_ON_BY = {

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mvd.view.elements import Applicability, Concept, ConceptTemplate, Reference, TemplateRules
 from mvd.view.library import TemplateIndex
 
+CaveatKind = Literal["uncompared", "unseen", "tolerated"]
+"""A value was not compared; one was not looked at; or the verdict stands, and only gets a warning."""
+
 
 class Caveat(NamedTuple):
-    """A rule that holds for an instance whose value a facet could not compare."""
+    """A rule that holds for an instance whose value a facet could not compare, or did not see."""
 
     rules: TemplateRules
     reason: str
     is_negated: bool
     """Whether the facet stands where it must not hold, so that a value which meets nothing lets the rules hold."""
+    kind: CaveatKind = "uncompared"
 
 
 class Difference(NamedTuple):

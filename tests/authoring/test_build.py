@@ -34,8 +34,8 @@ def verdicts(view):
 def test_new_then_build(run):
     assert run("new", "walls").output == "wrote walls.yaml\nwrote mvd-view.schema.json\n"
     assert verdicts("walls.yaml") == [("Named", "pass", 5, 0), ("Fire rating", "pass", 4, 0)]
-    note, wrote = run("build", "walls.yaml").output.splitlines()
-    assert note.startswith("note: line 12: the mvdXML differs: a value that cannot be compared")
+    *notes, wrote = run("build", "walls.yaml").output.splitlines()
+    assert any(note.startswith("note: line 12: the mvdXML differs: a value that cannot be compared") for note in notes)
     assert wrote == "wrote walls.mvdxml (mvdXML 1.1)"
     assert read_view("walls.mvdxml") == load_view("walls.yaml")
     assert run("build", "walls.yaml", "-o", "-").stdout_bytes == Path("walls.mvdxml").read_bytes()

@@ -7,7 +7,17 @@ import math
 import operator
 import re
 
-from tests.requirements.naive_model import IN_PARTS, KINDS, Datum, follow, is_a, is_blank, system_of, values_of
+from tests.requirements.naive_model import (
+    IN_PARTS,
+    KINDS,
+    Datum,
+    follow,
+    is_a,
+    is_blank,
+    items_in,
+    system_of,
+    values_of,
+)
 
 UNITS = {
     "mm": ("LENGTHUNIT", 1e-3),
@@ -51,6 +61,10 @@ def is_number(value):
     return type(value) in (int, float)
 
 
+def says_something(*texts):
+    return any(text is not None and not is_blank(text) for text in texts)
+
+
 def is_named(text, name):
     """Whether one text is a NAME."""
     keys = as_keys(name)
@@ -86,7 +100,7 @@ class NaiveReading:
         self.population = population
         self.suspect = suspect
         self.doubts = 0
-        """How many comparisons met a suspect value or an unusable unit."""
+        """How many comparisons met a suspect value or an unusable unit, or had a namesake where they do not look."""
 
     def holds(self, condition, instance, sense=True):
         model = self.model
@@ -99,6 +113,9 @@ class NaiveReading:
                 return negated(self.holds(inner, instance, not sense))
             case {"if": test, "then": inner}:
                 return self.holds({"any": [{"not": test}, inner]}, instance, sense)
+            case {"path": str(path)} if path.startswith("HasAssociations") and self.has_only_types_material(instance):
+                self.doubts += 1
+        match condition:
             case {"path": path, "some": inner}:
                 return any_of(self.holds(inner, each.value, sense) for each in follow(instance, path))
             case {"path": path, "every": inner}:
@@ -111,6 +128,12 @@ class NaiveReading:
                 return self.has_related(model.containers(instance), related, sense)
             case {"part-of": related}:
                 return self.has_related(model.wholes(instance), related, sense)
+            case {"predefined-type": True} if model.predefined_type(instance) == "USERDEFINED":
+                names = [
+                    instance.get("ObjectType"),
+                    *(each.get("ElementType") for each in (instance, *model.types(instance))),
+                ]
+                return says_something(*names)
             case {"predefined-type": bool(wanted)}:
                 return (model.predefined_type(instance) is not None) == wanted
             case {"predefined-type": name}:
@@ -129,6 +152,11 @@ class NaiveReading:
                 return self.has_value(self.values(instance, "quantity", name), condition, sense)
         return self.has_at(instance, condition.get("path") or condition["attribute"], condition, sense)
 
+    def has_only_types_material(self, instance):
+        holders = (instance, *self.model.types(instance))
+        own, *inherited = (self.model.relationships("IfcRelAssociatesMaterial", each) for each in holders)
+        return not own and any(inherited)
+
     def has_related(self, instances, related, sense):
         if isinstance(related, bool):
             return bool(instances) == related
@@ -140,6 +168,7 @@ class NaiveReading:
 
     def has_material(self, instance, wanted):
         found = [{"name": one.get("Name"), "category": one.get("Category")} for one in self.model.materials(instance)]
+        found = [each for each in found if says_something(*each.values())]
         if isinstance(wanted, bool):
             return bool(found) == wanted
         return has_named(found, wanted if {"name", "category"} & set(as_keys(wanted)) else {"name": wanted})
@@ -148,7 +177,8 @@ class NaiveReading:
         found = []
         for each in self.model.references(instance):
             code = each.get("Identification") or each.get("ItemReference")
-            found.append({"system": system_of(each), "code": code, "name": each.get("Name")})
+            if says_something(code, each.get("Name"), each.get("Location")):
+                found.append({"system": system_of(each), "code": code, "name": each.get("Name")})
         if isinstance(wanted, bool):
             return bool(found) == wanted
         return has_named(found, wanted)
@@ -156,17 +186,25 @@ class NaiveReading:
     def values(self, instance, kind, names):
         if isinstance(names, str):
             names = dict(zip(("name", "set"), reversed(names.split(".")), strict=False))
-        found = []
-        for set_name, name, item in self.model.items(instance, SETS[kind]):
-            if is_named(name, names["name"]) and ("set" not in names or is_named(set_name, names["set"])):
-                found += values_of(item)
+        found, places = [], []
+        for each_kind, entity in SETS.items():
+            for set_name, name, item in self.model.items(instance, entity):
+                if "set" in names and not is_named(set_name, names["set"]):
+                    continue
+                if is_named(name, names["name"]) and each_kind == kind:
+                    found += values_of(item)
+                    places.append((set_name, name))
+                elif is_named(name, names["name"]):
+                    self.doubts += 1
+                self.doubts += any(is_named(inner.get("Name"), names["name"]) for inner in items_in(item))
+        self.doubts += len(places) - len(set(places))
         return found
 
     def has_at(self, instance, path, keys, sense):
         data = follow(instance, path)
         if "count" in keys:
             bounds = keys["count"] if isinstance(keys["count"], dict) else {"min": keys["count"], "max": keys["count"]}
-            return bounds.get("min", 0) <= len(data) <= bounds.get("max", math.inf)
+            return bounds.get("min", 0) <= len({each.value for each in data}) <= bounds.get("max", math.inf)
         if keys.get("unique"):
             others = [each.value for other in self.population if other != instance for each in follow(other, path)]
             data = [each for each in data if each.value not in others]

@@ -84,6 +84,12 @@ def values_of(item):
     return [IN_PARTS] if any(not is_blank(each.value) for each in parts) else []
 
 
+def items_in(item):
+    """The properties or quantities inside a complex one, at any depth."""
+    direct = members(item.get("HasProperties")) + members(item.get("HasQuantities"))
+    return direct + [inner for each in direct for inner in items_in(each)]
+
+
 def materials_in(carrier):
     """Every IfcMaterial that something holds, by whichever attribute."""
     if is_a(carrier, "IfcMaterial"):

@@ -101,17 +101,21 @@ def differences(view):
         ({"property": "P.X"}, "IFC4", "IfcWall", "complex"),
         ({"property": "P.X", "equals": "a"}, "IFC2X3", "IfcWall", "IfcRelOverridesProperties"),
         ({"not": {"property": "P.X", "above": 1}}, "IFC4", "IfcWall", "cannot be compared"),
+        ({"property": "P.X", "equals": "a"}, "IFC4", "IfcWall", "second property"),
+        ({"property": "P.X"}, "IFC4", "IfcWall", "UNKNOWN"),
+        ({"attribute": "OverallWidth", "max": 5000}, "IFC4", "IfcDoor", "0.001"),
+        ({"predefined-type": True}, "IFC4", "IfcWall", "USERDEFINED"),
+        ({"is": "IfcPump"}, ["IFC4", "IFC2X3"], "IfcElement", "by its type"),
         ({"material": True}, "IFC4", "IfcWall", "holds no material"),
         ({"classification": {"code": "C"}}, "IFC4", "IfcWall", "other systems"),
         ({"classification": True}, "IFC4", "IfcMaterial", "materials and profiles"),
     ],
 )
 def test_build_names_each_difference(condition, release, entity, word):
-    [note] = differences(yaml_view(condition, release, entity))
-    assert word in note
+    assert sum(word in note for note in differences(yaml_view(condition, release, entity))) == 1
 
 
-@pytest.mark.parametrize("condition", [IS_A, {"property": "P.X", "equals": "a"}, {"type": True}, {"material": "Clay"}])
+@pytest.mark.parametrize("condition", [IS_A, {"property-set": "P"}, {"type": True}, {"material": "Clay"}])
 def test_build_names_none_where_there_is_none(condition):
     assert differences(yaml_view(condition)) == []
 

@@ -220,7 +220,11 @@ def test_a_reference_to_the_wrong_kind_of_entity_is_no_value(release, condition)
 @pytest.mark.parametrize("condition", [{"material": True}, {"attribute": "ObjectPlacement"}])
 def test_so_is_one_in_ifcxml(release, condition):
     model = Model(release)
-    person, placement, material = model.add("IfcPerson"), model.add("IfcLocalPlacement"), model.add("IfcMaterial")
+    person, placement, material = (
+        model.add("IfcPerson"),
+        model.add("IfcLocalPlacement"),
+        model.named("IfcMaterial", "M"),
+    )
     for name in ("one", "other"):
         model.associate("Material", model.named("IfcWall", name, ObjectPlacement=placement), material)
     data = as_ifcxml(model.text().encode())

@@ -30,6 +30,8 @@ class CompiledCaveat(NamedTuple):
     rule: Rule
     reason: str
     verdict: bool
+    is_tolerated: bool = False
+    """Whether the verdict stands, and only gets a warning."""
 
 
 def caveats_of(rule: Rule, passing: Verdicts, types: TypeHierarchy) -> Iterator[CompiledCaveat]:

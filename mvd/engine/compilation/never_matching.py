@@ -44,6 +44,8 @@ class _Ways(NamedTuple):
     """Why each of the other ways can never be taken."""
     unknown_names: list[Diagnostic]
     """Those of the dead ends that are a name which no release has at all, and Constraints that can never match."""
+    lacking: list[str | None]
+    """For each of the `holders`, the first name on the way to it that only other releases have, if there is one."""
 
 
 class NeverMatchingNames:
@@ -77,7 +79,7 @@ class NeverMatchingNames:
 
     def _in_template(self, tree: TemplateTree, entity: str, passing: Verdicts) -> Iterator[NeverMatching]:
         """The same for a concept without rules, which reads all of its template."""
-        ways = _Ways([], [], [])
+        ways = _Ways([], [], [], [])
         self._follow(tree.root, entity, None, ways)
         for diagnostic in ways.unknown_names if ways.holders else ways.dead_ends:
             yield NeverMatching(diagnostic, False in passing)
@@ -94,26 +96,45 @@ class NeverMatchingNames:
                     hides = is_inequality or _verdict_when_unbound(term) in term_passing
                     for diagnostic in ways.unknown_names if ways.holders else ways.dead_ends:
                         yield NeverMatching(diagnostic, hides)
+                    if hides and ways.lacking and all(ways.lacking):
+                        yield self._not_in_release(ways.lacking[0], path, rule.source.line)
             if isinstance(term.right, Literal):
                 holders = self._ways_to(rule.tree, entity, term.left.rule_id or "").holders
                 for fault in self._literals.faults(term, term.right, holders):
                     diagnostic = Diagnostic(fault.code, "warning", fault.message, path, rule.source.line)
                     yield NeverMatching(diagnostic, fault.is_certain and (is_inequality or False in term_passing))
+                names_a_type = term.left.metric == "Type" and term.right.kind != "regex"
+                if names_a_type and (term.comparator == "!=") in term_passing and self._is_lacking(term.right.text):
+                    yield self._not_in_release(term.right.text.strip(), path, rule.source.line)
         for _, nested in rule.nested:
             for inlined in nested.tree.root.inlined[:1]:
                 for nested_entity in inlined.entities[:1]:
                     yield from self.in_rule(nested.rule, nested_entity, passing, path)
 
+    def _is_lacking(self, name: str) -> bool:
+        """Whether only other releases have an entity or a type of this name."""
+        return self._types.find(name.strip()) is None and any_release.is_declared(name.strip(), self._types.release)
+
+    def _not_in_release(self, name: str | None, path: str, line: int | None) -> NeverMatching:
+        """The warning about a name that only other releases have, where its absence lets an instance go unreported."""
+        message = f"{self._types.release.name} has no {name}, so this condition finds nothing in such a model"
+        return NeverMatching(Diagnostic("not-in-release", "warning", message, path, line), could_hide_failure=False)
+
     def _ways_to(self, tree: TemplateTree, entity: str, rule_id: str) -> _Ways:
         """The ways to a RuleID, for an instance of `entity` at the root."""
         key = (tree, entity, rule_id)
         if key not in self._ways:
-            self._ways[key] = _Ways([], [], [])
+            self._ways[key] = _Ways([], [], [], [])
             self._follow(tree.root, entity, rule_id, self._ways[key])
         return self._ways[key]
 
-    def _follow(self, start: EntityRuleNode, owner: str | None, rule_id: str | None, ways: _Ways) -> None:
-        """Add to `ways` those from an EntityRule, whose members are an `owner`, to a RuleID or, for None, anywhere."""
+    def _follow(
+        self, start: EntityRuleNode, owner: str | None, rule_id: str | None, ways: _Ways, lacking: str | None = None
+    ) -> None:
+        """Add to `ways` those from an EntityRule, whose members are an `owner`, to a RuleID or, for None, anywhere.
+
+        `lacking` is the first name on the way so far that only other releases have.
+        """
         for rule in start.all_attribute_rules:
             if rule_id is not None and rule_id not in rule.all_rule_ids:
                 continue
@@ -125,9 +146,17 @@ class NeverMatchingNames:
                 if not is_end and rule_id not in entity_rule.rule_ids_below:
                     continue
                 if self._can_be_member(entity_rule, rule, owner, ways):
+                    lacking_here = lacking or self._lacking_name(rule, entity_rule, owner)
                     if is_end:
+                        ways.lacking.append(lacking_here)
                         ways.holders.append(ValueHolder(owner, rule.attribute, entity_rule.accepts))
-                    self._follow(entity_rule, entity_rule.entity, rule_id, ways)
+                    self._follow(entity_rule, entity_rule.entity, rule_id, ways, lacking_here)
+
+    def _lacking_name(self, rule: AttributeRuleNode, entity_rule: EntityRuleNode, owner: str | None) -> str | None:
+        """The attribute or the entity of one step, if this release lacks it."""
+        if owner and not is_computed(rule.attribute) and not self._types.attributes_named(rule.attribute, owner):
+            return f"{owner}.{rule.attribute}"
+        return entity_rule.entity if entity_rule.entity and self._is_lacking(entity_rule.entity) else None
 
     def _can_be_read(self, rule: AttributeRuleNode, owner: str | None, ways: _Ways) -> bool:
         """Whether an `owner` has the attribute in some release. If not, say so in `ways`."""

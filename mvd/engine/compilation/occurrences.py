@@ -9,6 +9,7 @@ from mvd.engine.rules.concept import ForEvery, Rule, template_rules
 from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode, TemplateTree, joined
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view import Applicability
+from mvd.view.elements import GeneratedParameters
 
 
 def for_every(
@@ -32,6 +33,7 @@ def for_every(
         ranges_over=frozenset(search.ranges_over),
         route=frozenset(search.route),
         selects_by=selecting_ids if selecting else demanded_ids,
+        counts_once=any(isinstance(each.source.text, GeneratedParameters) for each in selecting),
     )
 
 

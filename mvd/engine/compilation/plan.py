@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from mvd._base.text import did_you_mean
+from mvd._base.text import did_you_mean, plural
 from mvd.engine.compilation.caveats import CompiledCaveat, caveats_of
 from mvd.engine.compilation.clauses import Clauses
 from mvd.engine.compilation.doubts.second_readings import SecondReading, second_readings
@@ -243,6 +243,10 @@ class Plan:
         It is for the instances of `entities`. `passing` has the verdicts that let an instance go unreported.
         Diagnostics call the rule `label`.
         """
+        for empty in compiler.described_only[:1]:
+            count = plural(len(compiler.described_only), "TemplateRule")
+            message = f"{label}: what is only described, in {count} with empty Parameters, is not checked"
+            self._diagnostics.append(Diagnostic("empty-rule", "warning", message, document.path, empty.line))
         if rule is None:
             return InstanceRule()
         if compiler.tables:
@@ -258,12 +262,12 @@ class Plan:
         result = InstanceRule(rule)
         result.has_miswritten_number = any(each.diagnostic.code == "never-matches" for each in never_matching)
         for caveat in (*compiler.caveats, *caveats_of(rule, passing, self.types)):
-            if caveat.verdict in passing:
+            if caveat.verdict in passing and not caveat.is_tolerated:
                 result.caveats += ((InstanceRule(caveat.rule), caveat),)
         settings = self.view.settings
         is_usual = settings is None or settings.precision is None
         doubts = TermDoubts(self.types, self.units.scales if self.units else ())
-        for reading in second_readings(rule, passing, doubts, has_usual_precision=is_usual):
+        for reading in second_readings(rule, passing, compiler.caveats, doubts, has_usual_precision=is_usual):
             result.second_readings += ((InstanceRule(reading.rule), reading),)
         return result
 

@@ -42,6 +42,8 @@ class RuleCompiler:
         self._reading = reading
         self.tables: list[view.TemplateRules] = []
         """The groups that were read as a table."""
+        self.described_only: list[view.TemplateRule] = []
+        """The TemplateRules that ask for something in words, and were dropped since they have no Parameters."""
         self.caveats: list[CompiledCaveat] = []
         """The caveats of the exact forms that were compiled."""
 
@@ -67,7 +69,7 @@ class RuleCompiler:
         for caveat in exact.caveats:
             rule = self._rule(caveat.rules, context)
             assert rule is not None
-            self.caveats.append(CompiledCaveat(rule, caveat.reason, verdict=caveat.is_negated))
+            self.caveats.append(CompiledCaveat(rule, caveat.reason, caveat.is_negated, caveat.kind == "tolerated"))
         return self._rule(exact.rules, context)
 
     def _concept(self, concept: view.Concept, context: _RuleContext) -> Rule:
@@ -118,6 +120,8 @@ class RuleCompiler:
         if source.error:
             raise NotEvaluable("syntax", source.error, source.line)
         if source.expression is None and not source.concepts:
+            if source.description or source.messages:
+                self.described_only.append(source)
             return None
         tree = self._templates.tree(context.references)
         parts: list[Condition] = []

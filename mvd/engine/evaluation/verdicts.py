@@ -109,7 +109,8 @@ class Evaluator:
         if rule.ranges_over:
             candidates = []
             for start in self._starts_of_occurrences(rule, target):
-                candidates += [Target(occurrence=member) for member in self._occurrences(rule, start)]
+                members = self._occurrences(rule, start)
+                candidates += [Target(occurrence=each) for each in (_once(members) if rule.counts_once else members)]
         if rule.condition is None:
             return candidates
         return [candidate for candidate in candidates if self.verdict(rule.condition, candidate)]
@@ -198,6 +199,14 @@ def _terms_that_say_which_values(rule: CompiledTemplateRule, rule_id: str) -> Co
     parts = conjuncts(rule.condition)
     narrowing = [part for part in parts if rule_ids_in(part) <= neighbours and not has_unique_test(part)]
     return LogicalCondition("and", tuple(narrowing))
+
+
+def _once(members: Iterator[Member]) -> Iterator[Member]:
+    """Yield the members, without the instances that another owner has already led to."""
+    first_owners: dict[Instance, Member | None] = {}
+    for member in members:
+        if member.instance is None or first_owners.setdefault(member.instance, member.parent) is member.parent:
+            yield member
 
 
 def nested_target(concept: NestedConcept, member: Member, rule_id: str) -> Target:

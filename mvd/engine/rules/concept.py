@@ -68,6 +68,8 @@ class ForEvery:
     """The attributes that lead to them."""
     selects_by: frozenset[str]
     """A member counts only if its EntityRule can bind one of these RuleIDs."""
+    counts_once: bool = False
+    """Whether an instance that several owners lead to is one occurrence, as it is for a facet."""
 
 
 Rule = CompiledTemplateRule | TemplateMatch | RuleGroup | TableRow | ForEvery

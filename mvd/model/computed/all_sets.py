@@ -35,11 +35,10 @@ def _merged(namesakes: list[Instance]) -> Instance:
 
 def repeated_members(merged_set: Instance) -> list[Instance]:
     """Those members of a set from `all_sets` that share their name with another."""
-    if type(merged_set) is not SetInEffect:
-        return []
-    names = [str(member.get("Name")) for member in merged_set.members]
+    members = set_members(merged_set)
+    names = [str(member.get("Name")) for member in members]
     counts = Counter(names)
-    return [member for member, name in zip(merged_set.members, names, strict=True) if counts[name] > 1]
+    return [member for member, name in zip(members, names, strict=True) if counts[name] > 1]
 
 
 def all_values(member: Instance) -> Value:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mvd.model.computed.related import members, related_by, type_objects
+from mvd.model.computed.related import has_text, members, related_by, type_objects
 from mvd.model.protocol import Instance, Value
 from mvd.schema.relationships import CLASSIFIED_BY
 
@@ -18,8 +18,17 @@ def classifications(instance: Instance, entities: tuple[str, ...] = _REFERENCES)
     return references
 
 
+def filled_classifications(instance: Instance) -> list[Instance]:
+    """The same, without the references that have no code, name or location, and so say nothing."""
+    return [
+        reference
+        for reference in classifications(instance)
+        if has_text(reference, "Identification", "ItemReference", "Name", "Location") or reference.get("NotationFacets")
+    ]
+
+
 def all_classifications(instance: Instance) -> list[Instance]:
-    """The same, with each IfcClassification that is associated without a reference."""
+    """Its classification references in effect, with each IfcClassification that is associated without a reference."""
     return classifications(instance, (*_REFERENCES, "IfcClassification"))
 
 

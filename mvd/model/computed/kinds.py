@@ -1,9 +1,9 @@
-"""What IDS takes an instance to be: the names of its entity, and its predefined types."""
+"""What an instance is taken to be: the names of its entity, and its predefined types."""
 
 from __future__ import annotations
 
-from mvd.model.computed.related import type_objects
-from mvd.model.protocol import Instance, Value
+from mvd.model.computed.related import has_text, predefined_type, type_objects
+from mvd.model.protocol import Instance, Typed, Value
 from mvd.schema import Release
 from mvd.schema.ifc2x3_occurrences import OCCURRENCE_ENTITIES
 
@@ -35,3 +35,12 @@ def predefined_types(instance: Instance) -> Value:
     user_defined = [each for each in defining if each.get("PredefinedType") == item]
     names = [each.get(attribute) for each in user_defined for attribute in _USER_DEFINED_NAMES]
     return [item, next(filter(None, names), None)]
+
+
+def named_predefined_type(instance: Instance) -> Value:
+    """Its predefined type as the YAML form has it, unless that is USERDEFINED and neither it nor its type names it."""
+    item = predefined_type(instance)
+    if not isinstance(item, Typed) or item.value != "USERDEFINED":
+        return item
+    holders = (instance, *type_objects(instance))
+    return item if any(has_text(each, *_USER_DEFINED_NAMES) for each in holders) else None

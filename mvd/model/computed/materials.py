@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from mvd.model.computed.related import members, related_by, type_objects
+from mvd.model.computed.related import has_text, members, related_by, type_objects
 from mvd.model.protocol import Instance, Value
 from mvd.schema.relationships import ASSOCIATED_MATERIAL, MATERIAL_CARRIERS
 
 
 def materials(instance: Instance) -> list[Instance]:
-    """Each IfcMaterial that is associated with an instance or, if it has no association, with its type."""
-    return [each for each in material_definitions(instance) if "IfcMaterial" in each.entity.lineage]
+    """Each IfcMaterial that is associated with an instance or, if it has no association, with its type.
+
+    One with neither a name nor a category says nothing, and is left out.
+    """
+    found = [each for each in material_definitions(instance) if "IfcMaterial" in each.entity.lineage]
+    return [material for material in found if has_text(material, "Name", "Category")]
 
 
 def material_definitions(instance: Instance) -> list[Instance]:
-    """The same, and the usages, sets, lists, layers, profiles and constituents that hold them."""
+    """All its materials, and the usages, sets, lists, layers, profiles and constituents that hold them."""
     associated = associated_materials(instance)
     if not associated:
         for type_object in type_objects(instance):

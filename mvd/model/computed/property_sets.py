@@ -13,7 +13,9 @@ from functools import cached_property
 from mvd.model.computed.derived import ATTRIBUTE_AS_PROPERTY, DerivedInstance
 from mvd.model.computed.related import members, type_objects
 from mvd.model.protocol import Instance, Model, Typed, Value
-from mvd.schema import relationships
+from mvd.model.store import FileModel
+from mvd.model.values import instances_in
+from mvd.schema import Entity, relationships
 
 _MEMBERS = ("IfcProperty", "IfcPhysicalQuantity")
 _VALUE_ATTRIBUTES = ("NominalValue", "EnumerationValues", "ListValues", *relationships.QUANTITY_VALUES.values())
@@ -73,6 +75,35 @@ class SetsInEffect:
         """The sets of `entity` that an instance has itself, as they are stored."""
         _, stored = self._own_sets(instance, entity)
         return stored
+
+    def misattached(self, instance: Instance) -> list[Instance]:
+        """The sets that an IfcRelDefinesByProperties ties to a type object, or to the type of an occurrence."""
+        is_type = relationships.TYPE_OBJECT in instance.entity.lineage
+        found = []
+        for type_object in [instance] if is_type else type_objects(instance):
+            found += self._misattached_by_type.get(type_object, ())
+        return found
+
+    @cached_property
+    def _misattached_by_type(self) -> dict[Instance, list[Instance]]:
+        """Those sets, for each type object. IFC has no inverse attribute that leads to them."""
+        way = relationships.DEFINED_BY_PROPERTIES
+        by_type: defaultdict[Instance, list[Instance]] = defaultdict(list)
+        for relationship in self._relationships_that_may_define_types():
+            for type_object in members(relationship, way.related, relationships.TYPE_OBJECT):
+                by_type[type_object] += self._with_members(members(relationship, way.relating, ANY_SET))
+        return by_type
+
+    def _relationships_that_may_define_types(self) -> Iterable[Instance]:
+        """All the IfcRelDefinesByProperties or, where a file's index finds them quickly, those that refer to a type."""
+        way = relationships.DEFINED_BY_PROPERTIES
+        occurrence = self._model.release.entity("IfcObject")
+        if not isinstance(self._model, FileModel) or occurrence is None:
+            return self._model.instances(way.entity)
+        # The getter of an inverse looks any instance up in the index, whatever its entity.
+        referring_to = self._model.getter(occurrence, way.inverse)
+        found = instances_in([referring_to(each) for each in self._model.instances(relationships.TYPE_OBJECT)])
+        return dict.fromkeys(each for each in found if way.entity in each.entity.lineage)
 
     def _own_sets(self, instance: Instance, entity: str) -> tuple[list[Instance], list[Instance]]:
         """What IfcRelOverridesProperties puts into the instance's sets, and the sets as they are stored."""
@@ -166,14 +197,25 @@ def values(member: Instance) -> Value:
     return None
 
 
+def is_complex(entity: Entity) -> bool:
+    """Whether an entity is that of a complex property or quantity."""
+    return any(name in entity.attributes for name in _NESTING_ATTRIBUTES)
+
+
+def nested_members(member: Instance) -> list[Instance]:
+    """The properties in a complex property, or the quantities in a complex quantity, at any depth."""
+    nested = [member]
+    for each in nested:  # The list grows while it is read.
+        for name in _NESTING_ATTRIBUTES:
+            nested += [inner for inner in members(each, name, *_MEMBERS) if inner not in nested]
+    return nested[1:]
+
+
 def parts(member: Instance) -> Value:
     """All that a bounded, table, reference or complex property holds, or a complex quantity, at any depth."""
     found: list[Value] = []
-    nested = [member]
-    for each in nested:  # The list grows while it is read.
+    for each in (member, *nested_members(member)):
         found += [each.get(name) for name in _PART_ATTRIBUTES if name in each.entity.attributes]
         if each is not member:
             found.append(values(each))
-        for name in _NESTING_ATTRIBUTES:
-            nested += [inner for inner in members(each, name, *_MEMBERS) if inner not in nested]
     return found

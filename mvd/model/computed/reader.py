@@ -41,14 +41,17 @@ class AttributeReader:
         self._computed: dict[str, tuple[Callable[[Instance], Any], str]] = {
             computed.TYPE_OBJECT: (related.type_objects, ""),
             computed.PREDEFINED_TYPE: (related.predefined_type, ""),
+            computed.NAMED_PREDEFINED_TYPE: (kinds.named_predefined_type, ""),
             computed.CONTAINERS: (related.containers, ""),
             computed.PROPERTY_SETS: (partial(sets.of, entity="IfcPropertySet"), ""),
             computed.QUANTITY_SETS: (partial(sets.of, entity="IfcElementQuantity"), ""),
             computed.SET_NAME: (methodcaller("get", "Name"), "IfcLabel"),
             computed.SET_MEMBERS: (property_sets.set_members, ""),
+            computed.NESTED_MEMBERS: (property_sets.nested_members, ""),
+            computed.MISATTACHED_SETS: (sets.misattached, ""),
             computed.VALUES: (property_sets.values, "IfcValue"),
             computed.PARTS: (property_sets.parts, "IfcValue"),
-            computed.CLASSIFICATIONS: (classifications.classifications, ""),
+            computed.CLASSIFICATIONS: (classifications.filled_classifications, ""),
             computed.SYSTEM: (classifications.system_name, "IfcLabel"),
             computed.CODE: (classifications.code, "IfcIdentifier"),
             computed.MATERIALS: (materials.materials, ""),
@@ -78,6 +81,8 @@ class AttributeReader:
             return AttributeAccess(
                 self._model.getter(entity, "NominalValue"), "IfcValue", None, entity.attributes["NominalValue"]
             )
+        if name == computed.NESTED_MEMBERS and not property_sets.is_complex(entity):
+            return None
         if name in self._computed:
             return AttributeAccess(*self._computed[name])
         attribute = attribute_of(entity, name)

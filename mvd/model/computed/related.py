@@ -38,6 +38,11 @@ def members(owner: Instance, attribute: str, *entities: str) -> list[Instance]:
         return [member for member in instances_in(value) if is_wanted[member.entity]]
 
 
+def has_text(instance: Instance, *attributes: str) -> bool:
+    """Whether one of these attributes holds text that is not blank."""
+    return any(isinstance(value, str) and value.strip() for value in map(instance.get, attributes))
+
+
 def related_by(instance: Instance, way: Relationship, *entities: str) -> list[Instance]:
     """The instances of one of `entities` that relationships of one kind lead to."""
     found = []

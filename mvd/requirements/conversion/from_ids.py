@@ -130,7 +130,7 @@ class _IdsSpeller:
         for name in names:
             bases = self._releases.attribute_types(self._entity, name).bases
             if "LOGICAL" in bases:
-                self.differences.append("the logical UNKNOWN counts as a value")
+                self.differences.append("the logical UNKNOWN can equal a value, and an optional attribute may hold it")
             if "STRING" in bases and (bases != _TEXT or self._allows_empty_text(facet.value)):
                 self.differences.append("empty text counts as a value if it meets a pattern, and blank text does not")
             # For IDS, text of nothing but spaces is a value, and an optional attribute is there even if it is empty.
@@ -144,7 +144,7 @@ class _IdsSpeller:
 
     def _property(self, facet: ids.IdsProperty) -> tuple[Keys, Keys]:
         self.differences.append(
-            "bounded and table values are not compared, blank text is no value and UNKNOWN is one, and predefined "
+            "bounded and table values are not compared, blank text is no value, and predefined "
             "property sets are not read"
         )
         if not (facet.property_set.only and facet.base_name.only):

@@ -84,6 +84,8 @@ class IdsFacetMaker:
 
     def _predefined_type(self, facet: facets.PredefinedTypeFacet) -> list[IdsFacet]:
         self._note("where an occurrence and its type both have a predefined type, IDS takes the type's")
+        if facet.value == Restriction():
+            self._note("for IDS, USERDEFINED without a name is a predefined type")
         items = _items_allowed(facet.value, self._releases.predefined_types(self._entity) - {"NOTDEFINED"})
         if "USERDEFINED" in items.one_of and not items.only:
             self._note("ifctester 0.9 takes a requirement that lists USERDEFINED among others for that one alone")
@@ -101,7 +103,7 @@ class IdsFacetMaker:
         if facet.value != Restriction() and not is_simple:
             raise CannotSay("IDS compares no list, select or instance")
         if "LOGICAL" in types.bases or ("STRING" in types.bases and not is_simple):
-            self._change("the logical UNKNOWN is no value, and blank text in a list or a select is one")
+            self._change("the logical UNKNOWN equals no value, and blank text in a list or a select is one")
         name = _listing([step.attribute])
         if types.items and facet.value != Restriction():
             return [ids.IdsAttribute(name=name, value=_items_allowed(facet.value, types.items))]
@@ -113,7 +115,7 @@ class IdsFacetMaker:
         set_name, name = self._name(facet.set_name), self._name(facet.name)
         if not (set_name and set_name.only and name and name.only):
             raise CannotSay("IDS asks every set and property that matches, not one of them, so it needs their names")
-        self._note("IDS also compares bounded and table values, takes UNKNOWN for no value, and asks all namesakes")
+        self._note("IDS also compares bounded and table values, and fails a property whose namesake differs")
         data_type = self._data_type(facet)
         types = self._releases.value_types(data_type) if data_type else None
         value, forbidden = self._values(facet.value, types)
@@ -152,7 +154,7 @@ class IdsFacetMaker:
         if names:
             self._change("the name or the category of a material, or of a set, layer, profile or constituent, counts")
         else:
-            self._note("for IDS, a set or a layer that holds no material is a material")
+            self._note("for IDS, a blank material, or a set or a layer that holds no material, is a material")
         return [ids.IdsMaterial(value=value) for value in names] or [ids.IdsMaterial()]
 
     def _related(self, facet: facets.RelatedFacet) -> list[IdsFacet]:

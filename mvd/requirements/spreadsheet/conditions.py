@@ -181,12 +181,14 @@ class ConditionCells:
 
     def _from_yaml(self, cell: SheetCell) -> Item:
         """A condition that is written in the YAML form."""
+        warnings: list[Diagnostic] = []
         try:
-            document = parse_document(cell.text, cell.path, self._budget.limits)
+            document = parse_document(cell.text, cell.path, self._budget.limits, warnings)
         except ViewError as error:
             cell.fail(error.cause)
         except LimitError as error:
             raise LimitError(f"{cell.place}: {error.cause}", cell.path, cell.row) from None
+        self._warnings += [cell.warning(each.code, each.message) for each in warnings]
         return self._moved_to(cell, document)
 
     def _moved_to(self, cell: SheetCell, item: Item) -> Item:

@@ -31,6 +31,7 @@ _LEVELS = {
     **dict.fromkeys(("notrequired", "notapplicable", "na"), "not-relevant"),
 }
 _CONCEPT_COLUMNS = ("ID", "Name", "Property set", *SUBJECT_COLUMNS, *VALUE_COLUMNS, "Rule", "Description")
+_STARTS_AS_VALUES = re.compile(r"[<>=\u2260\u2264\u2265]|!=|[0-9][0-9.,]*\.\.[0-9]")
 _LIST_SEPARATOR = r"[;,|\n]"
 
 Texts = tuple[str | None, ...]
@@ -133,6 +134,7 @@ class OutlineBuilder:
             entity = NameReader(self.releases).entity(item)
             conditions = ConditionCells(entity, self.releases, self._budget, self.warnings)
             require = conditions.require(row.cells)
+            _check_name(row)
             if require is None:
                 self._check_count_alone(row)
             key = (entity, *_texts(row, ("Group", "Condition", "Count")), None if require else "count alone")
@@ -186,8 +188,6 @@ class OutlineBuilder:
     def _concept_name(self, row: RequirementRow, root: _RootRows) -> str:
         """The row's ``Name``, or else what it is about. One that is already in use gets a number."""
         cell = row.cells.get("Name")
-        if cell and folded(cell.text) in _LEVELS and "Level" not in row.cells:
-            cell.fail(f"{cell.text} is a level, and this column holds names; head it Level")
         about = ".".join(filter(None, _texts(row, ("Property set", *SUBJECT_COLUMNS))))
         name = " ".join((cell.text if cell else about or excerpt(row.cells["Rule"].text)).split())
         root_name = root.fields["name"].name()
@@ -210,6 +210,23 @@ class OutlineBuilder:
         for item in named:
             exchange = self._exchanges.get(item.text().casefold(), item)
             yield exchange.text(), cell.item("Level", level)
+
+
+def _check_name(row: RequirementRow) -> None:
+    """Raise `ViewError` if what stands in the column ``Name``, where it is only a label, may be meant to be checked."""
+    cell = row.cells.get("Name")
+    if cell is None:
+        return
+    if folded(cell.text) in _LEVELS and "Level" not in row.cells:
+        cell.fail(f"{cell.text} is a level, and this column holds names; head it Level")
+    advice = f"{excerpt(cell.text)!r} would be the requirement's name, and not be checked; head the column"
+    may_be_values = "Allowed values" not in row.headings or _STARTS_AS_VALUES.match(cell.text)
+    is_about_a_value = not row.cells.keys().isdisjoint(SUBJECT_COLUMNS)
+    if folded(row.headings["Name"]) == "requirement" and may_be_values and is_about_a_value:
+        cell.fail(f"{advice} Allowed values, or Requirement name")
+    is_plain_heading = folded(row.headings["Name"]) in ("name", "requirement")
+    if is_plain_heading and row.headings.keys().isdisjoint((*SUBJECT_COLUMNS, "Rule")):
+        cell.fail(f"{advice} Property, or Requirement name; to select by name, write a Condition")
 
 
 def _texts(row: RequirementRow, columns: Sequence[str]) -> Texts:

@@ -33,6 +33,8 @@ class RequirementRow:
     """The cells that are not empty, by the names of their columns."""
     start: SheetCell
     """The place of its ``Entity`` cell, for what is said of the whole row."""
+    headings: Mapping[str, str]
+    """The heading of each column of its table, as it is written."""
 
 
 @dataclass
@@ -129,7 +131,8 @@ def _read_row(number: int, row: SheetRow, header: SheetRow, tables: Tables) -> N
         tables.warnings.append(first.warning("row-not-read", message))
         return
     entity_column = next(column for column, cell in header.items() if column_of(cell.text) == "Entity")
-    read = RequirementRow(cells, replace(first, row=number, column=entity_column))
+    headings = {column_of(cell.text) or "": cell.text for cell in header.values()}
+    read = RequirementRow(cells, replace(first, row=number, column=entity_column), headings)
     if tables.rows and _lists_another_value(tables.rows[-1], read):
         above = tables.rows.pop()
         values, another = above.cells["Allowed values"], cells["Allowed values"]

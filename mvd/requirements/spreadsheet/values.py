@@ -30,6 +30,9 @@ _BETWEEN_BOUNDS = re.compile(r"(?i) and |[;\n]|, ")
 _NONE_OF = re.compile("(?:!=|<>|\u2260)(.*)", re.DOTALL)
 _MATCHES = re.compile(r"(?i)matches +(.+)")
 _UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^(?:any|n/a|tbd|tbc|\\?)$|^'.*'$")
+_JOINED = re.compile(r"(?i) (?:[/&+]|and|nor|matches) |&&| is (?:not )?set$|^tb[cd]/")
+"""What joins a second value or a second comparison to a value."""
+_COMPARISON_AFTER_PATTERN = re.compile(r"(?i) is (?:not )?set$|(?:;|&| or) +[\w.]{1,200} +(?:[<>=]|!=|matches )")
 # A spreadsheet program writes booleans to CSV in its own language.
 _BOOLEANS = {
     **dict.fromkeys(("true", ".t.", "wahr", "vrai", "verdadero", "vero", "waar"), True),
@@ -85,6 +88,8 @@ class ValueCells:
         if words in ("is set", "is not set"):
             self.add(cell, "exists", words == "is set")
         elif pattern := _MATCHES.fullmatch(text):
+            if unquoted(pattern[1]) == pattern[1] and _COMPARISON_AFTER_PATTERN.search(pattern[1]):
+                _refuse_unclear(cell, pattern[1])
             self.add(cell, "pattern", unquoted(pattern[1]))
         elif none_of := _NONE_OF.fullmatch(text):
             self.add(cell, "none-of", self._values(cell, none_of[1]))
@@ -153,7 +158,7 @@ class ValueCells:
         """One value. In double quotes it is always text."""
         if re.fullmatch(QUOTED, text):
             return unquoted(text)
-        if _UNCLEAR.search(text):
+        if _UNCLEAR.search(text) or _JOINED.search(text):
             _refuse_unclear(cell, text)
         if self._kind == "text":
             return text

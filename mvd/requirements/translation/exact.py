@@ -15,11 +15,13 @@ from mvd.requirements.facets.conditions import (
     SetEntity,
     SetFacet,
 )
+from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.formulas import Formula, SomeRow, is_there, joined
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.restrictions import RestrictedPlaces, compares, row_meeting, uncompared_values
 from mvd.schema import computed
+from mvd.schema.ifc2x3_occurrences import OCCURRENCE_ENTITIES
 from mvd.schema.relationships import PART_OF
 from mvd.view.parameters.expression import Literal
 
@@ -32,15 +34,24 @@ class ExactLookup:
     It adds to `offered` every place that a facet of the same kind could use, so that concepts share a template.
     """
 
-    def __init__(self, place: TemplatePlace, offered: set[TemplatePlace]) -> None:
+    def __init__(self, releases: ViewReleases, place: TemplatePlace, offered: set[TemplatePlace]) -> None:
+        self._releases = releases
         self._place = place
         self._offered = offered
         self._prefix = place.entity.removeprefix("Ifc") if place.parent else ""
 
     def entity(self, facet: EntityFacet) -> Formula:
         """It is an instance of one of the entities, or of any subtype that the model's release has."""
-        terms = [self._place.term(">=", Literal(name), "Type") for name in facet.entities]
-        return SomeRow(joined("or", terms), frozenset({self._place}))
+        terms, places = [], set()
+        for name in facet.entities:
+            if is_told_by_type(name, self._releases):
+                place = self._leaf(self._place, computed.ENTITY_NAMES, "Entity")
+                terms.append(place.term("=", Literal(name.upper())))
+            else:
+                place = self._place
+                terms.append(place.term(">=", Literal(name), "Type"))
+            places.add(place)
+        return SomeRow(joined("or", terms), frozenset(places))
 
     def property(self, facet: PropertyFacet) -> Formula:
         """A property or a quantity in effect has a value that meets the facet. Its parts only count as a value."""
@@ -58,6 +69,33 @@ class ExactLookup:
             both = joined("and", [is_named.expression, case.expression])
             yield replace(case, expression=both, places=case.places | is_named.places), reason
 
+    def named_members(self, facet: PropertyFacet) -> tuple[SomeRow, TemplatePlace, TemplatePlace]:
+        """The formula that a property has the facet's names, the place of that property, and that of its values."""
+        names, values, _ = self._property_places(facet)
+        assert values.parent is not None
+        return row_meeting(*names), values.parent, values
+
+    def property_elsewhere(self, facet: PropertyFacet) -> Iterator[tuple[Formula, str]]:
+        """Yield the formula that a property or a quantity which is not meant would meet the facet, with where it is."""
+        is_quantity = facet.set_entity == "IfcElementQuantity"
+        other_kind = replace(facet, set_entity="IfcPropertySet" if is_quantity else "IfcElementQuantity")
+        yield self.property(other_kind), "in a property set" if is_quantity else "in a quantity set"
+
+        sets, set_name = self._sets(facet.set_entity)
+        nested = self._members(self._members(sets, computed.SET_MEMBERS, "Member"), computed.NESTED_MEMBERS, "Nested")
+        yield self._member_meeting(facet, set_name, nested), "inside a complex property or quantity"
+
+        sets = self._members(self._place, computed.MISATTACHED_SETS, "MisattachedSet")
+        set_name = self._leaf(sets, computed.SET_NAME, "MisattachedSetName")
+        misattached = self._members(sets, computed.SET_MEMBERS, "Misattached")
+        yield self._member_meeting(facet, set_name, misattached), "tied to a type by IfcRelDefinesByProperties"
+
+    def _member_meeting(self, facet: PropertyFacet, set_name: TemplatePlace, member: TemplatePlace) -> SomeRow:
+        """The formula that a property or a quantity at `member` has the facet's names, and a value that meets it."""
+        names: list[RestrictedPlaces] = [(facet.set_name, [set_name])] if facet.set_name else []
+        names.append((facet.name, [self._leaf(member, "Name", "OtherName")]))
+        return row_meeting(*names, (facet.value, [self._leaf(member, computed.VALUES, "OtherValue")]))
+
     def named_set(self, facet: SetFacet) -> Formula:
         """It or its type has a property set or a quantity set of that name."""
         _, name = self._sets(facet.set_entity)
@@ -65,7 +103,8 @@ class ExactLookup:
 
     def predefined_type(self, value: Restriction) -> Formula:
         """Its own predefined type meets the restriction or, if that is unset or NOTDEFINED, its type's does."""
-        return row_meeting((value, [self._leaf(self._place, computed.PREDEFINED_TYPE, "PredefinedType")]))
+        attribute = computed.NAMED_PREDEFINED_TYPE if value == Restriction() else computed.PREDEFINED_TYPE
+        return row_meeting((value, [self._leaf(self._place, attribute, "PredefinedType")]))
 
     def classification(self, facet: ClassificationFacet) -> Formula:
         """A classification reference in effect meets the facet."""
@@ -126,6 +165,11 @@ class ExactLookup:
     def _offer(self, place: TemplatePlace) -> TemplatePlace:
         self._offered.add(place)
         return place
+
+
+def is_told_by_type(entity: str, releases: ViewReleases) -> bool:
+    """Whether the view is for IFC2X3 too, which has a general occurrence with a type in place of this entity."""
+    return "IFC2X3" in releases.families and entity in OCCURRENCE_ENTITIES
 
 
 def _meeting_all(given: list[tuple[Restriction | None, TemplatePlace]], owner: TemplatePlace) -> Formula:

@@ -26,6 +26,7 @@ from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import every, some
 from mvd.requirements.translation.restrictions import listed_values, row_meeting, uncompared_values
 from mvd.requirements.translation.templates import TemplateMaker
+from mvd.view.exact import CaveatKind
 from mvd.view.parameters.expression import Literal
 
 AnyFacet = TypeVar("AnyFacet", bound=Facet)
@@ -40,6 +41,7 @@ class UncomparedValue(NamedTuple):
     reason: str
     is_negated: bool
     """Whether the facet stands under an odd number of negations."""
+    kind: CaveatKind = "uncompared"
 
 
 class FormulaBuilder:
@@ -54,6 +56,8 @@ class FormulaBuilder:
         self.templates = templates
         self.lookup_at = lookup_at
         self.uncompared: list[UncomparedValue] = []
+        self.visited: list[tuple[Facet, TemplatePlace, bool]] = []
+        """Each facet, with its place and whether it stands under an odd number of negations."""
         self._visit = visit
         self._is_negated = False
 
@@ -85,6 +89,7 @@ class FormulaBuilder:
     def formula(self, facet: Facet, place: TemplatePlace) -> Formula:
         """The formula that the instances at `place` meet a facet."""
         self._visit(facet, place)
+        self.visited.append((facet, place, self._is_negated))
         formula = _FORMULAS[type(facet)](self, facet, place)
         if facet.description:
             formula = replace(formula, text=facet.description, is_authors=True, is_whole=True)

@@ -6,7 +6,7 @@ It does so twice. The view shows the nearest mvdXML, which any checker can run. 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,15 +14,18 @@ from mvd._base.errors import LimitError
 from mvd._base.limits import Limits
 from mvd.requirements.facets.conditions import Facet
 from mvd.requirements.facets.releases import ViewReleases
+from mvd.requirements.translation.blind_spots import blind_spots
 from mvd.requirements.translation.differences import differences
 from mvd.requirements.translation.exact import ExactLookup
-from mvd.requirements.translation.facet_formulas import FormulaBuilder
+from mvd.requirements.translation.facet_formulas import FormulaBuilder, UncomparedValue
+from mvd.requirements.translation.formulas import Formula, SomeRow, walk
 from mvd.requirements.translation.nearest import NearestLookup
 from mvd.requirements.translation.places import TemplatePlace
+from mvd.requirements.translation.quantifiers import some
 from mvd.requirements.translation.rules import write_rules
 from mvd.requirements.translation.templates import TemplateMaker
 from mvd.view import ConceptTemplate, Reference, TemplateRules
-from mvd.view.exact import Caveat, Difference, ExactForm
+from mvd.view.exact import Caveat, CaveatKind, Difference, ExactForm
 from mvd.view.uuids import stable_uuid
 
 
@@ -72,13 +75,14 @@ class Translator:
         offered: set[TemplatePlace] = set()
         found: list[Difference] = []
         note = partial(self._note_differences, found)
-        builder = FormulaBuilder(self._exact_templates, partial(ExactLookup, offered=offered), note)
+        builder = FormulaBuilder(self._exact_templates, partial(ExactLookup, self._releases, offered=offered), note)
         formulas = [builder.all_of(facets, entity)]
-        formulas += [each.formula for each in builder.uncompared]
+        cases = [*builder.uncompared, *self._blind_spots(builder, formulas[0], offered)]
+        formulas += [each.formula for each in cases]
         references, [rules, *caveat_rules] = write_rules(formulas, frozenset(offered), entity, self._exact_templates)
         caveats = []
-        for uncompared, caveat_rule in zip(builder.uncompared, caveat_rules, strict=True):
-            caveats.append(Caveat(caveat_rule, uncompared.reason, uncompared.is_negated))
+        for uncompared, caveat_rule in zip(cases, caveat_rules, strict=True):
+            caveats.append(Caveat(caveat_rule, uncompared.reason, uncompared.is_negated, uncompared.kind))
         return ExactForm(
             facets=tuple(facets),
             nearest_rules=nearest,
@@ -89,6 +93,19 @@ class Translator:
             caveats=tuple(caveats),
             differences=tuple(found),
         )
+
+    def _blind_spots(
+        self, builder: FormulaBuilder, formula: Formula, offered: set[TemplatePlace]
+    ) -> Iterator[UncomparedValue]:
+        """Yield the cases in which a facet that `builder` has made a part of `formula` may give the wrong result."""
+        tested = [place for part in walk(formula) if isinstance(part, SomeRow) for place in part.places]
+        read = {place for end in tested for place in end.way_from()}
+        for facet, place, is_negated in builder.visited:
+            for spot in blind_spots(facet, place, ExactLookup(self._releases, place, offered), self._releases):
+                if spot.unless_read not in read:
+                    somewhere = some(TemplatePlace.root(""), place, spot.formula)
+                    kind: CaveatKind = "tolerated" if spot.is_tolerated else "unseen"
+                    yield UncomparedValue(somewhere, spot.reason, spot.result != is_negated, kind)
 
     def _note_differences(self, found: list[Difference], facet: Facet, place: TemplatePlace) -> None:
         """Add to `found` how the mvdXML of a facet on the instances at `place` differs from it."""

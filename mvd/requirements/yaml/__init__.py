@@ -18,8 +18,9 @@ SCHEMA = VIEWS / "mvd-view.schema.json"
 
 def read_yaml(data: bytes, name: str, limits: Limits = DEFAULT_LIMITS, encoding: str | None = None) -> View:
     """The view that the YAML in `data` describes. Raises `ViewError` with the line, or `LimitError`."""
-    text, warnings = read_text(data, name, encoding)
-    view = compile_view(parse_document(text, name, limits), limits)
+    text, about_text = read_text(data, name, encoding)
+    warnings = list(about_text)
+    view = compile_view(parse_document(text, name, limits, warnings), limits)
     return replace(view, diagnostics=(*warnings, *view.diagnostics)) if warnings else view
 
 

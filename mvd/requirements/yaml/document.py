@@ -10,8 +10,9 @@ from typing import Any, NoReturn
 
 from mvd._base.errors import LimitError, ViewError
 from mvd._base.limits import Limits
-from mvd._base.text import did_you_mean, listing, printable
+from mvd._base.text import did_you_mean, excerpt, listing, printable
 from mvd.requirements.yaml.pasted import read_text
+from mvd.results import Diagnostic
 
 FORMAT = 1
 """The newest version of the YAML formats. Every earlier one stays readable."""
@@ -27,6 +28,8 @@ _DOUBTFUL = {"yes": "true", "on": "true", "no": "false", "off": "false"}
 # A mail or a word processor puts these in place of straight quotes, and of the dash of a list.
 _IN_CURLY_QUOTES = re.compile("[\u2018-\u201f].*[\u2018-\u201f]", re.DOTALL)
 _BULLET = re.compile(r"^ *([\u2013\u2014\u2022]) ", re.MULTILINE)
+_TIGHT_COMMENT = re.compile(r"[ \t]+(#[^\s#]+)")
+_DECIMAL_COMMA = re.compile(r"(?<![0-9],)([+-]?[0-9]{1,20}),([0-9]{1,20})(?= *\]|,\s)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -165,14 +168,19 @@ def read_document(data: bytes, name: str, limits: Limits, encoding: str | None =
     return parse_document(read_text(data, name, encoding).text, name, limits)
 
 
-def parse_document(text: str, name: str, limits: Limits) -> Item:
-    """The one YAML document in `text`. Raises `ViewError` or `LimitError`."""
+def parse_document(text: str, name: str, limits: Limits, warnings: list[Diagnostic] | None = None) -> Item:
+    """The one YAML document in `text`. Raises `ViewError` or `LimitError`.
+
+    Each value that YAML cuts short where its author may not expect it adds to `warnings`.
+    """
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
     from ruamel.yaml.reader import ReaderError
 
     try:
-        return _Composer(YAML(typ="safe", pure=True).parse(text), name, limits).document()
+        events = YAML(typ="safe", pure=True).parse(text)
+        watched = events if warnings is None else _warning_of_cuts(events, text, name, warnings)
+        return _Composer(watched, name, limits).document()
     except ReaderError as error:
         raise ViewError(
             "is not YAML: it holds a control character", name, text.count("\n", 0, error.position) + 1
@@ -180,6 +188,21 @@ def parse_document(text: str, name: str, limits: Limits) -> Item:
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         # The parser asserts on a %YAML version that it lacks, and passes on what chr() says of a bad escape.
         raise _syntax_error(error, text, name) from None
+
+
+def _warning_of_cuts(events: Iterator[Any], text: str, name: str, warnings: list[Diagnostic]) -> Iterator[Any]:
+    """Yield the parser's events, and warn of each unquoted value that ends at a ``#`` or a decimal comma."""
+    for event in events:
+        if _kind(event) == "Scalar" and not event.style and event.value:
+            line = event.start_mark.line + 1
+            if comment := _TIGHT_COMMENT.match(text, event.end_mark.index):
+                message = f"{excerpt(comment[1])} is a comment, so the value is {excerpt(event.value)!r}"
+                advice = "put the text in quotes, or a space after #"
+                warnings.append(Diagnostic("cut-at-comment", "warning", printable(f"{message}; {advice}"), name, line))
+            elif pair := _DECIMAL_COMMA.match(text, event.start_mark.index):
+                message = f"{pair[0]} is two numbers; write {pair[1]}.{pair[2]} for one, or a space after the comma"
+                warnings.append(Diagnostic("decimal-comma", "warning", message, name, line))
+        yield event
 
 
 def _syntax_error(error: Exception, text: str, name: str) -> ViewError:

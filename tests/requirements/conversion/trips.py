@@ -57,6 +57,9 @@ class OrdinaryModel(RandomModel):
     def furnished(self, instance):
         return self.define(instance, *self.sets())
 
+    def material(self):
+        return self.named("IfcMaterial", self.rng.choice("ab"), Category=self.label())
+
     def carrier(self, kind=None):
         return self.material() if self.chance(0.5) else super().carrier("List")
 
@@ -69,7 +72,7 @@ class OrdinaryModel(RandomModel):
         return super().wall(name)
 
     def kind(self):
-        return super().kind() if self.has_kind else ".NOTDEFINED."
+        return super().kind().replace("USERDEFINED", "SHEAR") if self.has_kind else ".NOTDEFINED."
 
 
 class IdsLikeConditions(RandomConditions):

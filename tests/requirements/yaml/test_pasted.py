@@ -72,3 +72,21 @@ def test_the_view_carries_the_warning():
 )
 def test_quotes_around_a_number_do_not_change_the_view(condition):
     assert write_view(view(condition.replace("~", '"')), "1.2") == write_view(view(condition.replace("~", "")), "1.2")
+
+
+@pytest.mark.parametrize(
+    ("value", "codes"),
+    [
+        ("none-of: [2,5]", ["decimal-comma"]),
+        ("none-of: [1.5, 2,5, 4]", ["decimal-comma"]),
+        ("none-of: [2, 5]", []),
+        ("none-of: [30,60,90]", []),
+        ("equals: Wall #1", ["cut-at-comment"]),
+        ("equals: Wall # one", []),
+        ("equals: 'Wall #1'", []),
+    ],
+)
+def test_a_value_that_yaml_cuts_short_gets_a_warning(value, codes):
+    head = "format: 1\nname: V\nrelease: IFC4\nroots:\n- entity: IfcWall\n  concepts:\n  - name: C\n    require:\n"
+    view = load_view(f"{head}      property: P.X\n      {value}\n".encode(), name="v.yaml")
+    assert [(each.code, each.line) for each in view.diagnostics] == [(code, 10) for code in codes]

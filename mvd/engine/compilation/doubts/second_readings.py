@@ -6,13 +6,13 @@ instance that passes the rule and not its second reading keeps its pass, and get
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from mvd._base.text import excerpt
-from mvd.engine.compilation.caveats import results_of_condition
+from mvd.engine.compilation.caveats import CompiledCaveat, results_of_condition
 from mvd.engine.compilation.doubts.values import Doubt, TermDoubts
 from mvd.engine.compilation.never_matching import Verdicts, for_operands, terms_with_verdicts
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow
@@ -48,9 +48,16 @@ class SecondReading(NamedTuple):
 
 
 def second_readings(
-    rule: Rule, passing: Verdicts, doubts: TermDoubts, *, has_usual_precision: bool
+    rule: Rule, passing: Verdicts, caveats: Sequence[CompiledCaveat], doubts: TermDoubts, *, has_usual_precision: bool
 ) -> Iterator[SecondReading]:
-    """Yield the second readings of a rule, for each of the verdicts that let an instance go unreported."""
+    """Yield the second readings of a rule, for each of the verdicts that let an instance go unreported.
+
+    Each of its `caveats` that is tolerated gives one too.
+    """
+    for caveat in caveats:
+        if caveat.is_tolerated and caveat.verdict in passing:
+            reread = RuleGroup("not", (caveat.rule,)) if caveat.verdict else caveat.rule
+            yield SecondReading(reread, caveat.verdict, reason=caveat.reason)
     for verdict in sorted(passing):
         for reader in (_DoubtingValues(doubts, has_usual_precision), _DenyingEveryRow()):
             reread = reader.rule(rule, frozenset({verdict}))

@@ -5,18 +5,21 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 from mvd._base.patterns import BadPattern, compile_pattern, for_every_script
 from mvd._base.text import excerpt
 from mvd.engine.rules.metrics import COMPARATORS, wanted_truth
-from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, is_unknown, read_number
+from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, exists, is_unknown, read_number
 from mvd.model.units import unit_type
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Literal, Term
 
 Doubt = Callable[[BoundValue], str | None]
 """Says why the result of a term on a value is in doubt; None if it is not."""
+
+_Match = Callable[[bytes], object]
 
 _EQUALITIES = ("=", "!=")
 _DIGITS = re.compile("([0-9]{1,18})")
@@ -67,6 +70,8 @@ class TermDoubts:
 
     def _in_unnamed_unit(self, literal: str, bound: BoundValue) -> str | None:
         """The doubt that a number of the view is in the unit in which a measure is compared."""
+        if bound.type == "IfcMonetaryMeasure":
+            return f"currencies are not converted, so {literal} is taken to be in whichever the model has"
         kind = unit_type(self._types.release, bound.type)
         if kind is None or kind in self._unit_types:
             return None
@@ -115,23 +120,40 @@ def _in_order_of_characters(comparator: str, literal: str, result: bool, bound: 
 
 
 def _of_pattern(pattern: str, *, matches: bool) -> Iterator[Doubt]:
-    r"""Yield the doubt that a text `matches` a pattern, or does not, if that has a class such as ``\w``."""
-    if not _ASCII_CLASS.search(pattern):
-        return
-    try:
-        in_ascii, in_every_script = compile_pattern(pattern), compile_pattern(for_every_script(pattern))
-    except BadPattern:  # It has grown too large for RE2.
-        return
+    """Yield the doubts that a value `matches` a pattern, or that it does not."""
+    match = compile_pattern(pattern)
+    if not matches:
+        yield partial(_whole_real, pattern, match)
+    elif match(b" ") or match(b""):
+        yield partial(_blank_text, pattern)
+    if _ASCII_CLASS.search(pattern):
+        with suppress(BadPattern):  # It may grow too large for RE2.
+            yield partial(_other_script, pattern, match, compile_pattern(for_every_script(pattern)), matches)
 
-    def doubt(bound: BoundValue) -> str | None:
-        if not isinstance(bound.value, str) or bound.value.isascii():
-            return None
-        text = bound.value.encode("utf-8", "replace")
-        if (in_ascii(text) is not None) != matches or (in_every_script(text) is not None) == matches:
-            return None
-        return rf"{excerpt(pattern)} knows only ASCII, which {excerpt(bound.value)!r} is not; \pL is any letter"
 
-    yield doubt
+def _whole_real(pattern: str, match: _Match, bound: BoundValue) -> str | None:
+    """The doubt that a pattern for 30 does not match the real 30.0."""
+    if not isinstance(bound.value, float) or not isinstance(number := bound.number(), float):
+        return None
+    if not number.is_integer() or not match(f"{number:.0f}".encode()):
+        return None
+    return f"{excerpt(pattern)} sees the real {number:.0f} as {number!r}"
+
+
+def _blank_text(pattern: str, bound: BoundValue) -> str | None:
+    return None if exists(bound) else f"{excerpt(pattern)} matches blank text"
+
+
+def _other_script(
+    pattern: str, in_ascii: _Match, in_any_script: _Match, matches: bool, bound: BoundValue
+) -> str | None:
+    r"""The doubt that a text `matches` a pattern, or does not, because classes such as ``\w`` know only ASCII."""
+    if not isinstance(bound.value, str) or bound.value.isascii():
+        return None
+    text = bound.value.encode("utf-8", "replace")
+    if (in_ascii(text) is not None) != matches or (in_any_script(text) is not None) == matches:
+        return None
+    return rf"{excerpt(pattern)} knows only ASCII, which {excerpt(bound.value)!r} is not; \pL is any letter"
 
 
 def _plain(text: str) -> str:

@@ -48,8 +48,7 @@ def read_delimited(text: str, name: str, limits: Limits, is_header: HeaderTest) 
                 advice = f"put a cell that holds {separator!r} in double quotes"
                 raise ViewError(f"row {row} has {len(fields)} cells, and the header has {width}; {advice}", name, row)
             for column, field in enumerate(fields, 1):
-                # Where commas divide the cells, spreadsheets write numbers with a decimal point.
-                grid.add(range(row, row + 1), range(column, column + 1), field, has_decimal_point=separator == ",")
+                grid.add(range(row, row + 1), range(column, column + 1), field)
     except csv.Error as cause:
         advice = 'close each cell that starts with ", and double any " inside it'
         raise ViewError(f"row {row + 1} is not valid CSV ({cause}); {advice}", name, row + 1) from None

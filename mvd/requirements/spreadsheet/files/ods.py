@@ -6,7 +6,8 @@ The libraries for it give neither its merged cells nor its errors, and its XML i
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from itertools import product
 
 from mvd._base.errors import ViewError
@@ -14,12 +15,20 @@ from mvd._base.limits import Limits
 from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element
 from mvd.requirements.spreadsheet.cells import Sheet
-from mvd.requirements.spreadsheet.files.grid import HAS_NO_RESULT, IS_DATE, IS_PERCENTAGE, GridBuilder, shown_with_words
+from mvd.requirements.spreadsheet.files.grid import (
+    HAS_NO_RESULT,
+    IS_DATE,
+    IS_PERCENTAGE,
+    IS_STRUCK_OUT,
+    GridBuilder,
+    shown_with_words,
+)
 from mvd.requirements.spreadsheet.files.package import parse_part
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _ROW_GROUPS = (f"{_TABLE}table-header-rows", f"{_TABLE}table-rows", f"{_TABLE}table-row-group")
 _FAULTS = {"date": IS_DATE, "time": IS_DATE, "percentage": IS_PERCENTAGE}
 _MOST_SPACES = 100
@@ -30,14 +39,47 @@ def read_ods(parts: Mapping[str, bytes], name: str, limits: Limits) -> list[Shee
     """The sheets of the spreadsheet whose files are `parts`, hidden ones too."""
     root = parse_part("content.xml", parts["content.xml"], name, limits)
     grid = GridBuilder(name, limits)
+    named_styles = [parse_part("styles.xml", parts["styles.xml"], name, limits)] if "styles.xml" in parts else []
+    striking = _striking_styles([*named_styles, root])
     for table in root.iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table"):
         grid.start_sheet(table.get(f"{_TABLE}name", ""))
         first_row = 1
+        struck_columns = list(_struck_columns(table, striking, name))
         for row in _rows(table):
             rows = range(first_row, first_row + _how_many(row, "rows-repeated", name))
-            _read_row(row, rows, grid, name)
+            _read_row(row, rows, grid, name, partial(_is_struck_out, striking, struck_columns, row))
             first_row = rows.stop
     return grid.sheets
+
+
+def _striking_styles(documents: list[Element]) -> set[str | None]:
+    """The names of the styles that put a line through text, by themselves or by their parent."""
+    striking: set[str | None] = set()
+    for style in (each for document in documents for each in document.iter(f"{_STYLE}style")):
+        properties = style.find(f"{_STYLE}text-properties")
+        line = None if properties is None else properties.get(f"{_STYLE}text-line-through-style")
+        if line != "none" and (line or style.get(f"{_STYLE}parent-style-name") in striking):
+            striking.add(style.get(f"{_STYLE}name", ""))
+    return striking
+
+
+def _struck_columns(table: Element, striking: set[str | None], name: str) -> Iterator[range]:
+    """Yield the columns whose cells are struck through unless they have a style of their own."""
+    first = 1
+    for column in table.iter(f"{_TABLE}table-column"):
+        columns = range(first, first + _how_many(column, "columns-repeated", name))
+        first = columns.stop
+        if column.get(f"{_TABLE}default-cell-style-name") in striking:
+            yield columns
+
+
+def _is_struck_out(striking: set[str | None], columns: list[range], row: Element, cell: Element, column: int) -> bool:
+    """Whether a line goes through the text of a cell, or a part of it. `columns` are those of `_struck_columns`."""
+    paragraphs = cell.iterchildren(f"{_TEXT}p")
+    if any(each.get(f"{_TEXT}style-name") in striking for paragraph in paragraphs for each in paragraph.iter()):
+        return True
+    style = cell.get(f"{_TABLE}style-name") or row.get(f"{_TABLE}default-cell-style-name")
+    return style in striking if style else any(column in each for each in columns)
 
 
 def _rows(parent: Element) -> Iterator[Element]:
@@ -57,7 +99,9 @@ def _how_many(element: Element, what: str, name: str) -> int:
     return int(text)
 
 
-def _read_row(row: Element, rows: range, grid: GridBuilder, name: str) -> None:
+def _read_row(
+    row: Element, rows: range, grid: GridBuilder, name: str, is_struck_out: Callable[[Element, int], bool]
+) -> None:
     """Add the cells of a row element, which stands for all these `rows`."""
     first_column = 1
     for cell in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
@@ -66,6 +110,8 @@ def _read_row(row: Element, rows: range, grid: GridBuilder, name: str) -> None:
         text, fault = _content(cell)
         if not text or cell.tag == f"{_TABLE}covered-table-cell":
             continue
+        if is_struck_out(cell, columns.start):
+            fault = IS_STRUCK_OUT
         height, width = _how_many(cell, "rows-spanned", name), _how_many(cell, "columns-spanned", name)
         is_number = cell.get(f"{_OFFICE}value") is not None
         grid.count(len(rows) * len(columns) - 1)

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.utils import range_boundaries
 
 from mvd._base.errors import ViewError
@@ -17,7 +18,14 @@ from mvd._base.text import excerpt
 from mvd._io.encoding import wide_encoding
 from mvd._io.xmlfile import Element, local_name
 from mvd.requirements.spreadsheet.cells import Sheet
-from mvd.requirements.spreadsheet.files.grid import HAS_NO_RESULT, IS_DATE, IS_PERCENTAGE, GridBuilder, shown_with_words
+from mvd.requirements.spreadsheet.files.grid import (
+    HAS_NO_RESULT,
+    IS_DATE,
+    IS_PERCENTAGE,
+    IS_STRUCK_OUT,
+    GridBuilder,
+    shown_with_words,
+)
 from mvd.requirements.spreadsheet.files.package import parse_part
 
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
@@ -74,10 +82,12 @@ def _area(element: Element) -> int:
 
 
 def _load(data: bytes, name: str, *, with_formulas: bool) -> Any:
-    """The workbook as openpyxl reads it, with its formulas or with their stored results."""
+    """The workbook as openpyxl reads it, with its formulas and the fonts within its cells, or with plain results."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions that it would not write back
-            return openpyxl.load_workbook(io.BytesIO(data), data_only=not with_formulas, keep_links=False)
+            return openpyxl.load_workbook(
+                io.BytesIO(data), data_only=not with_formulas, keep_links=False, rich_text=with_formulas
+            )
     except MemoryError:
         raise
     except Exception as cause:  # openpyxl has no error of its own for damage
@@ -96,6 +106,8 @@ def _read_sheet(worksheet: Any, formulas: Any, grid: GridBuilder) -> None:
             formula = formulas.cell(row, column)
             if formula.data_type == "f" and cell.data_type == "n":
                 grid.add(rows, columns, str(formula.value), fault=HAS_NO_RESULT)
+        elif _is_struck_out(formulas.cell(row, column)):
+            grid.add(rows, columns, str(value), fault=IS_STRUCK_OUT)
         elif isinstance(value, bool):
             grid.add(rows, columns, str(value).lower())
         elif isinstance(value, int | float):
@@ -105,6 +117,13 @@ def _read_sheet(worksheet: Any, formulas: Any, grid: GridBuilder) -> None:
             grid.add(rows, columns, value.replace("_x000D_", ""))
         else:
             grid.add(rows, columns, str(value), fault=IS_DATE)
+
+
+def _is_struck_out(cell: Any) -> bool:
+    """Whether a line goes through a cell's text, or through a part of it."""
+    runs = cell.value if isinstance(cell.value, CellRichText) else [cell.value]
+    fonts = [run.font if isinstance(run, TextBlock) else cell.font for run in runs if str(run).strip()]
+    return any(font.strike for font in fonts)
 
 
 def _number_text(value: float, number_format: str) -> str:
