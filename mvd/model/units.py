@@ -22,6 +22,9 @@ _UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedU
 # The attributes in which a coordinate reference system holds its unit of each type.
 _MAP_UNITS = {"LENGTHUNIT": ("MapUnit", "HeightUnit"), "PLANEANGLEUNIT": ("AngleUnit",)}
 
+MONEY = "IfcMonetaryMeasure"
+"""The measure whose unit is a currency, which is never converted."""
+
 
 class TableNumber(float):
     """A number from a table property that was taken out of its column, on which its unit depends."""

@@ -79,7 +79,7 @@ class SetsInEffect:
     def misattached(self, instance: Instance) -> list[Instance]:
         """The sets that an IfcRelDefinesByProperties ties to a type object, or to the type of an occurrence."""
         is_type = relationships.TYPE_OBJECT in instance.entity.lineage
-        found = []
+        found: list[Instance] = []
         for type_object in [instance] if is_type else type_objects(instance):
             found += self._misattached_by_type.get(type_object, ())
         return found

@@ -20,6 +20,8 @@ from mvd.requirements.conversion.spelling import Keys, all_keys, any_keys, is_re
 from mvd.requirements.conversion.template_paths import PathFinder, RulePath, SoughtRuleId, dotted, refuse_merging
 from mvd.requirements.facets.conditions import AttributeFacet, Facet
 from mvd.requirements.facets.releases import ViewReleases
+from mvd.requirements.translation.differences import has_large_number
+from mvd.requirements.translation.exact import is_told_by_type
 from mvd.view.parameters.expression import (
     SELF,
     Connective,
@@ -136,6 +138,10 @@ class RuleFacets:
             return None
         facet = self._read(keys)
         assert isinstance(facet, AttributeFacet)
+        # A facet takes UNKNOWN for no value, and is more exact with large reals.
+        may_be_unknown = asks_for_any and "LOGICAL" in self._finder.bases_at_end(path, self._entity)
+        if may_be_unknown or has_large_number(facet.value):
+            return None
         is_many = any(step.is_many for step in facet.path.steps)
         return None if facet.value.may_meet_text or (facet.value.is_absent and is_many) else keys
 
@@ -146,7 +152,7 @@ class RuleFacets:
         name = expression.right
         if not isinstance(name, Literal) or name.kind == "regex" or expression.comparator != ">=":
             return None
-        return {"is": name.text}
+        return None if is_told_by_type(name.text, self._releases) else {"is": name.text}
 
 
 def _asks_for_text(term: Term) -> bool:

@@ -17,7 +17,7 @@ from mvd.requirements.translation.restrictions import compares
 def differences(facet: Facet, entity: str, releases: ViewReleases) -> Iterator[str]:
     """Yield each way in which the nearest mvdXML of one facet on `entity` differs, not counting its parts."""
     has_type = releases.overlap(entity, "IfcObject")
-    if isinstance(facet, facets.PropertyFacet | facets.AttributeFacet) and _has_large_number(facet.value):
+    if isinstance(facet, facets.PropertyFacet | facets.AttributeFacet) and has_large_number(facet.value):
         yield "a real is equal within a relative 1e-6, which for a number above 1,000 is more than 0.001"
     if isinstance(facet, facets.PropertyFacet):
         yield from _of_property(facet, releases, has_type=has_type)
@@ -70,7 +70,7 @@ def _is_one_name(restriction: Restriction | None) -> bool:
     return restriction is not None and len(restriction.one_of) == 1
 
 
-def _has_large_number(restriction: Restriction) -> bool:
+def has_large_number(restriction: Restriction) -> bool:
     """Whether a restriction names a number for which the relative precision of mvdXML is wider than a facet's."""
     given = (*restriction.one_of, *restriction.none_of, *(bound.value for bound in restriction.bounds))
     return any(each.literal.kind == "number" and abs(float(each.literal.text)) > 1000 for each in given)

@@ -76,3 +76,18 @@ def test_to_ids_and_from_it(seed):
             assert not (losses and form == "ids")
             assert losses or failing(other, model) == after, (form, root)
     assert compared
+
+
+@pytest.mark.parametrize(
+    ("parameters", "entity", "values"),
+    [
+        ("OverallHeight=5812345", "IfcDoor", {"OverallHeight": 5812350.0}),
+        ("IsVentilated[Exists]=TRUE", "IfcMaterialLayer", {"IsVentilated": "UNKNOWN"}),
+    ],
+)
+def test_a_rule_stays_raw_where_a_facet_is_stricter(parameters, entity, values):
+    template = build.template(1, entity, *map(build.named, values))
+    view, model = build.simple(parameters, on=entity, using=template), build.one(entity, **values)
+    other, losses = converted(view, "yaml")
+    assert not losses
+    assert build.holds(view, model) and build.holds(other, model)

@@ -12,7 +12,7 @@ from mvd._base.patterns import BadPattern, compile_pattern, for_every_script
 from mvd._base.text import excerpt
 from mvd.engine.rules.metrics import COMPARATORS, wanted_truth
 from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, exists, is_unknown, read_number
-from mvd.model.units import unit_type
+from mvd.model.units import MONEY, unit_type
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Literal, Term
 
@@ -70,7 +70,7 @@ class TermDoubts:
 
     def _in_unnamed_unit(self, literal: str, bound: BoundValue) -> str | None:
         """The doubt that a number of the view is in the unit in which a measure is compared."""
-        if bound.type == "IfcMonetaryMeasure":
+        if bound.type == MONEY:
             return f"currencies are not converted, so {literal} is taken to be in whichever the model has"
         kind = unit_type(self._types.release, bound.type)
         if kind is None or kind in self._unit_types:
