@@ -7,8 +7,8 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
-from itertools import accumulate, chain, count, islice
-from typing import TypeAlias
+from itertools import accumulate, count, islice
+from typing import Any, TypeAlias
 
 from lxml import etree
 
@@ -32,6 +32,16 @@ _DOCTYPE = re.compile(rb"""(?:\s++|<!--.*?-->|<\?.*?\?>)*+(<!DOCTYPE(?:[^>\["']+
 _NOT_ELEMENT = re.compile(rb"<(?:!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>)", re.S)
 _ENDS_IN_VALUE = [re.compile(end + rb"\s*+(?:[^<]|</)") for end in (rb"-->", rb"\?>")]
 _NOT_OUTLINE = bytes(set(range(256)) - set(b"<\n"))
+_PARSER_OPTIONS: dict[str, Any] = {
+    "encoding": "utf-8",
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "huge_tree": True,
+    "collect_ids": False,
+    "remove_comments": True,
+    "remove_pis": True,
+}
 
 
 class XmlDocument:
@@ -54,17 +64,6 @@ class XmlDocument:
             for mark in (b"<", b"\n")
         )
 
-    def elements(self) -> Iterator[Element]:
-        """Every element, in document order. Going through them all spares `position` a pass of its own."""
-        return chain.from_iterable(self._strides())
-
-    def _strides(self) -> Iterator[list[Element]]:
-        elements, stops = self.root.iter(), []
-        while stride := list(islice(elements, _STRIDE)):
-            stops.append(stride[0])
-            yield stride
-        self._stops = stops
-
     @cached_property
     def _stops(self) -> list[Element]:
         return list(islice(self.root.iter(), 0, None, _STRIDE))
@@ -81,26 +80,12 @@ class XmlDocument:
             steps += 1
         return known + steps
 
-    def element_at(self, position: int) -> Element:
-        """The element before which `position` others start."""
-        stop, steps = divmod(position, _STRIDE)
-        return _following(self._stops[stop], steps)
-
-    def elements_at(self, positions: Iterable[int]) -> Iterator[Element]:
-        """`element_at` for each of the ascending `positions`."""
-        element, reached = self.root, 0
-        for position in positions:
-            steps = position - reached
-            element = _following(element, steps) if steps <= position % _STRIDE else self.element_at(position)
-            reached = position
-            yield element
-
     def line(self, element: Element) -> int:
         """The line on which the start tag of `element` begins."""
         return self.line_at(self.position(element))
 
     def line_at(self, position: int) -> int:
-        """The line of `element_at(position)`."""
+        """The line of the element before which `position` others start."""
         block = bisect_right(self._tags, position) - 1
         text = self._outline[block * _BLOCK : (block + 1) * _BLOCK]
         before = position - self._tags[block]
@@ -114,7 +99,7 @@ class XmlDocument:
     def refuse_deep(self, limits: Limits) -> None:
         """Raise `LimitError` if elements are nested deeper than `limits` allow."""
         if (deep := self._first_deeper_than(limits.nesting)) is not None:
-            raise _too_deep(self.name, self.line(deep), limits)
+            raise too_deep(self.name, self.line(deep), limits)
 
     def _first_deeper_than(self, depth: int) -> Element | None:
         # An element cannot be deeper than an earlier one by more than the number of elements between them.
@@ -145,29 +130,41 @@ def parse_xml(
 
     `encoding` is the code page of a document that declares none and is not UTF-8.
     """
-    document = parse_unbounded(data, name, error, limits, compact=compact, encoding=encoding)
+    document = parse_decoded(decode_xml(data, name, error, encoding), name, error, limits, compact=compact)
     document.refuse_deep(limits)
     return document
 
 
-def parse_unbounded(
-    data: bytes, name: str, error: type[MvdError], limits: Limits, *, compact: bool, encoding: str | None = None
-) -> XmlDocument:
-    """`parse_xml` for a caller that goes through the `elements`, after which `refuse_deep` is cheap."""
+def decode_xml(data: bytes, name: str, error: type[MvdError], encoding: str | None = None) -> Decoded:
+    """A document in UTF-8, with line feeds and without a DOCTYPE. Raises `error` if it cannot be made so."""
     declared = _DECLARED.match(data)
     decoded = to_utf8(data, name, error, declared[1].decode() if declared else None, encoding)
-    decoded = decoded._replace(data=_plain_prolog(decoded.data, name, error))
-    parser = etree.XMLParser(
-        encoding="utf-8",
-        resolve_entities=False,
-        load_dtd=False,
-        no_network=True,
-        huge_tree=True,
-        collect_ids=False,
-        remove_comments=True,
-        remove_pis=True,
-        remove_blank_text=compact and _can_compact(decoded.data),
-    )
+    return decoded._replace(data=_plain_prolog(decoded.data, name, error))
+
+
+class NoTree:
+    """A parser target without callbacks, for which lxml builds no tree."""
+
+    def close(self) -> None:
+        pass
+
+
+def check_well_formed(text: bytes, name: str, error: type[MvdError], limits: Limits) -> None:
+    """Raise `error` or `LimitError` unless a decoded document is well formed. It needs no tree, and hardly the GIL."""
+    target: Any = NoTree()
+    parser = etree.XMLParser(**_PARSER_OPTIONS, target=target)
+    try:
+        etree.fromstring(text, parser)
+    except etree.XMLSyntaxError as cause:
+        raise _refusal(cause.msg or "", cause.lineno, text, name, error, limits) from None
+    # Without a tree, lxml raises nothing for a prefix that has no namespace.
+    for entry in parser.error_log.filter_from_errors():
+        raise _refusal(entry.message, entry.line, text, name, error, limits)
+
+
+def parse_decoded(decoded: Decoded, name: str, error: type[MvdError], limits: Limits, *, compact: bool) -> XmlDocument:
+    """The tree of a decoded document, however deep it is."""
+    parser = etree.XMLParser(**_PARSER_OPTIONS, remove_blank_text=compact and _can_compact(decoded.data))
     try:
         if len(decoded.data) < _CHUNK:
             return XmlDocument(etree.fromstring(decoded.data, parser), name, decoded, b"".join(_outline(decoded.data)))
@@ -178,7 +175,7 @@ def parse_unbounded(
         finally:
             outline.wait()
     except etree.XMLSyntaxError as cause:
-        raise _refusal(cause, decoded.data, name, error, limits) from None
+        raise _refusal(cause.msg or "", cause.lineno, decoded.data, name, error, limits) from None
 
 
 def local_name(tag: str) -> str:
@@ -210,18 +207,19 @@ def _line_ends(text: bytes) -> bytes:
     return b"\n" * text.count(b"\n")
 
 
-def _refusal(cause: etree.XMLSyntaxError, data: bytes, name: str, error: type[MvdError], limits: Limits) -> MvdError:
-    message = printable(re.sub(r"\s*, line \d+, column \d+$", "", cause.msg or "").strip())[:200]
-    line = cause.lineno or None
+def _refusal(cause: str, line: int | None, data: bytes, name: str, error: type[MvdError], limits: Limits) -> MvdError:
+    message = printable(re.sub(r"\s*, line \d+, column \d+$", "", cause).strip())[:200]
+    line = line or None
     if "Excessive depth" in message:
-        return _too_deep(name, line, limits)
+        return too_deep(name, line, limits)
     at_end = line is not None and line > data.rstrip().count(b"\n")
     if at_end and (message.startswith("Premature end") or not data.rstrip().endswith(b">")) and "Extra" not in message:
         return error("is truncated: the XML ends before its root element is closed", name, line)
     return error(f"is not well-formed XML: {message}", name, line)
 
 
-def _too_deep(name: str, line: int | None, limits: Limits) -> LimitError:
+def too_deep(name: str, line: int | None, limits: Limits) -> LimitError:
+    """The refusal of an element that lies too deep."""
     limit = min(limits.nesting, _LIBXML2_DEPTH)
     return LimitError(f"elements are nested deeper than the limit of {limit:,}", name, line)
 
@@ -255,19 +253,3 @@ def _preceding(element: Element) -> Element:
     while len(previous):
         previous = previous[-1]
     return previous
-
-
-def _following(element: Element, steps: int) -> Element:
-    """The element that starts `steps` start tags after `element`."""
-    for _ in range(steps):
-        element = element[0] if len(element) else _next_outside(element)
-    return element
-
-
-def _next_outside(element: Element) -> Element:
-    while (following := element.getnext()) is None:
-        parent = element.getparent()
-        if parent is None:
-            raise IndexError("the document has no element at that position")
-        element = parent
-    return following

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from mvd._base.errors import LimitError, ModelError, UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._io.source import Source, name_of, read_source
-from mvd._io.xmlfile import XmlDocument, parse_unbounded
 from mvd.model.ifcxml import check_root, read_ifcxml
+from mvd.model.ifcxml.elements import ElementTable, read_elements
 from mvd.model.protocol import Model
 from mvd.model.sniff import describe, sniff
 from mvd.schema import Release, load_release
@@ -66,10 +66,10 @@ def open_observed(
     name: str | None,
     release: str | Release | None,
     limits: Limits,
-    on_parsed: Callable[[XmlDocument], None],
+    on_parsed: Callable[[ElementTable], None],
     encoding: str | None = None,
 ) -> Model:
-    """Read a model as `open_model` does, and call `on_parsed` with an ifcXML document as soon as it is parsed.
+    """Read a model as `open_model` does, and call `on_parsed` with the elements of ifcXML once they are listed.
 
     The caller can then start work on the document while its instances are being found.
     """
@@ -94,7 +94,7 @@ def _read(
     name: str,
     release: Release | None,
     limits: Limits,
-    on_parsed: Callable[[XmlDocument], None],
+    on_parsed: Callable[[ElementTable], None],
     encoding: str | None,
 ) -> Model:
     """Read a file, unpack it if it is zip or gzip, and hand it to the reader of its format."""
@@ -108,11 +108,11 @@ def _read(
         gc.collect()
     kind = sniff(data)
     if kind == "xml":
-        document = parse_unbounded(data, name, ModelError, limits, compact=True, encoding=encoding)
-        del data  # the document holds a copy if it had to be decoded
-        check_root(document)
-        on_parsed(document)
-        return read_ifcxml(document, release, limits)
+        elements = read_elements(data, name, limits, encoding)
+        del data  # the table holds a copy if it had to be decoded
+        check_root(elements)
+        on_parsed(elements)
+        return read_ifcxml(elements, release)
     if kind == "step":
         from mvd.model.step import read_step
 

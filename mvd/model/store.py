@@ -7,17 +7,15 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 from mvd._base.faults import ReadFault
+from mvd.model.columns.store import ColumnStore, InverseIndex
 from mvd.model.inverses import inverse_index
 from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
 from mvd.model.values import instances_in
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity, Inverse, Release
-
-if TYPE_CHECKING:
-    from mvd.model.columns.store import ColumnStore
 
 BY_OPTION = "the release option"
 """The `release_source` of a model whose release the caller gave."""
@@ -52,9 +50,9 @@ class FileInstance(Instance):
         self.model = model
         self.entity = entity
         self.key = key
-        """What tells it from the model's other instances: its row in STEP, its element in ifcXML."""
+        """What tells it from the model's other instances: its row in a `StoredModel`, else its number."""
         self.handle = handle
-        """Where its values are read from: its split STEP record, its role in ifcXML, or IfcOpenShell's instance."""
+        """Where its values are read from: its split STEP record, or IfcOpenShell's instance."""
 
     def __eq__(self, other: object) -> bool:
         return type(other) is FileInstance and self.key == other.key and self.model is other.model
@@ -90,8 +88,6 @@ class FileModel(Model):
     """How the release was decided."""
     header: Mapping[str, str]
     """Those of `HEADER_FIELDS` that the file fills in."""
-    columns: ColumnStore | None = None
-    """Its instances as rows, if its reader numbers them. The key of each instance is then its row."""
 
     def __init__(self, name: str, release: Release, release_source: str, header: Mapping[str, str]) -> None:
         self.name = name
@@ -108,13 +104,6 @@ class FileModel(Model):
     @abstractmethod
     def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
         """The instances of `entity` and its subtypes, or all instances, in file order."""
-
-    def instance_at(self, row: int) -> FileInstance:
-        """The instance in a row of `columns`.
-
-        :param row: The instance's number there.
-        """
-        raise NotImplementedError
 
     @abstractmethod
     def id_of(self, instance: FileInstance) -> str | None:
@@ -142,9 +131,18 @@ class FileModel(Model):
         if attribute is not None and not attribute.derived:
             return self._reader(entity, attribute)
         if name in entity.inverses:
-            inverse = entity.inverses[name]
-            return _inverse_reader(inverse) if self.columns is None else _inverse_reader_by_row(self.columns, inverse)
+            return self._inverse_reader(entity.inverses[name])
         return _unset
+
+    def _inverse_reader(self, inverse: Inverse) -> Reader:
+        """A function that reads an inverse attribute, by looking the instance up in its model's index."""
+        entity, attribute = inverse.entity, inverse.attribute
+
+        def read(instance: FileInstance) -> Value:
+            model = instance.model
+            return [FileInstance(model, *row) for row in model.referrers(entity, attribute).get(instance.key, ())]
+
+        return read
 
     def referrers(self, entity: str, attribute: str) -> Mapping[Any, list[InstanceRow]]:
         """The instances of `entity`, by the key of each instance that their `attribute` refers to. It is built once."""
@@ -184,6 +182,48 @@ class FileModel(Model):
                 return blanks
 
 
+class StoredModel(FileModel):
+    """A model whose reader has filled a column store. The key of each instance is its row there."""
+
+    def __init__(self, columns: ColumnStore, name: str, release_source: str, header: Mapping[str, str]) -> None:
+        super().__init__(name, columns.release, release_source, header)
+        self.columns = columns
+        # NumPy is slow at giving one item at a time, and its memoryviews are not.
+        self._kinds, self._entities = columns.kinds.data, columns.entities
+
+    def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
+        rows = self.columns.rows_of(None if entity is None else self.release.subtypes(entity))
+        return map(self.instance_at, rows.data)
+
+    def instance_at(self, row: int) -> FileInstance:
+        """The instance in a row.
+
+        :param row: The instance's number in the model's `columns`.
+        """
+        return FileInstance(self, self._entities[self._kinds[row]], row, None)
+
+    def inverse_rows(self, entity: str, attribute: str) -> InverseIndex:
+        """The references in one attribute, sorted by the row that is referred to.
+
+        :param entity: The name of the entity whose instances refer, with those of its subtypes.
+        :param attribute: The name of the attribute.
+        """
+        return self.columns.inverse_index(
+            entity, attribute, lambda row: referenced_keys(self.instance_at(row).get(attribute))
+        )
+
+    def _inverse_reader(self, inverse: Inverse) -> Reader:
+        index = self.inverse_rows(inverse.entity, inverse.attribute)
+        targets, sources = index.targets.data, index.sources.data
+
+        def read(instance: FileInstance) -> Value:
+            start = bisect_left(targets, instance.key)
+            end = bisect_right(targets, instance.key, start)
+            return list(map(instance.model.instance_at, sources[start:end]))
+
+        return read
+
+
 def referenced_keys(value: Value) -> list[Any]:
     """The keys of the instances in a value that a `FileModel` gave, at any depth."""
     return [cast(FileInstance, instance).key for instance in instances_in(value)]
@@ -191,27 +231,3 @@ def referenced_keys(value: Value) -> list[Any]:
 
 def _unset(instance: FileInstance) -> None:
     return None
-
-
-def _inverse_reader(inverse: Inverse) -> Reader:
-    """A function that reads an inverse attribute, by looking the instance up in its model's index."""
-    entity, attribute = inverse.entity, inverse.attribute
-
-    def read(instance: FileInstance) -> Value:
-        model = instance.model
-        return [FileInstance(model, *row) for row in model.referrers(entity, attribute).get(instance.key, ())]
-
-    return read
-
-
-def _inverse_reader_by_row(columns: ColumnStore, inverse: Inverse) -> Reader:
-    """The same for a model that has columns, whose index is a pair of sorted arrays."""
-    index = columns.inverse_index(inverse.entity, inverse.attribute)
-    targets, sources = index.targets.data, index.sources.data
-
-    def read(instance: FileInstance) -> Value:
-        start = bisect_left(targets, instance.key)
-        end = bisect_right(targets, instance.key, start)
-        return list(map(instance.model.instance_at, sources[start:end]))
-
-    return read

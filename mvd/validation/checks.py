@@ -7,8 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from mvd._base.task import Task
-from mvd._io.xmlfile import XmlDocument
 from mvd.model import IfcXmlModel, Model
+from mvd.model.ifcxml.elements import ElementTable
 from mvd.results import Check, Finding, XsdResult
 
 if TYPE_CHECKING:
@@ -78,12 +78,12 @@ class XsdJob:
         self._first_pass: Task[FirstPass] | None = None
         self._verdict: Task[tuple[XsdResult, tuple[Finding, ...]]] | None = None
 
-    def begin(self, document: XmlDocument) -> None:
+    def begin(self, elements: ElementTable) -> None:
         """Start to validate a document whose model is not ready yet."""
         if self._enabled:
             from mvd.validation.xsd.validator import run_first_pass
 
-            self._first_pass = Task("mvd-xsd", partial(run_first_pass, document, self._xsd_dir))
+            self._first_pass = Task("mvd-xsd", partial(run_first_pass, elements, self._xsd_dir))
 
     def proceed(self, model: Model) -> None:
         """Start the rest of the validation, or all of it if `begin` was not called. Only ifcXML has an XSD."""

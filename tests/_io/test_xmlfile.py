@@ -36,7 +36,6 @@ def test_every_element_has_its_true_line_and_position(compact):
     document = parse(text.encode(), compact=compact)
     elements = list(document.root.iter())
     positions = sorted(rng.sample(range(1, len(elements)), 3000))
-    assert list(document.elements_at(positions)) == [elements[at] for at in positions]
     for at in positions:
         assert (document.position(elements[at]), document.line(elements[at])) == (at, int(elements[at].get("line")))
 

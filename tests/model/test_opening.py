@@ -144,7 +144,7 @@ def test_ifcxml_needs_nothing_heavy():
     script = f"import sys, mvd.model; mvd.model.open_model({XML.encode()!r}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "lxml" in loaded
-    assert not {"ifcopenshell", "numpy", "re2", "xmlschema"} & set(loaded)
+    assert not {"ifcopenshell", "re2", "xmlschema"} & set(loaded)
 
 
 CAPPED = """

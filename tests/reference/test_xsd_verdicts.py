@@ -15,7 +15,6 @@ from mvd.validation.xsd import validate_xsd
 from mvd.validation.xsd.builtin import builtin_xsd
 from mvd.validation.xsd.cut import compile_cut
 from mvd.validation.xsd.install import install_xsds
-from mvd.validation.xsd.names import element_names, type_names
 from mvd.validation.xsd.published import published_xsd
 from mvd.validation.xsd.stream import DUPLICATE_ID, violations
 from tests.validation.xsd.documents import document, validate
@@ -128,7 +127,9 @@ def test_the_cut_xsds_give_the_errors_of_the_whole_one(reference):
 
         ours = parse_xml(data, "m", ModelError)
         xsd = published_xsd(path, []) if seed % 2 else builtin_xsd(root.nsmap[None])
-        schema = compile_cut(xsd, element_names(ours.root, xsd), type_names(ours.root, xsd))
+        names = frozenset(etree.QName(each).localname for each in ours.root.iter())
+        types = frozenset(each.rpartition(":")[2] for each in ours.root.xpath("//@*[local-name() = 'type']"))
+        schema = compile_cut(xsd, names, types)
         found = violations(schema, ours.root)
         assert {comparable(ours.line(each.element), each.kind, each.message) for each in found} == expected, seed
         assert {finding.line for finding in validate(data)[1]} == {line for line, _ in expected}, seed

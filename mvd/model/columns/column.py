@@ -53,6 +53,14 @@ class ValueColumn(NamedTuple):
     codes: Positions
     values: SimpleValues
 
+    @classmethod
+    def of_some(cls, owners: Positions, codes: Positions, is_own: Flags, values: SimpleValues) -> ValueColumn:
+        """The column of the members whose code is flagged in `is_own`. `values` has those codes' values, in order."""
+        if is_own.all():
+            return cls(owners, codes, values)
+        kept = is_own[codes]
+        return cls(owners[kept], (np.cumsum(is_own) - 1)[codes[kept]], values)
+
 
 class Column(NamedTuple):
     """The members of one attribute of some instances, in no order. An owner is known by its position among them."""
@@ -67,6 +75,16 @@ class Column(NamedTuple):
         """The same members, for owners that have these positions among more instances."""
         simple = [each._replace(owners=positions[each.owners]) for each in self.simple]
         return Column(positions[self.owners], self.targets, simple)
+
+    def without_owners(self, unwanted: Positions) -> Column:
+        """The column without the members of some owners."""
+        if not len(unwanted):
+            return self
+        simple = []
+        for each in self.simple:
+            kept = ~np.isin(each.owners, unwanted)
+            simple.append(ValueColumn(each.owners[kept], each.codes[kept], each.values))
+        return self._replace(simple=simple).keeping(~np.isin(self.owners, unwanted))
 
     def keeping(self, flags: Flags) -> Column:
         """The column with only some of its instances."""

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, ValueColumn, combined
+from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, ValueColumn, combined, matching
 from mvd.model.computed.reader import AttributeReader
 from mvd.model.protocol import Instance, Model, Unreadable
-from mvd.model.store import FileInstance, FileModel
+from mvd.model.store import FileInstance, StoredModel
 from mvd.model.values import MemberValue, flatten
 from mvd.schema import Attribute, Entity, Inverse
 
@@ -40,7 +40,7 @@ class ColumnReader:
         self.model = model
         self._attributes = attributes
         self._tick = tick
-        self._store = model.columns if isinstance(model, FileModel) else None
+        self._store = model.columns if isinstance(model, StoredModel) else None
         self.entities: list[Entity] = list(self._store.entities) if self._store else []
         """The entity of each kind of row. An entity has a second kind for its instances that are not in the store."""
         self._stored_kind_count = len(self.entities)
@@ -83,7 +83,7 @@ class ColumnReader:
     def instance_at(self, row: int) -> Instance:
         """The instance in a row."""
         if row < len(self._stored_kinds):
-            return cast(FileModel, self.model).instance_at(row)
+            return cast(StoredModel, self.model).instance_at(row)
         return self._others[row - len(self._stored_kinds)]
 
     def kinds_of(self, rows: Rows) -> NDArray[np.int16]:
@@ -121,7 +121,9 @@ class ColumnReader:
         if self._store is None or source.stored is None:
             return self.read_each(rows, name)
         if isinstance(source.stored, Inverse):
-            return self._store.read_inverse(rows, source.stored)
+            index = cast(StoredModel, self.model).inverse_rows(source.stored.entity, source.stored.attribute)
+            owners, places = matching(rows, index.targets)
+            return Column(owners, index.sources[places])
         column, left_out = self._store.read(rows, source.stored)
         if source.allowed is not None:
             column = self.only_of_types(column, source.allowed)

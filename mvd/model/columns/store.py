@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import NO_ROWS, Column, Positions, Rows, combined, matching
-from mvd.schema import Attribute, Entity, Inverse, Release
+from mvd.model.columns.column import NO_ROWS, Column, Positions, Rows, combined
+from mvd.schema import Attribute, Entity, Release
 
 
 class InverseIndex(NamedTuple):
@@ -36,7 +36,7 @@ class ColumnStore(ABC):
     def read(self, rows: Rows, attribute: Attribute) -> tuple[Column, Positions]:
         """The members of an explicit attribute of some rows, and the positions of the rows that it leaves out.
 
-        It leaves out a row whose simple values are faulty or unusual, which has to be read as an `Instance`.
+        It leaves out a row whose value is faulty or unusually written, which has to be read as an `Instance`.
         """
 
     def rows_of(self, names: Collection[str] | None) -> Rows:
@@ -48,26 +48,30 @@ class ColumnStore(ABC):
             return np.flatnonzero(self.kinds == wanted.index(True)).astype(np.int32)
         return np.flatnonzero(np.array([*wanted, False])[self.kinds]).astype(np.int32)
 
-    def read_inverse(self, rows: Rows, inverse: Inverse) -> Column:
-        """The members of an inverse attribute of some rows."""
-        index = self.inverse_index(inverse.entity, inverse.attribute)
-        owners, positions = matching(rows, index.targets)
-        return Column(owners, index.sources[positions])
+    def inverse_index(self, entity: str, attribute: str, read_one: Callable[[int], list[int]]) -> InverseIndex:
+        """The references in an attribute of the instances of an entity and its subtypes. It is built once.
 
-    def inverse_index(self, entity: str, attribute: str) -> InverseIndex:
-        """The references in an attribute of the instances of an entity and its subtypes. It is built once."""
+        `read_one` gives the rows that one row refers to, for those that `read` leaves out.
+        """
         if (entity, attribute) not in self._inverse_indexes:
             rows = self.rows_of(self.release.subtypes(entity))
-            kinds = self.kinds[rows]
-            columns = []
-            for kind in np.flatnonzero(np.bincount(kinds)).tolist():
-                declared = self.entities[kind].attributes.get(attribute)
-                if declared is not None and not declared.derived:
-                    positions = np.flatnonzero(kinds == kind)
-                    columns.append(self.read(rows[positions], declared)[0].moved_to(positions))
-            column = combined(columns)
+            column = combined(self._referring_columns(rows, attribute, read_one))
             pairs = np.sort(column.targets.astype(np.int64) << 32 | rows[column.owners])
             pairs = pairs[np.diff(pairs, prepend=-1) != 0]
             targets, sources = (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32)
             self._inverse_indexes[entity, attribute] = InverseIndex(targets, sources)
         return self._inverse_indexes[entity, attribute]
+
+    def _referring_columns(self, rows: Rows, name: str, read_one: Callable[[int], list[int]]) -> Iterator[Column]:
+        """Yield columns that together have all the references in an attribute of some rows."""
+        kinds = self.kinds[rows]
+        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+            attribute = self.entities[kind].attributes.get(name)
+            if attribute is None or attribute.derived:
+                continue
+            positions = np.flatnonzero(kinds == kind)
+            column, left_out = self.read(rows[positions], attribute)
+            yield column.moved_to(positions)
+            for position in positions[left_out].tolist():
+                targets = np.array(read_one(rows.item(position)), np.int32)
+                yield Column(np.full(len(targets), position), targets)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from itertools import count, groupby
 
-from mvd._io.xmlfile import Element
-from mvd.model.ifcxml.places import bookkeeping
 from mvd.model.protocol import Value
 from mvd.model.store import FileInstance
 from mvd.schema import Aggregate
@@ -15,9 +13,8 @@ WORD = re.compile(r"[^ \t\r\n]+")
 Position = tuple[int, ...]
 
 
-def positions(holder: Element) -> list[Position] | None:
-    """The place of each child in the list; None if their ``pos`` contradict each other or cannot be read."""
-    texts = [bookkeeping(child, "pos") for child in holder]
+def positions(texts: list[str | None]) -> list[Position] | None:
+    """The place of each item of a list, given the ``pos`` of each; None if those conflict or cannot be read."""
     found = [_integers(text) for text in texts]
     given = [position for text, position in zip(texts, found, strict=True) if text is not None]
     if not all(given):
@@ -36,9 +33,9 @@ def rows_by_position(items: list[tuple[Position, Value]]) -> list[Value]:
     return [[item for _, item in row] for _, row in groupby(items, lambda each: each[0][0])]
 
 
-def row_width(owner: FileInstance, name: str, element: Element, row: Aggregate, length: int) -> int | None:
+def row_width(owner: FileInstance, name: str, array_size: str | None, row: Aggregate, length: int) -> int | None:
     """How many of the `length` items make a row: by ``arraySize``, the schema's bounds, or the other attributes."""
-    size = _integers(bookkeeping(element, "arraySize"))
+    size = _integers(array_size)
     if len(size) == 2 and size[1] > 0:
         return size[1]
     if row.lower == row.upper:

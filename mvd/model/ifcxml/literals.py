@@ -78,3 +78,4 @@ _SIMPLE: dict[str, Parser] = {
     "LOGICAL": _truth,
     "BINARY": binary,
 }
+NUMBER_PARSERS = (_real, _number)

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Literal
 
 from mvd._io import xmlfile
-from mvd._io.xmlfile import Element, local_name
+from mvd._io.xmlfile import local_name
+from mvd.model.ifcxml.elements import ElementForm, ElementTable
 from mvd.model.ifcxml.literals import Parser, parser_for
 from mvd.schema import Aggregate, Attribute, Entity, Inverse, Release, Select, TypeRef
 
 XSI = f"{{{xmlfile.XSI}}}"
-XSI_TYPE = f"{XSI}type"
-XSI_NIL = f"{XSI}nil"
-NO_INSTANCE = "\0"
 
 Kind = Literal["population", "header", "instance", "holder", "reference", "nil", "unknown", "unread"]
 """
@@ -33,46 +30,15 @@ _MANY = (Aggregate("SET", 0, None),)
 
 
 class ElementRole(dict[str, "ElementRole"]):
-    """The role of an element in ifcXML, such as an instance or an attribute. It maps each child's tag to its role."""
+    """The role of an element in ifcXML, such as an instance or an attribute. It maps a child's name to its role."""
 
-    __slots__ = (
-        "careful",
-        "declared",
-        "entity",
-        "grammar",
-        "kind",
-        "mark",
-        "member",
-        "members",
-        "name",
-        "parse",
-        "plain",
-        "rooted",
-        "routine",
-        "settled",
-        "textual",
-        "type",
-        "typed",
-    )
+    __slots__ = ("declared", "entity", "grammar", "kind", "member", "members", "name", "parse", "type", "typed")
 
     def __init__(self, grammar: Grammar, kind: Kind, name: str = "") -> None:
         self.grammar = grammar
         self.kind = kind
         self.name = name
-        self.textual = False
-        """Whether the element's text is a value."""
-        self.careful = kind in ("unknown", "unread")
-        """Whether the scan must look at every such element."""
-        self.plain: set[str] = set()
-        """The XML attributes that the scan has met here and need not look at again."""
-        self.settled: set[str] = set()
-        """The XML attributes met here that change neither what the element is nor its order in a list."""
-        self.routine: dict[tuple[str | None, ...], ElementRole] = {}
-        """What an element here turned out to be, by its form, where the scan found no fault in it."""
-        self.mark = NO_INSTANCE
-        """For an instance, the character that stands for its entity."""
         self.entity: Entity | None = None
-        self.rooted = False
         self.members: dict[str, ElementRole] = {}
         """For an instance, the places of its attributes and inverses."""
         self.member: Attribute | Inverse | None = None
@@ -86,8 +52,8 @@ class ElementRole(dict[str, "ElementRole"]):
         self.parse: Parser | None = None
         """For a holder of simple values, what reads one."""
 
-    def __missing__(self, tag: str) -> ElementRole:
-        return self.setdefault(tag, self.grammar.child(self, local_name(tag)))
+    def __missing__(self, name: str) -> ElementRole:
+        return self.setdefault(name, self.grammar.child(self, name))
 
     def __repr__(self) -> str:
         return f"<ElementRole {self.kind} {self.name}>"
@@ -105,18 +71,15 @@ class Grammar:
         self.reference = ElementRole(self, "reference")
         self.nil = ElementRole(self, "nil")
         self.unread = ElementRole(self, "unread")
-        self.by_mark: dict[str, ElementRole] = {}
-        self._instances: dict[str, ElementRole] = {}
+        self.instances: dict[str, ElementRole] = {}
+        """The role of each entity that has been met."""
 
     def instance(self, entity: Entity) -> ElementRole:
         """The place of the instances of exactly `entity`."""
-        place = self._instances.get(entity.name)
+        place = self.instances.get(entity.name)
         if place is None:
-            place = self._instances[entity.name] = ElementRole(self, "instance", entity.name)
+            place = self.instances[entity.name] = ElementRole(self, "instance", entity.name)
             place.entity = entity
-            place.rooted = "GlobalId" in entity.attributes
-            place.mark = chr(len(self._instances))
-            self.by_mark[place.mark] = place
         return place
 
     def member(self, owner: ElementRole, name: str) -> ElementRole | None:
@@ -129,8 +92,13 @@ class Grammar:
         place = self._holder(name, member.type if isinstance(member, Attribute) else TypeRef(member.entity, _MANY))
         place.member = member
         place.declared = self.release.entity(place.type.name)
-        place.careful = place.declared is not None or (isinstance(member, Attribute) and member.derived)
         return owner.members.setdefault(name, place)
+
+    def slot(self, entity: Entity, name: str) -> ElementRole:
+        """The place of the element for an attribute that `entity` has."""
+        slot = self.member(self.instance(entity), name)
+        assert slot is not None
+        return slot
 
     def child(self, parent: ElementRole, name: str) -> ElementRole:
         """The place of an element called `name` in `parent`, as far as its name tells."""
@@ -145,37 +113,38 @@ class Grammar:
             return parent if name == "uos" else self.header
         entity = self.release.entity(name)
         if entity is not None and parent.parse is None:
-            return self.instance(entity) if entity.name == name else self._misspelt(name)
+            # A name in the wrong case gets a role without an entity, which `identify` corrects and the scan reports.
+            return self.instance(entity) if entity.name == name else ElementRole(self, "instance", name)
         if parent.kind == "holder" and (value := self._value(parent, name)) is not None:
             return value
         inside_unknown = parent.kind in ("unknown", "unread") and not _is_declaration(name)
         return self.unread if inside_unknown else ElementRole(self, "unknown", name)
 
-    def identify(self, element: Element, place: ElementRole, keys: Sequence[str]) -> ElementRole:
-        """What `element`, with the XML attributes `keys`, is in the place that its tag gives it."""
-        if not keys and place.declared is not None and len(element) and place[element[0].tag].entity is not None:
+    def identify(self, form: ElementForm, place: ElementRole) -> ElementRole:
+        """What an element of some form is, in the place that its tag gives it."""
+        if not form.keys and place.declared is not None and form.first_child and place[form.first_child].entity:
             return place
         if place.kind in OPAQUE:
             return place
-        if ("ref" in keys or "href" in keys) and place.parse is None:
+        if ("ref" in form.keys or "href" in form.keys) and place.parse is None:
             return self.reference
-        if XSI_NIL in keys and element.get(XSI_NIL, "").strip() in ("true", "1") and _is_bare(element, keys):
+        if form.is_nil and not (form.first_child or form.has_text) and all(map(is_bookkeeping, form.keys)):
             return self.nil
-        if XSI_TYPE in keys and place.parse is None:
-            return self._named(element.get(XSI_TYPE, "").strip().rpartition(":")[2], place)
+        if form.xsi_type is not None and place.parse is None:
+            return self._named(form.xsi_type, place)
         if place.declared is not None:
-            return self.instance(place.declared) if self._is_instance(element, place, keys) else place
+            return self.instance(place.declared) if self._is_instance(form, place) else place
         if place.kind in ("instance", "unknown") and (entity := self.release.entity(place.name)) is not None:
             return self.instance(entity)
         return place
 
-    def _is_instance(self, element: Element, place: ElementRole, keys: Sequence[str]) -> bool:
+    def _is_instance(self, form: ElementForm, place: ElementRole) -> bool:
         """Whether an attribute's element is the instance itself, rather than a wrapper of instances."""
-        if keys and not all(key == "id" or is_bookkeeping(key) for key in keys):
+        if not all(key == "id" or is_bookkeeping(key) for key in form.keys):
             return True
-        if len(element):
-            return not _is_declaration(local_name(element[0].tag))
-        return "id" in keys or not (self.wraps or place.type.aggregates)
+        if form.first_child:
+            return not _is_declaration(form.first_child)
+        return "id" in form.keys or not (self.wraps or place.type.aggregates)
 
     def _named(self, name: str, place: ElementRole) -> ElementRole:
         """The place that ``xsi:type`` gives."""
@@ -186,17 +155,10 @@ class Grammar:
             return place if isinstance(found, Select) or found.name == place.typed else place[name]
         return ElementRole(self, "unknown", name)
 
-    def _misspelt(self, name: str) -> ElementRole:
-        """The place of an entity's name in the wrong case, which `identify` corrects and the scan reports."""
-        place = ElementRole(self, "instance", name)
-        place.careful = True
-        return place
-
     def _holder(self, name: str, type: TypeRef) -> ElementRole:
         place = ElementRole(self, "holder", name)
         place.type = self.release.resolve(type)
         place.parse = parser_for(self.release, place.type.name)
-        place.textual = place.parse is not None
         return place
 
     def _value(self, parent: ElementRole, name: str) -> ElementRole | None:
@@ -228,19 +190,12 @@ def is_structural(key: str) -> bool:
     return key in _IDENTITY or is_bookkeeping(key)
 
 
-def bookkeeping(element: Element, name: str) -> str | None:
+def bookkeeping(elements: ElementTable, element: int, name: str) -> str | None:
     """The value of an XML attribute of the encoding, which writers put in any namespace or none."""
-    return next((str(value) for key, value in element.items() if local_name(str(key)) == name), None)
-
-
-def target_of(element: Element) -> str:
-    """The id that a reference names."""
-    ref = element.get("ref")
-    return ref.strip() if ref is not None else element.get("href", "").strip().removeprefix("#")
-
-
-def _is_bare(element: Element, keys: Sequence[str]) -> bool:
-    return not len(element) and not (element.text or "").strip() and all(map(is_bookkeeping, keys))
+    for key in elements.form(element).keys:
+        if local_name(key) == name:
+            return elements.get(element, key)
+    return None
 
 
 def _is_declaration(name: str) -> bool:

@@ -7,6 +7,7 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp
 
 ctypedef const unsigned char* Text
+cdef Text NO_TEXT = ""
 
 # Python's hash of a text differs in each process, so that no file can be made of texts that all collide.
 cdef uint64_t SEED = <uint64_t><int64_t>hash("mvd")
@@ -65,7 +66,7 @@ cdef class Integers:
 cdef struct Entry:
     Text start
     Py_ssize_t length
-    int32_t label
+    int64_t label
 
 
 @cython.final
@@ -83,7 +84,7 @@ cdef class TextCodes:
         free(self.entries)
         free(self.slots)
 
-    cdef inline int32_t* slot_for(self, Text start, Py_ssize_t length, int32_t label) noexcept nogil:
+    cdef inline int32_t* slot_for(self, Text start, Py_ssize_t length, int64_t label) noexcept nogil:
         """The slot that holds a pair, or else the free one that would."""
         cdef uint64_t mixed = SEED + <uint64_t>label
         cdef Py_ssize_t index
@@ -99,11 +100,11 @@ cdef class TextCodes:
             index = (index + 1) & (self.slot_count - 1)
         return &self.slots[index]
 
-    cdef inline int32_t find(self, Text start, Py_ssize_t length, int32_t label) noexcept nogil:
+    cdef inline int32_t find(self, Text start, Py_ssize_t length, int64_t label) noexcept nogil:
         """The code of a pair, or -1."""
         return self.slot_for(start, length, label)[0] - 1
 
-    cdef inline int32_t code(self, Text start, Py_ssize_t length, int32_t label) except -1 nogil:
+    cdef inline int32_t code(self, Text start, Py_ssize_t length, int64_t label) except -1 nogil:
         """The code of a pair, which is added if it is new."""
         cdef int32_t* slot
         if 2 * self.count == self.slot_count:

@@ -3,7 +3,6 @@
 
 from libc.string cimport strchr, strncmp
 
-cdef Text NO_SHAPE = ""
 
 
 cdef inline Text after_gap(Text at) noexcept nogil:
@@ -196,7 +195,7 @@ cdef class RecordMatcher:
             with gil:
                 self.learn(start, end - start)
             code = self.keywords.find(start, end - start, 0)
-        return NO_SHAPE if code < 0 else <Text><size_t>self.shapes.at(code)
+        return NO_TEXT if code < 0 else <Text><size_t>self.shapes.at(code)
 
     cdef Text after_record(self, Text at) except? NULL nogil:
         cdef Text keyword, shape

@@ -2,7 +2,18 @@
 
 from mvd.model.scanner.step_patterns import RecordMatcher
 from mvd.model.scanner.step_records import index_records, read_argument, split_record
+from mvd.model.scanner.xml_elements import attribute_values, children_of, index_elements, read_texts
 
 NAME = "Python"
 
-__all__ = ["NAME", "RecordMatcher", "index_records", "read_argument", "split_record"]
+__all__ = [
+    "NAME",
+    "RecordMatcher",
+    "attribute_values",
+    "children_of",
+    "index_elements",
+    "index_records",
+    "read_argument",
+    "read_texts",
+    "split_record",
+]

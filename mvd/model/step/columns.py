@@ -58,11 +58,7 @@ class StepColumns(ColumnStore):
             own_starts, own_ends = starts[is_own_literal], ends[is_own_literal]
             decode_one = partial(_decode, decode, self._records.text, own_starts.data, own_ends.data)
             values = SimpleValues(type_name, len(own_starts), decode_one, are_ordinary=are_ordinary)
-            if len(forms) == 1:
-                yield ValueColumn(owners, codes, values)
-            else:
-                is_own = is_own_literal[codes]
-                yield ValueColumn(owners[is_own], (np.cumsum(is_own_literal) - 1)[codes[is_own]], values)
+            yield ValueColumn.of_some(owners, codes, is_own_literal, values)
 
 
 def _decode(decode: Decoder, text: bytes, starts: memoryview, ends: memoryview, code: int) -> MemberValue:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 from mvd._base.faults import ReadFault
 from mvd._base.text import excerpt
@@ -11,20 +11,18 @@ from mvd.model.scanner.choice import scanner
 from mvd.model.step.columns import StepColumns
 from mvd.model.step.records import Records
 from mvd.model.step.values import decoder
-from mvd.model.store import FileInstance, FileModel, Reader
+from mvd.model.store import FileInstance, Reader, StoredModel
 from mvd.schema import Attribute, Entity, Release
 
 _LONG = 1000
 """A record of more characters is split only once, however many instances reach it."""
 
 
-class StepModel(FileModel):
+class StepModel(StoredModel):
     """A STEP model. An instance's key is its record, and its handle that record's arguments, once they are read.
 
     `unreadable` has, by instance name and position, the arguments that the screen replaced with ``$``.
     """
-
-    columns: StepColumns
 
     def __init__(
         self,
@@ -35,22 +33,13 @@ class StepModel(FileModel):
         release_source: str,
         header: Mapping[str, str],
     ) -> None:
-        super().__init__(name, release, release_source, header)
         self.has_lines = True
         self._records = records
         self._long: dict[int, list[str]] = {}
-        # NumPy is slow at giving one item at a time, and its memoryviews are not.
-        self._kinds, self._numbers, self._lines = records.kinds.data, records.numbers.data, records.lines.data
+        self._numbers, self._lines = records.numbers.data, records.lines.data
         self._by_name = records.by_name()
         self.unreadable = {(self._by_name[number], position): text for (number, position), text in unreadable.items()}
-        self.columns = StepColumns(release, records, self.unreadable)
-
-    def instances(self, entity: str | None = None) -> Iterator[FileInstance]:
-        rows = self.columns.rows_of(None if entity is None else self.release.subtypes(entity))
-        return map(self.instance_at, rows.data)
-
-    def instance_at(self, row: int) -> FileInstance:
-        return FileInstance(self, self._records.entities[self._kinds[row]], row, None)
+        super().__init__(StepColumns(release, records, self.unreadable), name, release_source, header)
 
     def resolve(self, number: int) -> FileInstance | None:
         """The instance that the file calls ``#number``; None if there is none."""
@@ -58,7 +47,7 @@ class StepModel(FileModel):
             row = self._by_name[number]
         except LookupError:
             return None
-        return None if row < 0 else FileInstance(self, self._records.entities[self._kinds[row]], row, None)
+        return None if row < 0 else FileInstance(self, self._entities[self._kinds[row]], row, None)
 
     def resolve_all(self, numbers: Iterable[int]) -> list[Value]:
         """`resolve` for many, without those that name nothing."""

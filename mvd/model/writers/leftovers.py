@@ -11,9 +11,9 @@ from mvd._base.limits import Limits
 from mvd._base.text import excerpt, listing, plural
 from mvd._io.encoding import to_utf8
 from mvd._io.source import Source, read_source
-from mvd._io.xmlfile import local_name
 from mvd.model.archive import Unpacker, file_names
 from mvd.model.ifcxml import IfcXmlModel
+from mvd.model.ifcxml.reading import header_texts
 from mvd.model.opening import ModelSource, open_model
 from mvd.model.protocol import Model
 from mvd.model.sniff import sniff
@@ -70,12 +70,10 @@ def _step_header(data: bytes, name: str, encoding: str | None) -> Iterator[Findi
 
 def _xml_header(model: IfcXmlModel) -> Iterator[Finding]:
     """Yield a finding for each element with text in an ifcXML header that the writers do not carry over."""
-    for section in model.document.root.iterchildren("{*}header", "{*}iso_10303_28_header"):
-        for child in section:
-            name = local_name(child.tag)
-            text = " ".join(map(str, child.itertext())).strip()
-            if name not in HEADER_FIELDS and text:
-                yield _dropped(f"{excerpt(name)} '{excerpt(text, 200)}'", model.document.line(child))
+    for element, text in header_texts(model.elements):
+        name = model.elements.form(element).name
+        if name not in HEADER_FIELDS:
+            yield _dropped(f"{excerpt(name)} '{excerpt(text, 200)}'", model.elements.line(element))
 
 
 def _dropped(what: str, line: int) -> Finding:

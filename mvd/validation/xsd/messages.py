@@ -97,11 +97,15 @@ class Wording:
         line, instance = self._model.document.line(element), self._model.instance_around(element)
         if instance is None:
             return Finding("xsd", code, "error", "", line=line)
-        # From the tree, because the model notes faults as it decodes, and another thread may be reading it.
-        global_id, name = (
-            instance.key.get(key) or instance.key.findtext(f"{{*}}{key}") for key in ("GlobalId", "Name")
-        )
+        # From the text, because the model notes faults as it decodes, and another thread may be reading it.
+        global_id, name = (self._written(instance.key, key) for key in ("GlobalId", "Name"))
         return Finding("xsd", code, "error", "", instance.id, global_id, instance.entity.name, name or None, line)
+
+    def _written(self, position: int, name: str) -> str | None:
+        """The text that the element at `position` has in an XML attribute, or else in a child, of this name."""
+        elements = self._model.elements
+        children = (child for child in elements.children(position) if elements.form(child).name == name)
+        return elements.get(position, name) or next(map(elements.own_text, children), None)
 
     def _words(self, violation: Violation, attribute: str, detail: str) -> FaultWords:
         """A violation in plain words. `detail` is libxml2's message without its subject."""
@@ -175,7 +179,8 @@ class Wording:
     def _unknown_attribute(self, element: Element, attribute: str) -> str:
         message = f"<{local_name(element.tag)}> cannot have the attribute {attribute}"
         instance = self._model.instance_around(element)
-        if instance is None or instance.key is not element or attribute in instance.entity.attributes:
+        position = self._model.document.position(element)
+        if instance is None or instance.key != position or attribute in instance.entity.attributes:
             return message
         return message + self._did_you_mean(attribute, tuple(instance.entity.attributes))
 

@@ -24,7 +24,7 @@ from typing import Any, NamedTuple, TypeVar
 from lxml import etree
 
 from mvd._base.task import Task
-from mvd._io.xmlfile import Element
+from mvd._io.xmlfile import Element, NoTree
 
 DUPLICATE_ID = "DUPLICATE_ID"
 
@@ -102,7 +102,7 @@ class _ValidatorPass(etree.PyErrorLog):  # type: ignore[misc]
     def _parser(self) -> Any:
         """A parser that validates what it is fed, builds no tree, and reports errors to this object."""
         etree.use_global_python_log(self)
-        target: Any = _NoTree()
+        target: Any = NoTree()
         return etree.XMLParser(schema=self._schema, target=target, huge_tree=True, encoding="utf-8", no_network=True)
 
     def accepts(self, text: bytes) -> bool:
@@ -134,13 +134,6 @@ class _ValidatorPass(etree.PyErrorLog):  # type: ignore[misc]
     def take(self, feed: Callable[[bytes], None], number: int, chunk: bytes) -> None:
         """Give the chunk of that `number` to the validator through `feed`. Each kind of pass does so in its own way."""
         raise NotImplementedError
-
-
-class _NoTree:
-    """A parser target without callbacks, for which lxml builds no tree."""
-
-    def close(self) -> None:
-        pass
 
 
 class _ChunkingFile:

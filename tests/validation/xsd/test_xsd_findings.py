@@ -9,7 +9,7 @@ import mvd
 from mvd.model import open_model
 from mvd.results import XsdResult
 from mvd.schema import catalogue
-from mvd.validation.xsd import names, stream, validate_xsd
+from mvd.validation.xsd import stream, validate_xsd
 from tests.validation.xsd.documents import IFC4, WALL, document, part_28, validate
 
 POINT = '<IfcCartesianPoint Coordinates="0 0"/>'
@@ -108,8 +108,7 @@ def test_thousands_of_errors_are_all_reported():
     assert faults(*[BAD_POINT] * 5000) == [(line, "xsd-value") for line in range(2, 5002)]
 
 
-def test_names_that_first_appear_late_in_a_large_document_are_kept(monkeypatch):
-    monkeypatch.setattr(names, "_LARGE", 1000)
+def test_names_that_first_appear_late_in_a_large_document_are_kept():
     placed = '<IfcWall><ObjectPlacement xsi:type="IfcGridPlacement" ref="g" xsi:nil="true"/></IfcWall>'
     assert faults(*[POINT] * 2500, *["<IfcDoor/>"] * 2500, placed) == []
 
