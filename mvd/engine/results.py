@@ -102,6 +102,7 @@ class ConceptResults:
         code = "not-met" if wanted else "not-allowed"
         severity = severity_of(result.requirement)
         findings = []
+        self._diagnosis.expect(by_verdict[not wanted].instance_set())
         for target in by_verdict[not wanted].targets():
             assert rule is not None
             self._evaluation.tick()

@@ -10,10 +10,13 @@ import pytest
 
 from mvd import MvdError
 from mvd.model import open_model
+from mvd.model.columns.computed import members_of
+from mvd.model.columns.instances import InstanceSet
 from mvd.model.columns.reader import ColumnReader
 from mvd.model.computed.reader import AttributeReader
 from mvd.model.scanner import choice, twin
 from mvd.model.values import flatten
+from mvd.schema import computed
 from mvd.schema.subtypes import TypeHierarchy
 
 
@@ -37,15 +40,21 @@ def scanning_with(scanner):
 
 
 def names_of(entity):
-    return [*entity.attributes, *entity.inverses]
+    """The attributes to read of an entity: its own, and the computed ones that have a reading by column."""
+    names = [*entity.attributes, *entity.inverses, computed.ENTITY_NAMES]
+    if "IfcObjectDefinition" in entity.lineage or entity.name == "IfcMaterial":
+        names += [computed.PROPERTY_SETS, computed.QUANTITY_SETS, computed.ALL_SETS]
+    if entity.name in ("IfcPropertySet", "IfcElementQuantity"):
+        names += [computed.SET_NAME, computed.SET_MEMBERS, computed.REPEATED_MEMBERS]
+    return [*names, computed.VALUES] if "IfcProperty" in entity.lineage else names
 
 
-def by_column(model, names_of=names_of):
+def by_column(model):
     """For each attribute, the set of (owner, member, type) that its columns hold."""
     reader = ColumnReader(model, AttributeReader(model, TypeHierarchy(model.release)))
     found = {}
-    for name, rows in rows_by_attribute(model, names_of).items():
-        column = reader.read(rows, name)
+    for name, rows in rows_by_attribute(model).items():
+        column = members_of(InstanceSet(reader, rows), name).column()
         members = [
             (owner, reader.instance_at(row), None)
             for owner, row in zip(column.owners, column.targets.tolist(), strict=True)
@@ -54,18 +63,19 @@ def by_column(model, names_of=names_of):
             members += [
                 (owner, values.decode(code), values.type) for owner, code in zip(owners, codes.tolist(), strict=True)
             ]
+            decoded = values.decode_all()
+            assert decoded == list(map(values.decode, range(values.count)))
             if values.are_ordinary:
-                decoded = map(values.decode, range(values.count))
                 assert all(type(each) is not bool and str(each).strip() for each in decoded), name
         found[name] = {(int(rows[owner]), *shown(member, type_name)) for owner, member, type_name in members}
     return found
 
 
-def by_instance(model, names_of=names_of):
+def by_instance(model):
     """The same, from each instance's own getter."""
     attributes = AttributeReader(model, TypeHierarchy(model.release))
     found = {}
-    for name, rows in rows_by_attribute(model, names_of).items():
+    for name, rows in rows_by_attribute(model).items():
         found[name] = set()
         for instance in map(model.instance_at, rows.tolist()):
             access = attributes.access(instance.entity, name)
@@ -74,7 +84,7 @@ def by_instance(model, names_of=names_of):
     return found
 
 
-def rows_by_attribute(model, names_of):
+def rows_by_attribute(model):
     entities = {}
     for entity in model.columns.entities:
         for name in names_of(entity):

@@ -19,6 +19,7 @@ from mvd.engine.evaluation.value_tests import instances_passing, members_passing
 from mvd.engine.evaluation.walker import Walker
 from mvd.engine.rules.template import AttributeRuleNode, EntityRuleNode, TemplateTree, joined
 from mvd.model.columns.column import Column, Flags, flags_at
+from mvd.model.columns.computed import members_of
 from mvd.model.columns.instances import InstanceSet
 
 
@@ -99,7 +100,7 @@ class ColumnEvaluator:
 
     def _by_column(self, rule: AttributeRuleNode, clause: Clause, owners: InstanceSet) -> Flags:
         """The same for an attribute whose members need only be of a type that an EntityRule accepts."""
-        members = owners.members(rule.attribute)
+        members = members_of(owners, rule.attribute)
         satisfying = np.zeros(len(owners), bool)
         accepted = []
         for entity_rule, flags in members.instances.split(lambda entity: rule.entity_rule_for(entity.name)):

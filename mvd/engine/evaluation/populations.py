@@ -60,6 +60,11 @@ class InstanceGroup:
         """The group's instances, in file order."""
         return list(map(self.population.instances.__getitem__, self.positions.tolist()))
 
+    def instance_set(self) -> InstanceSet:
+        """The group's instances, to be read by column."""
+        instances = self.population.instances
+        return InstanceSet(instances.reader, instances.rows[self.positions])
+
     def targets(self) -> map[Target]:
         """The group's instances, as what a rule is decided for."""
         return map(self.population.target, self.positions.tolist())

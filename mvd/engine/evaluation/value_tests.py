@@ -54,7 +54,7 @@ def _passing_one(test: RuleIdTest, column: ValueColumn, as_member: MemberMaker, 
         texts = test.texts if len(test.texts) < len(codes_by_text) else test.texts.intersection(codes_by_text)
         codes = [code for text in texts for code in codes_by_text.get(text, ())]
         return column.codes == codes[0] if len(codes) == 1 else flags_at(values.count, codes)[column.codes]
-    decoded = list(map(values.decode, range(values.count)))
+    decoded = values.decode_all()
     if example.walker.units is None or not any(map(_is_number, decoded)):
         return np.array([test.holds(as_member(value, values.type)) for value in decoded], bool)[column.codes]
     # The unit of a number may be its owner's own.

@@ -18,6 +18,7 @@ from mvd.engine.explanation.wording import message_in
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow, TemplateMatch
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.model import nouns
+from mvd.model.columns.instances import InstanceSet
 from mvd.view import TemplateRule, TemplateRules
 from mvd.view.elements import GeneratedDescription
 
@@ -33,6 +34,10 @@ class Diagnosis:
         self._lang = lang
         self._rules = RuleDiagnosis(self._observer, lang, self._of_nested_concept)
         self._notes: dict[Rule, tuple[str, bool]] = {}
+
+    def expect(self, instances: InstanceSet) -> None:
+        """Note the instances that will be diagnosed next, so that what they share is worked out once."""
+        self._rules.properties.search.expect(instances)
 
     def failures(self, rule: Rule, target: Target, evaluator: Evaluator, *, wanted: bool) -> tuple[Failure, ...]:
         """The first few reasons why a rule's verdict for one instance is not the wanted one."""

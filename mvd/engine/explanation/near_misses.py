@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from mvd.engine.explanation.failures import Expectation, NearMiss, PropertyPlace, squeezed
+from mvd.model.columns.computed import hashes_of_set_names
+from mvd.model.columns.instances import InstanceSet
 from mvd.model.computed.property_sets import SetsInEffect, set_members
 from mvd.model.computed.related import type_objects
 from mvd.model.protocol import Instance, Model
 
 _LEAST_LIKENESS = 0.84
 _FEW_CHOICES = 20
+_WORTH_COLUMNS = 10
 _NEIGHBOURS = 2
 """In a long sorted list, how many members on each side of a value are compared with it."""
 
@@ -39,17 +42,29 @@ class PropertySearch:
     def __init__(self, model: Model) -> None:
         self._sets = SetsInEffect(model)
         self._by_set: dict[tuple[Instance, bool], SetOutline] = {}
-        self._by_instance: dict[tuple[Instance, tuple[str, ...]], SetOutlines] = {}
+        self._known: dict[tuple[Hashable, tuple[str, ...]], SetOutlines] = {}
         self._distinct_sets: dict[SetOutline, SetOutline] = {}
         self._distinct: dict[SetOutlines, SetOutlines] = {}
+        self._expected: InstanceSet | None = None
+        self._hashes: dict[Instance, int] = {}
+        """Instances have the same hash if their sets have the same names."""
+
+    def expect(self, instances: InstanceSet) -> None:
+        """Note the instances that will be asked about next, so that their sets can be compared all at once."""
+        self._expected = instances if len(instances) >= _WORTH_COLUMNS else None
 
     def outlines(self, instance: Instance, entities: tuple[str, ...]) -> SetOutlines:
         """The names in the sets of these entities that an instance and its type have."""
-        if (instance, entities) not in self._by_instance:
-            sets = tuple(self._outline(each, is_on_type) for each, is_on_type in self._stored(instance, entities))
-            outlines = SetOutlines(sets, bool(type_objects(instance)))
-            self._by_instance[instance, entities] = self._distinct.setdefault(outlines, outlines)
-        return self._by_instance[instance, entities]
+        if self._expected is not None and instance not in self._hashes:
+            self._hashes.update(zip(self._expected, hashes_of_set_names(self._expected).tolist(), strict=True))
+            self._expected = None
+        key = (self._hashes.get(instance, instance), entities)
+        if key not in self._known:
+            sets = [self._outline(each, is_on_type) for each, is_on_type in self._stored(instance, entities)]
+            sets.sort(key=lambda each: (each.is_on_type, each.name, sorted(each.member_names)))
+            outlines = SetOutlines(tuple(sets), bool(type_objects(instance)))
+            self._known[key] = self._distinct.setdefault(outlines, outlines)
+        return self._known[key]
 
     def find(self, instance: Instance, place: PropertyPlace) -> Instance | None:
         """The property or quantity that is at a place, of whatever kind."""

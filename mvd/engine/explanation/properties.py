@@ -80,12 +80,12 @@ class PropertyDiagnosis:
 
     def __init__(self, observer: Observer) -> None:
         self._observer = observer
-        self._search = PropertySearch(observer.walker.model)
+        self.search = PropertySearch(observer.walker.model)
         self._known: dict[Hashable, Failure] = {}
 
     def missing(self, instance: Instance, sought: SoughtProperty, expected: Expectation | None) -> Failure | None:
         """The failure that what is sought is not where the rule looks; None if it is there."""
-        outlines = self._search.outlines(instance, sought.place.set_entities)
+        outlines = self.search.outlines(instance, sought.place.set_entities)
         key = (id(outlines), sought.place, sought.subject, expected)
         failure = self._known.get(key)
         if failure is not None or is_in_place(outlines, sought.place):
@@ -108,7 +108,7 @@ class PropertyDiagnosis:
             return failure
         if is_about_value and (failure.kind != "unset" or failure.found):
             return failure
-        member = self._search.find(instance, sought.place)
+        member = self.search.find(instance, sought.place)
         found = self._values(member) if member else []
         if member is None or not found:
             return failure._replace(kind="unset", subject=sought.subject, expected=expected, found=(), progress=0.4)

@@ -34,16 +34,36 @@ class SimpleValues:
         """Gives the value that has a code, from 0 to `count` less one."""
         self.are_ordinary = are_ordinary
 
+    def decode_all(self) -> list[MemberValue]:
+        """The value of each code."""
+        return list(map(self.decode, range(self.count)))
+
     @cached_property
     def codes_by_text(self) -> dict[str, list[int]] | None:
         """The codes of each text, which a file may spell in several ways; None unless all the values are text."""
         codes: dict[str, list[int]] = {}
-        for code in range(self.count):
-            text = self.decode(code)
+        for code, text in enumerate(self.decode_all()):
             if not isinstance(text, str):
                 return None
             codes.setdefault(text, []).append(code)
         return codes
+
+
+class TextValues(SimpleValues):
+    """Strings that lie in a file's `text` from `starts` to `ends`. One without any of the `escapes` is what it spells."""
+
+    def __init__(
+        self, values: SimpleValues, text: bytes, starts: Positions, ends: Positions, escapes: Iterable[str]
+    ) -> None:
+        super().__init__(values.type, values.count, values.decode, are_ordinary=values.are_ordinary)
+        self._text, self._starts, self._ends, self._escapes = text, starts, ends, escapes
+
+    def decode_all(self) -> list[MemberValue]:
+        spans = map(slice, self._starts.data, self._ends.data)
+        joined = b"\0".join(map(self._text.__getitem__, spans)).decode()
+        if any(escape in joined for escape in self._escapes):
+            return super().decode_all()
+        return list(joined.split("\0"))
 
 
 class ValueColumn(NamedTuple):

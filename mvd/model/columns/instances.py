@@ -27,6 +27,10 @@ class AttributeMembers(NamedTuple):
     instances: InstanceSet
     simple: Sequence[ValueColumn]
 
+    def column(self) -> Column:
+        """The same members, with each instance as its row."""
+        return Column(self.owners, self.instances.rows[self.targets], self.simple)
+
 
 class InstanceSet:
     """Distinct instances in a fixed order. It keeps its columns and its subsets, so that rules share what is read."""
@@ -47,18 +51,19 @@ class InstanceSet:
         return map(self.reader.instance_at, self.rows.tolist())
 
     @cached_property
-    def _kinds(self) -> NDArray[np.int16]:
+    def kinds(self) -> NDArray[np.int16]:
+        """For each instance, the place of its entity in the reader's `entities`."""
         return self.reader.kinds_of(self.rows)
 
     @cached_property
     def _present_kinds(self) -> list[int]:
-        kinds: list[int] = np.flatnonzero(np.bincount(self._kinds)).tolist()
+        kinds: list[int] = np.flatnonzero(np.bincount(self.kinds)).tolist()
         return kinds
 
-    def members(self, attribute: str) -> AttributeMembers:
-        """The members of an attribute of these instances. One whose entity lacks the attribute has none."""
+    def members(self, attribute: str, read: Callable[[], AttributeMembers] | None = None) -> AttributeMembers:
+        """The members of an attribute, by `read` if that is given. An entity that lacks the attribute has none."""
         if attribute not in self._members:
-            self._members[attribute] = self.members_in(self.reader.read(self.rows, attribute))
+            self._members[attribute] = read() if read else self.members_in(self.reader.read(self.rows, attribute))
         return self._members[attribute]
 
     def members_in(self, column: Column) -> AttributeMembers:
@@ -75,6 +80,13 @@ class InstanceSet:
             self._subsets[key] = InstanceSet(self.reader, self.rows[flags])
         return self._subsets[key]
 
+    def are_stored(self, is_wanted: Callable[[Entity], bool]) -> Flags:
+        """Which instances are in the model's store, and of an entity that is wanted."""
+        wanted = np.zeros(len(self.reader.entities), bool)
+        for kind in self._present_kinds:
+            wanted[kind] = self.reader.is_stored(kind) and is_wanted(self.reader.entities[kind])
+        return wanted[self.kinds]
+
     def split(self, key_of: Callable[[Entity], _Key]) -> Iterator[tuple[_Key, Flags | None]]:
         """Yield each result of `key_of` for the instances' entities, with the flags of those that give it.
 
@@ -89,4 +101,4 @@ class InstanceSet:
             else:
                 is_wanted = np.zeros(len(self.reader.entities), bool)
                 is_wanted[kinds] = True
-                yield key, is_wanted[self._kinds]
+                yield key, is_wanted[self.kinds]

@@ -21,6 +21,7 @@ from mvd.model.columns.column import (
     Positions,
     Rows,
     SimpleValues,
+    TextValues,
     ValueColumn,
     combined,
     flags_at,
@@ -151,6 +152,8 @@ class XmlColumns(ColumnStore):
             if count := int(np.count_nonzero(is_own)):
                 decode_own = partial(decode, starts[is_own].data, ends[is_own].data)
                 values = SimpleValues(type_name, count, decode_own, are_ordinary=are_ordinary)
+                if parse is str:
+                    values = TextValues(values, text, starts[is_own], ends[is_own], "&<\n\t")
                 simple.append(ValueColumn.of_some(np.arange(len(codes)), codes, is_own, values))
         return Column(NO_ROWS, NO_ROWS, simple), np.flatnonzero(~is_readable[codes])
 

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, ValueColumn
+from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, TextValues, ValueColumn
 from mvd.model.columns.store import ColumnStore
 from mvd.model.scanner.choice import scanner
 from mvd.model.step.records import Records
@@ -53,11 +53,14 @@ class StepColumns(ColumnStore):
             type_name = attribute.type.name
             if keyword:
                 type_name = cast(Declaration, self.release.find(keyword.decode())).name
-            decode = decoder(self.release, TypeRef(self.release.resolve(TypeRef(type_name)).name))
+            base = self.release.resolve(TypeRef(type_name)).name
+            decode = decoder(self.release, TypeRef(base))
             is_own_literal = literal_forms == form
             own_starts, own_ends = starts[is_own_literal], ends[is_own_literal]
             decode_one = partial(_decode, decode, self._records.text, own_starts.data, own_ends.data)
             values = SimpleValues(type_name, len(own_starts), decode_one, are_ordinary=are_ordinary)
+            if base == "STRING":
+                values = TextValues(values, self._records.text, own_starts + 1, own_ends - 1, "\\'")
             yield ValueColumn.of_some(owners, codes, is_own_literal, values)
 
 

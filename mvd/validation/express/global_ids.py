@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from mvd.model.columns.instances import InstanceSet
+from mvd.model.columns.reader import ColumnReader
+from mvd.model.columns.texts import are_repeated, text_hashes
+from mvd.model.computed.reader import AttributeReader
 from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.store import StoredModel
 from mvd.results import DUPLICATE_GLOBAL_ID, Check, Finding, Severity
 from mvd.schema import Entity
+from mvd.schema.subtypes import TypeHierarchy
 from mvd.validation.express.type_checks import TypeMismatch
 from mvd.validation.findings import FaultWords, make_finding
 from mvd.validation.values import describe, describe_with_place
@@ -29,7 +35,7 @@ def duplicate_global_ids(model: Model, check: Check, severity: Severity) -> Iter
     """Yield a finding of `check` on each instance that has the GlobalId of an earlier one."""
     getters: dict[Entity, Getter] = {}
     owners: dict[str, Instance] = {}
-    for instance in model.instances("IfcRoot"):
+    for instance in _instances_that_may_share_one(model):
         entity = instance.entity
         if entity not in getters:
             getters[entity] = model.getter(entity, "GlobalId")
@@ -41,3 +47,12 @@ def duplicate_global_ids(model: Model, check: Check, severity: Severity) -> Iter
             other = describe_with_place(first)
             words = FaultWords(f"{other} has the same GlobalId", "a GlobalId of its own", f"that of {other}")
             yield make_finding(instance, check, DUPLICATE_GLOBAL_ID, "GlobalId", words, severity)
+
+
+def _instances_that_may_share_one(model: Model) -> Iterable[Instance]:
+    """The rooted instances in file order, without those that a model's columns show to have a GlobalId of their own."""
+    if not isinstance(model, StoredModel):
+        return model.instances("IfcRoot")
+    reader = ColumnReader(model, AttributeReader(model, TypeHierarchy(model.release)))
+    rooted = InstanceSet(reader, reader.rows_of_entities(["IfcRoot"]))
+    return rooted.where(are_repeated(text_hashes(rooted, "GlobalId")))
