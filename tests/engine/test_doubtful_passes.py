@@ -41,6 +41,8 @@ def doubts(view, model):
         ([X + "Value<=100"], "IFCMONETARYMEASURE(90.)", "IFCREAL(90.)", "currencies are not converted"),
         ([X + "Value=reg'.+'"], "IFCLABEL(' ')", "IFCLABEL('a')", "matches blank text"),
         ([X + "Value=reg'[0-9]+'", EXCLUDED], "IFCREAL(30.)", "IFCREAL(30.5)", "sees the real 30 as 30.0"),
+        ([X + "Value!=FALSE"], "IFCLOGICAL(.U.)", "IFCLOGICAL(.T.)", "the logical UNKNOWN"),
+        ([X + "Value!=0"], "IFCLABEL('0.0')", "IFCLABEL('0.1')", "spells the same number"),
         (["Value!='A'"], "IFCLABEL('A')", "IFCLABEL('B')", None),
         (["NOT Value='A'"], "IFCLABEL('A')", "IFCLABEL('B')", None),
         (["NOT (Property='X' AND Value='A')"], "IFCLABEL('A')", "IFCLABEL('B')", None),
@@ -105,6 +107,8 @@ def test_in_ids():
         return ids.load(ids.document(ids.specification(ids.facet("property", "P", *values, **attributes))))
 
     assert "relative precision" in doubts(view("X", "5812345"), walls(W="IFCREAL(5812350.)"))[0]
+    prohibited = view("X", ids.pattern("5.*"), cardinality="prohibited")
+    assert "matches only text" in doubts(prohibited, walls(W="IFCINTEGER(50)"))[0]
     assert "'X' is not 'x'" in doubts(view("x", cardinality="prohibited"), walls(W="IFCREAL(1.)"))[0]
 
 

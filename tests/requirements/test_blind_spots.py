@@ -42,7 +42,39 @@ def test_one_value_in_the_range_is_enough_with_a_warning():
     model.define(model.named("IfcWall", "several"), model.pset("P", values))
     [warning] = doubts(yaml_view({"property": "P.X", "max": 100}), model)
     assert '"several"' in warning and "one value of X is enough" in warning
+    assert doubts(yaml_view({"property": "P.X", "one-of": [2, 3]}), model) == [warning]
     assert doubts(yaml_view({"property": "P.X", "equals": 2}), model) == []
+
+
+def test_so_is_one_material_of_a_list():
+    model = Model()
+    materials = listed(model.named("IfcMaterial", name) for name in ("Brick", "Lead"))
+    model.associate("Material", model.add("IfcWall"), model.add("IfcMaterialList", Materials=materials))
+    assert len(doubts(yaml_view({"material": ["Brick", "Concrete"]}), model)) == 1
+    assert doubts(yaml_view({"material": "Brick"}), model) == []
+
+
+def test_two_types_that_disagree():
+    model = Model()
+    wall = model.named("IfcWall", "W")
+    for text in "AB":
+        model.type(wall, model.pset("P", label(model, text)))
+    assert outcome_in_file(yaml_view({"property": "P.X", "equals": "A"}), model.text().encode()) == not_checked()
+
+
+def test_what_is_prohibited_is_in_a_predefined_set():
+    model = Model()
+    for depth in ("500.", "50."):
+        model.define(model.add("IfcDoor"), model.add("IfcDoorLiningProperties", LiningDepth=depth))
+    view = yaml_view({"not": {"property": "LiningDepth", "above": 100}}, entity="IfcDoor")
+    assert outcome(view, model) == not_checked(passed=1)
+
+
+def test_what_ids_prohibits_is_tied_to_the_type():
+    model = walls(W="$")
+    tied_to_its_type(model, model.add("IfcWall"), "5.")
+    view = ids.load(ids.document(ids.specification(ids.facet("property", "P", "X", "5", cardinality="prohibited"))))
+    assert outcome_in_file(view, model.text().encode()) == not_checked(passed=1)
 
 
 def as_quantity(model, wall, number):

@@ -18,6 +18,7 @@ from mvd.engine.rules.values import read_number
 from mvd.results import Diagnostic
 from mvd.schema import any_release
 from mvd.schema.computed import is_computed
+from mvd.schema.renamed import SPLIT_INVERSES, other_attribute_names
 from mvd.schema.subtypes import TypeHierarchy, attribute_of
 from mvd.schema.tables import every_name
 from mvd.view.parameters.expression import SELF, Expression, Literal, Logical, Not, Parameter, Term
@@ -153,8 +154,14 @@ class NeverMatchingNames:
                     self._follow(entity_rule, entity_rule.entity, rule_id, ways, lacking_here)
 
     def _lacking_name(self, rule: AttributeRuleNode, entity_rule: EntityRuleNode, owner: str | None) -> str | None:
-        """The attribute or the entity of one step, if this release lacks it."""
-        if owner and not is_computed(rule.attribute) and not self._types.attributes_named(rule.attribute, owner):
+        """The attribute or the entity of one step, if this release lacks it under any name."""
+        older = [old for old, new, _ in SPLIT_INVERSES if new == rule.attribute]
+        names = (rule.attribute, *older, *other_attribute_names(rule.attribute))
+        if (
+            owner
+            and not is_computed(rule.attribute)
+            and not any(self._types.attributes_named(each, owner) for each in names)
+        ):
             return f"{owner}.{rule.attribute}"
         return entity_rule.entity if entity_rule.entity and self._is_lacking(entity_rule.entity) else None
 

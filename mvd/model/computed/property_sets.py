@@ -65,10 +65,11 @@ class SetsInEffect:
     def of(self, instance: Instance, entity: str) -> list[Instance]:
         """The sets of `entity` that an instance and its type have, each without what is overridden."""
         overriding, own = self._own_sets(instance, entity)
-        in_effect = overriding + self._without_overridden(own, overriding)
+        of_instance = overriding + self._without_overridden(own, overriding)
+        in_effect = list(of_instance)
         for type_object in type_objects(instance):
             inherited = self._with_members(members(type_object, relationships.TYPE_OBJECT_SETS, entity))
-            in_effect += self._without_overridden(inherited, in_effect)
+            in_effect += self._without_overridden(inherited, of_instance)
         return in_effect
 
     def own(self, instance: Instance, entity: str) -> list[Instance]:

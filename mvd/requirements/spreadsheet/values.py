@@ -30,7 +30,7 @@ _BETWEEN_BOUNDS = re.compile(r"(?i) and |[;\n]|, ")
 _NONE_OF = re.compile("(?:!=|<>|\u2260)(.*)", re.DOTALL)
 _MATCHES = re.compile(r"(?i)matches +(.+)")
 _UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^(?:any|n/a|tbd|tbc|\\?)$|^'.*'$")
-_JOINED = re.compile(r"(?i) (?:[/&+]|and|nor|matches) |&&| is (?:not )?set$|^tb[cd]/")
+_JOINED = re.compile(r"(?i) (?:[/&+]|and|nor|matches) |&&| is (?:not )?set$|^[^\W\d]{3,}/[^\W\d]{3}")
 """What joins a second value or a second comparison to a value."""
 _COMPARISON_AFTER_PATTERN = re.compile(r"(?i) is (?:not )?set$|(?:;|&| or) +[\w.]{1,200} +(?:[<>=]|!=|matches )")
 # A spreadsheet program writes booleans to CSV in its own language.

@@ -11,9 +11,9 @@ from mvd.requirements.facets.conditions import AttributePath, Facet
 from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.facets.values import Restriction
 from mvd.requirements.translation.exact import ExactLookup
-from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, all_of, is_there, joined
+from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, all_of, in_one_row, is_there, joined
 from mvd.requirements.translation.places import TemplatePlace
-from mvd.requirements.translation.restrictions import compares, expression_for, listed_values
+from mvd.requirements.translation.restrictions import compares, expression_for, listed_values, row_meeting
 from mvd.schema.relationships import ASSOCIATED_MATERIAL, STAND_INS, StandIn
 from mvd.view.parameters.expression import Literal, Not
 
@@ -42,9 +42,22 @@ def blind_spots(facet: Facet, place: TemplatePlace, lookup: ExactLookup, release
         for result in _results_when_members_are_missed(facet):
             yield from _stand_ins(facet.path, place, releases, result)
             yield from _material_of_type(facet.path, place, lookup, releases, result)
-    if isinstance(facet, facets.AttributeFacet) and facet.value.bounds and place.along(facet.path).can_be_many(place):
-        outside = _fails(facet.value, place.along(facet.path))
-        yield BlindSpot(outside, _one_of_several(facet.path.text), result=True, is_tolerated=True)
+    if isinstance(facet, facets.AttributeFacet) and place.along(facet.path).can_be_many(place):
+        yield from _other_values(facet.value, place.along(facet.path), facet.path.text)
+    if isinstance(facet, facets.MaterialFacet) and facet.name and not facet.category:
+        yield from _other_values(facet.name, lookup.material_names(), "its material")
+
+
+def _says_what_is_allowed(value: Restriction) -> bool:
+    """Whether a restriction is a range or a list, which a reader may take to be about every value."""
+    return bool(value.bounds) or len(value.one_of) > 1
+
+
+def _other_values(value: Restriction, place: TemplatePlace, label: str) -> Iterator[BlindSpot]:
+    """Yield the case in which one value at `place` is among those that are allowed, and another is not."""
+    if _says_what_is_allowed(value):
+        both = all_of([row_meeting((replace(value, is_unique=False), [place])), _fails(value, place)])
+        yield BlindSpot(both, _one_of_several(label), result=True, is_tolerated=True)
 
 
 def _properties_elsewhere(facet: facets.PropertyFacet, lookup: ExactLookup) -> Iterator[BlindSpot]:
@@ -65,17 +78,18 @@ def _other_values_of_property(facet: facets.PropertyFacet, lookup: ExactLookup) 
     if not compares(value):
         return
     is_named, member, values = lookup.named_members(facet)
-    failing = _in_one_row(is_named, _fails(value, values))
+    failing = in_one_row(is_named, _fails(value, values))
+    failing_alone = in_one_row(failing, SomeRow(member.term("=", _ONE_VALUE, "Type"), frozenset({member})))
     is_met = lookup.property(facet)
-    if facet.set_name and len(facet.set_name.one_of) == len(facet.name.one_of) == 1:
-        has_one_value = SomeRow(member.term("=", _ONE_VALUE, "Type"), frozenset({member}))
+    has_one_name = len(facet.name.one_of) == 1
+    if has_one_name and facet.set_name and len(facet.set_name.one_of) == 1:
         reason = f"{facet.set_name.label}.{facet.name.label} is there more than once, with values that disagree"
-        yield BlindSpot(all_of([is_met, _in_one_row(failing, has_one_value)]), reason, result=True)
-    is_one_name_in_any_set = facet.set_name is None and len(facet.name.one_of) == 1
-    if is_one_name_in_any_set and not value.bounds:
-        failing = _in_one_row(failing, SomeRow(member.term("=", _ONE_VALUE, "Type"), frozenset({member})))
-    if value.bounds or is_one_name_in_any_set:
-        yield BlindSpot(all_of([is_met, failing]), _one_of_several(facet.name.label), result=True, is_tolerated=True)
+        yield BlindSpot(all_of([is_met, failing_alone]), reason, result=True)
+    reason = _one_of_several(facet.name.label)
+    if _says_what_is_allowed(value):
+        yield BlindSpot(all_of([is_met, failing]), reason, result=True, is_tolerated=True)
+    elif has_one_name and facet.set_name is None:
+        yield BlindSpot(all_of([is_met, failing_alone]), reason, result=True, is_tolerated=True)
 
 
 def _one_of_several(label: str) -> str:
@@ -86,10 +100,6 @@ def _fails(value: Restriction, place: TemplatePlace) -> SomeRow:
     """The formula that there is a value at `place` which does not meet the restriction."""
     meets = expression_for(replace(value, is_unique=False), place)
     return SomeRow(joined("and", [place.exists(), Not(meets)]), frozenset({place}))
-
-
-def _in_one_row(one: SomeRow, other: SomeRow) -> SomeRow:
-    return SomeRow(joined("and", [one.expression, other.expression]), one.places | other.places)
 
 
 def _results_when_members_are_missed(

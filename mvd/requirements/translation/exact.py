@@ -17,7 +17,7 @@ from mvd.requirements.facets.conditions import (
 )
 from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.facets.values import Restriction
-from mvd.requirements.translation.formulas import Formula, SomeRow, is_there, joined
+from mvd.requirements.translation.formulas import Formula, SomeRow, in_one_row, is_there, joined
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.restrictions import RestrictedPlaces, compares, row_meeting, uncompared_values
 from mvd.schema import computed
@@ -26,6 +26,7 @@ from mvd.schema.relationships import PART_OF
 from mvd.view.parameters.expression import Literal
 
 _ANY_ENTITY = ""
+_SETS_WITH_MEMBERS = Literal("IfcPropertySet|IfcElementQuantity|Ifc(Extended)?(Material|Profile)Properties", "regex")
 
 
 class ExactLookup:
@@ -85,6 +86,13 @@ class ExactLookup:
         nested = self._members(self._members(sets, computed.SET_MEMBERS, "Member"), computed.NESTED_MEMBERS, "Nested")
         yield self._member_meeting(facet, set_name, nested), "inside a complex property or quantity"
 
+        if any(self._releases.has("IfcPropertySetDefinition", name.written) for name in facet.name.one_of):
+            sets = self._members(self._place, computed.ALL_SETS, "AnySet")
+            member = self._members(sets, computed.SET_MEMBERS, "AnyMember")
+            meets = self._member_meeting(facet, self._leaf(sets, computed.SET_NAME, "AnySetName"), member)
+            is_predefined = SomeRow(sets.term("!=", _SETS_WITH_MEMBERS, "Type"), frozenset({sets}))
+            yield in_one_row(is_predefined, meets), "an attribute of a predefined property set"
+
         sets = self._members(self._place, computed.MISATTACHED_SETS, "MisattachedSet")
         set_name = self._leaf(sets, computed.SET_NAME, "MisattachedSetName")
         misattached = self._members(sets, computed.SET_MEMBERS, "Misattached")
@@ -94,7 +102,7 @@ class ExactLookup:
         """The formula that a property or a quantity at `member` has the facet's names, and a value that meets it."""
         names: list[RestrictedPlaces] = [(facet.set_name, [set_name])] if facet.set_name else []
         names.append((facet.name, [self._leaf(member, "Name", "OtherName")]))
-        return row_meeting(*names, (facet.value, [self._leaf(member, computed.VALUES, "OtherValue")]))
+        return row_meeting(*names, (facet.value, [self._leaf(member, computed.ALL_VALUES, "OtherValue")]))
 
     def named_set(self, facet: SetFacet) -> Formula:
         """It or its type has a property set or a quantity set of that name."""
@@ -124,6 +132,10 @@ class ExactLookup:
             (facet.category, self._leaf(material, "Category", "MaterialCategory")),
         ]
         return _meeting_all(given, material)
+
+    def material_names(self) -> TemplatePlace:
+        """The place of the names of the materials in effect."""
+        return self._leaf(self._members(self._place, computed.MATERIALS, "Material"), "Name", "MaterialName")
 
     def related(self, relation: Relation) -> list[TemplatePlace]:
         """The one place of its type, of its containers or of its whole."""

@@ -88,6 +88,12 @@ def is_there(place: TemplatePlace) -> SomeRow:
     return SomeRow(place.exists(), frozenset({place}))
 
 
+def in_one_row(*rows: SomeRow) -> SomeRow:
+    """The formula that one row passes all the tests."""
+    places = frozenset[TemplatePlace]().union(*(row.places for row in rows))
+    return SomeRow(joined("and", (row.expression for row in rows)), places)
+
+
 def all_of(members: Iterable[Formula]) -> Formula:
     """The formula that every one of one or more formulas holds."""
     return _group("and", tuple(members))

@@ -106,6 +106,7 @@ def test_a_count(count, failing):
         ({"Rule": "Name != A; Tag matches W"}, "B2: 'Tag matches W' is not understood"),
         ({**TAG, "Condition": "Name matches A; Tag = B"}, "C2: 'A; Tag = B' is not understood"),
         ({**CODE, "Value": "!= TBD / TBC"}, "D2: 'TBD / TBC' is not understood"),
+        ({**CODE, "Value": "Lead/Zinc"}, "D2: 'Lead/Zinc' is not understood"),
         ({**CODE, "Value": "!= Lead and Zinc"}, "D2: 'Lead and Zinc' is not understood"),
         ({**TAG, "Type": "Text"}, "C2: Text may be IfcLabel"),
         ({**WIDTH, "Min": "1,200"}, "D2: 1,200 may have a decimal mark or one for thousands; write 1200 or 1.2000"),

@@ -47,6 +47,7 @@ _DEAD_ALTERNATIVE_CODES = ("never-passes", "unknown-enumeration-value")
 # The engine's codes that are about one run, or that lint's own checks cover for all releases at once.
 _IGNORED_ENGINE_CODES = (
     "other-release",
+    "not-in-release",
     "unknown-root-entity",
     "read-as-table",
     "unknown-entity",

@@ -25,8 +25,8 @@ from mvd.view.elements import GeneratedParameters
 from mvd.view.parameters.expression import Literal, Not, Term
 from mvd.view.parameters.grammar import format_expression
 
-_WITHOUT_NEAR_NAMES = (computed.ENTITY_NAMES, computed.REPEATED_MEMBERS)
-"""The attributes under which a name is the schema's, or is asked for by another rule too."""
+_WITHOUT_DOUBTS = (computed.ENTITY_NAMES, computed.REPEATED_MEMBERS)
+"""The attributes under which a value is the schema's, or is asked for by another rule too."""
 
 
 class DoubtfulValues(NamedTuple):
@@ -125,6 +125,8 @@ class _DoubtingValues(_Rereader):
 
     def _doubts_about(self, test: RuleIdTest, hiding: Verdicts, rule: CompiledTemplateRule) -> Iterator[Doubt]:
         """Yield the doubts about those results of a test's terms that could hide a failure."""
+        if _reads_one_of(rule, _WITHOUT_DOUBTS, test.rule_id):
+            return
         is_facet = isinstance(rule.source.text, GeneratedParameters)
         is_usual = self._has_usual_precision and rule.source.precision is None
         names = []
@@ -132,7 +134,7 @@ class _DoubtingValues(_Rereader):
             for result in results:
                 yield from self._doubts.of_term(term, result, has_usual_precision=is_usual, is_facet=is_facet)
             names += _name_that_may_be_missed(term, results)
-        if names and not _reads_one_of(rule, _WITHOUT_NEAR_NAMES, test.rule_id):
+        if names:
             yield self._doubts.of_names(names)
 
 

@@ -10,6 +10,7 @@ from functools import partial
 
 from mvd._base.patterns import BadPattern, compile_pattern, for_every_script
 from mvd._base.text import excerpt
+from mvd._base.xsd_patterns import to_re2
 from mvd.engine.rules.metrics import COMPARATORS, wanted_truth
 from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, exists, is_unknown, read_number
 from mvd.model.units import MONEY, unit_type
@@ -43,30 +44,36 @@ class TermDoubts:
         literal = term.right
         if not isinstance(literal, Literal):
             return
-        if term.left.metric == "Exists":
-            if not is_facet and wanted_truth(term.comparator, literal) == result:
-                yield self._unknown_exists
-        elif term.left.metric != "Value":
+        if term.left.metric == "Exists" and not is_facet and wanted_truth(term.comparator, literal) == result:
+            yield self._unknown_as_value
+        if term.left.metric != "Value":
             return
-        elif literal.kind == "regex":
-            if not literal.is_strict:
-                yield from _of_pattern(literal.text, matches=result == (term.comparator == "="))
-        elif (number := read_number(literal.text)) is not None:
-            is_equal = term.comparator in _EQUALITIES and result == (term.comparator == "=")
-            if number and not literal.is_strict and not is_equal:
-                yield partial(self._in_unnamed_unit, literal.text)
+        is_match = result == (term.comparator == "=")
+        number = read_number(literal.text)
+        if literal.kind == "regex":
+            yield from (
+                _of_xsd_pattern(literal.text, is_match) if literal.is_strict else _of_pattern(literal.text, is_match)
+            )
+        elif number is not None:
             is_tolerant = term.comparator == "=" if literal.is_strict else has_usual_precision and not is_facet
             if is_tolerant and abs(number) * Precision().amount > WIDEST_MARGIN:
                 yield partial(_within_precision, term.comparator, number, result)
+            is_equality = term.comparator in _EQUALITIES
+            if is_equality and not is_match:
+                yield partial(_same_number_in_text, literal.text, number)
+            if number and not literal.is_strict and not (is_equality and is_match):
+                yield partial(self._in_unnamed_unit, literal.text)
         elif term.comparator not in _EQUALITIES and not literal.is_strict:
             yield partial(_in_order_of_characters, term.comparator, literal.text, result)
+        elif term.comparator == "!=" and result and literal.text.upper() in ("TRUE", "FALSE") and not is_facet:
+            yield self._unknown_as_value
 
     def of_names(self, texts: Sequence[str]) -> Doubt:
         """The doubt that a value is none of these texts, although it looks like one of them."""
         return partial(self._near_name, frozenset(texts), {_plain(text): text for text in texts})
 
-    def _unknown_exists(self, bound: BoundValue) -> str | None:
-        return "the logical UNKNOWN counts as a value for [Exists]" if is_unknown(bound, self._types) else None
+    def _unknown_as_value(self, bound: BoundValue) -> str | None:
+        return "the logical UNKNOWN counts as a value" if is_unknown(bound, self._types) else None
 
     def _in_unnamed_unit(self, literal: str, bound: BoundValue) -> str | None:
         """The doubt that a number of the view is in the unit in which a measure is compared."""
@@ -104,6 +111,13 @@ def _within_precision(comparator: str, literal: float, result: bool, bound: Boun
     return f"{number:.15g} counts as equal to {literal:.15g}, within the relative precision of 1e-6"
 
 
+def _same_number_in_text(literal: str, number: float, bound: BoundValue) -> str | None:
+    """The doubt that the text '0.0' is not 0."""
+    if not isinstance(bound.value, str) or bound.value == literal or read_number(bound.value) != number:
+        return None
+    return f"the text {excerpt(bound.value)!r} is not {literal}, though it spells the same number"
+
+
 def _in_order_of_characters(comparator: str, literal: str, result: bool, bound: BoundValue) -> str | None:
     """The doubt that texts with numbers in them, such as ratings and dates, are in the order of their characters."""
     text = bound.value
@@ -119,7 +133,7 @@ def _in_order_of_characters(comparator: str, literal: str, result: bool, bound: 
     return f"{excerpt(text)!r} is ordered against {excerpt(literal)!r} by its characters, not by the numbers in it"
 
 
-def _of_pattern(pattern: str, *, matches: bool) -> Iterator[Doubt]:
+def _of_pattern(pattern: str, matches: bool) -> Iterator[Doubt]:
     """Yield the doubts that a value `matches` a pattern, or that it does not."""
     match = compile_pattern(pattern)
     if not matches:
@@ -129,6 +143,19 @@ def _of_pattern(pattern: str, *, matches: bool) -> Iterator[Doubt]:
     if _ASCII_CLASS.search(pattern):
         with suppress(BadPattern):  # It may grow too large for RE2.
             yield partial(_other_script, pattern, match, compile_pattern(for_every_script(pattern)), matches)
+
+
+def _of_xsd_pattern(pattern: str, matches: bool) -> Iterator[Doubt]:
+    """Yield the doubt that a value does not match a pattern of IDS."""
+    if not matches:
+        yield partial(_number_for_pattern, pattern, compile_pattern(to_re2(pattern)))
+
+
+def _number_for_pattern(pattern: str, match: _Match, bound: BoundValue) -> str | None:
+    number = bound.number()
+    if number is None or not (match(f"{number:.15g}".encode()) or match(repr(number).encode())):
+        return None
+    return f"{excerpt(pattern)} matches only text, and {number:.15g} is a number"
 
 
 def _whole_real(pattern: str, match: _Match, bound: BoundValue) -> str | None:

@@ -8,8 +8,17 @@ from typing import Any, NamedTuple
 from mvd.requirements.facets import ids as facets
 from mvd.requirements.facets.ids import IdsFacet
 from mvd.requirements.facets.ids_names import NamedAttribute, ReleaseEntity, attributes_named
-from mvd.requirements.translation.formulas import ForEachMember, Formula, Negation, SomeRow, all_of, any_of, is_there
-from mvd.requirements.translation.ids.values import in_one_row, is_bound, strict_row, with_cardinality
+from mvd.requirements.translation.formulas import (
+    ForEachMember,
+    Formula,
+    Negation,
+    SomeRow,
+    all_of,
+    any_of,
+    in_one_row,
+    is_there,
+)
+from mvd.requirements.translation.ids.values import is_bound, strict_row, with_cardinality
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import every
 from mvd.schema import computed
@@ -101,6 +110,12 @@ class ExactIdsFormulas:
             return every(self._root, sets, any_of([every(sets, member, member_holds), Negation(is_the_set)]))
         set_holds = any_of([all_of([is_named, ForEachMember(member, member_holds)]), Negation(is_the_set)])
         return all_of([is_met, ForEachMember(sets, set_holds)])
+
+    def misattached(self, facet: facets.IdsProperty) -> SomeRow:
+        """The formula that a set which is tied to a type as if to an occurrence has the property and its value."""
+        sets = self._members(self._root, computed.MISATTACHED_SETS, "MisattachedSet")
+        is_the_set = strict_row(facet.property_set, self._leaf(sets, computed.SET_NAME, "MisattachedSetName"))
+        return in_one_row(is_the_set, *self._member_places(sets, computed.SET_MEMBERS, "Misattached").tests(facet))
 
     def _classification(self, facet: facets.IdsClassification) -> Formula:
         reference = self._members(self._root, computed.ALL_CLASSIFICATIONS, "Classification")

@@ -14,8 +14,17 @@ from mvd.requirements.facets.ids import IdsFacet, IdsValue
 from mvd.requirements.facets.ids_names import ReleaseEntity, attributes_named, names_of_entities
 from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.facets.values import GivenValue, RangeBound, Restriction
-from mvd.requirements.translation.formulas import Formula, FormulaGroup, SomeRow, all_of, any_of, is_there, joined
-from mvd.requirements.translation.ids.values import in_one_row, with_cardinality
+from mvd.requirements.translation.formulas import (
+    Formula,
+    FormulaGroup,
+    SomeRow,
+    all_of,
+    any_of,
+    in_one_row,
+    is_there,
+    joined,
+)
+from mvd.requirements.translation.ids.values import with_cardinality
 from mvd.requirements.translation.nearest import NearestLookup
 from mvd.requirements.translation.places import FALSE, TemplatePlace
 from mvd.requirements.translation.restrictions import row_meeting

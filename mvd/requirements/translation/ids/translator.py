@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mvd._base.text import listing
-from mvd.requirements.facets.ids import IdsFacet
+from mvd.requirements.facets.ids import IdsFacet, IdsProperty
 from mvd.requirements.facets.ids_names import ReleaseEntity, ids_releases
 from mvd.requirements.facets.releases import ViewReleases
-from mvd.requirements.translation.formulas import all_of, worded
+from mvd.requirements.translation.formulas import Formula, all_of, worded
 from mvd.requirements.translation.ids.differences import ids_differences
 from mvd.requirements.translation.ids.exact import ExactIdsFormulas
 from mvd.requirements.translation.ids.nearest import NearestIdsFormulas
@@ -18,9 +18,11 @@ from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.rules import write_rules
 from mvd.requirements.translation.templates import TemplateMaker
 from mvd.view import ConceptTemplate, Reference, RuleMessage, TemplateRules
-from mvd.view.exact import Difference, ExactForm
+from mvd.view.exact import Caveat, Difference, ExactForm
 from mvd.view.releases import known_releases
 from mvd.view.uuids import stable_uuid
+
+_MISATTACHED = "the property is tied to a type by IfcRelDefinesByProperties, where IDS does not look"
 
 
 class Subjects(NamedTuple):
@@ -54,9 +56,13 @@ class IdsTranslator:
         """The template references and the rules which say that an instance meets all the facets."""
         root = TemplatePlace.root(subjects.roots[0])
         nearest = NearestIdsFormulas(root, subjects.entities, self._releases)
-        references, rules = _rules(facets, nearest, root.entity, self._nearest_templates, messages)
+        references, [rules] = _rules(facets, nearest, root.entity, self._nearest_templates, messages)
         exact = ExactIdsFormulas(root, subjects.entities)
-        exact_references, exact_rules = _rules(facets, exact, root.entity, self._exact_templates, messages)
+        prohibited = [each for each in facets if isinstance(each, IdsProperty) and each.cardinality == "prohibited"]
+        unseen = [exact.misattached(facet) for facet in prohibited]
+        exact_references, [exact_rules, *unseen_rules] = _rules(
+            facets, exact, root.entity, self._exact_templates, messages, unseen
+        )
         differences = [Difference(facet.line, text) for facet in facets for text in ids_differences(facet)]
         if subjects.roots[1:]:
             text = f"only an {root.entity} is checked, and no {listing(subjects.roots[1:], 3)}"
@@ -68,6 +74,7 @@ class IdsTranslator:
             rules=exact_rules,
             references=exact_references,
             templates=tuple(self._exact_templates.used[reference.ref] for reference in exact_references),
+            caveats=tuple(Caveat(each, _MISATTACHED, is_negated=True, kind="unseen") for each in unseen_rules),
             differences=tuple(differences),
             other_entities=subjects.roots[1:],
         )
@@ -80,9 +87,10 @@ def _rules(
     entity: str,
     templates: TemplateMaker,
     messages: tuple[RuleMessage, ...],
-) -> tuple[tuple[Reference, ...], TemplateRules]:
-    """One translation of the facets, each of which is described in words."""
+    further: Sequence[Formula] = (),
+) -> tuple[tuple[Reference, ...], list[TemplateRules]]:
+    """One translation of the facets, each of which is described in words, and after it that of `further` formulas."""
     parts = [replace(worded(formulas.formula(facet), facet.text), line=facet.line) for facet in facets]
     formula = replace(all_of(parts), line=facets[0].line)
-    references, [rules] = write_rules([formula], frozenset(formulas.offered), entity, templates)
-    return references, replace(rules, messages=messages)
+    references, [rules, *others] = write_rules([formula, *further], frozenset(formulas.offered), entity, templates)
+    return references, [replace(rules, messages=messages), *others]

@@ -28,12 +28,6 @@ def strict_row(value: IdsValue | None, place: TemplatePlace, data_type: str | No
     return SomeRow(joined("and", parts), frozenset({place}))
 
 
-def in_one_row(*rows: SomeRow) -> SomeRow:
-    """The formula that one row passes all the tests."""
-    places = frozenset[TemplatePlace]().union(*(row.places for row in rows))
-    return SomeRow(joined("and", (row.expression for row in rows)), places)
-
-
 def is_bound(place: TemplatePlace) -> SomeRow:
     """The formula that a place has a member, even an empty text."""
     return SomeRow(place.term("=", Literal(".*", "regex"), "Type"), frozenset({place}))
