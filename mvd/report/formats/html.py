@@ -221,7 +221,7 @@ def _file_dict(file: FileOutline, drawn: ModelPictures) -> dict[str, Any]:
         "xsd": file.xsd_verdict if result.release else "",
         "errors": file.counts["error"],
         "warnings": file.counts["warning"],
-        "planNotes": drawn.plan_notes,
+        "planNotes": list(map(printable, drawn.plan_notes)),
     }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from itertools import pairwise
 
@@ -10,6 +11,8 @@ import numpy as np
 from mvd.report.pictures.triangles import Floats
 
 _Point = tuple[int, int]
+_START = re.compile(r"M[^l]*")
+_DIGITS = re.compile(r"\d+")
 _UPRIGHT = 1e-3
 """A face counts as upright if it is narrower from above than this many units."""
 
@@ -35,9 +38,15 @@ def outline_of(triangles: Floats) -> str:
     return "".join(map(_path_of, _loops(Counter(edges))))
 
 
-def rectangle(left: int, top: int, width: int, height: int) -> str:
-    """The path around a rectangle, which runs the same way round as those of `outline_of`."""
-    return f"M{left} {top}h{width}v{height}h{-width}z"
+def line(start: _Point, end: _Point) -> str:
+    """The path of a straight line, which is at least one unit long."""
+    right, down = end[0] - start[0], end[1] - start[1]
+    return f"M{start[0]} {start[1]}l{right if right or down else 1} {down}z"
+
+
+def length_of(path: str) -> int:
+    """About how long the lines of one of these paths are."""
+    return sum(map(int, _DIGITS.findall(_START.sub("", path))))
 
 
 def _loops(edges: Counter[tuple[_Point, _Point]]) -> list[list[_Point]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from mvd._base.text import plural
 from mvd.model.computed.related import related_by
 from mvd.model.computed.whereabouts import label_of, text_of
 from mvd.model.protocol import Instance
-from mvd.report.pictures.outlines import outline_of, rectangle
+from mvd.report.pictures import budget
+from mvd.report.pictures.outlines import length_of, line, outline_of
 from mvd.report.pictures.records import InstanceKey, PlanLayer, PlanMark, StoreyPlan
 from mvd.report.pictures.scene import CUT_METRES, OPENINGS, WALLS, Scene, boxes_note, over_budget, united
 from mvd.report.pictures.triangles import Floats, Integers, clip
@@ -21,7 +23,6 @@ _OVERHEAD_METRES = 2.0
 _UNITS_ACROSS = 20_000
 _UNITS_PER_METRE = 50, 1000
 """The coarsest and the finest grid. Between them, a plan is `_UNITS_ACROSS` wide."""
-_BOX_CHARACTERS = 40
 _LAYERS: dict[str, PlanLayer] = {
     **dict.fromkeys(WALLS, "wall"),
     **dict.fromkeys(("IfcDoor", "IfcWindow", "IfcCurtainWall", "IfcPlate"), "filling"),
@@ -47,6 +48,14 @@ class _PlanSheet(NamedTuple):
         return scaled
 
 
+class _PlanBudget(NamedTuple):
+    """A bound on the sum of what the outlines cost."""
+
+    cost_of: Callable[[str], int]
+    most: int
+    words: str
+
+
 def draw_plans(scene: Scene, most_characters: int) -> tuple[list[StoreyPlan], dict[InstanceKey, PlanMark], list[str]]:
     """The plans from the lowest storey up, where each element with findings is on them, and notes on what they lack."""
     marked = {element: shapes for element in scene.elements.values() if (shapes := scene.shapes_of(element))}
@@ -57,7 +66,13 @@ def draw_plans(scene: Scene, most_characters: int) -> tuple[list[StoreyPlan], di
     for storey, title in zip(storeys, _titles(storeys), strict=True):
         sheets.append(_draw_sheet(scene, title, shapes_by_storey[storey], floors[storey], is_storey=storey is not None))
     marked_shapes = {shape for shapes in marked.values() for shape in shapes}
-    notes = scene.notes + _keep_within(scene, sheets, marked_shapes, most_characters)
+    notes = list(scene.notes)
+    for sheet in sheets:
+        limit = f"{budget.PLAN_WIDTHS:,} times its width for the lines of {sheet.plan.title}"
+        most = budget.PLAN_WIDTHS * max(sheet.plan.frame[2:])
+        notes += _keep_within(scene, [sheet], marked_shapes, _PlanBudget(length_of, most, limit))
+    limit = f"{most_characters:,} characters for this model's plans"
+    notes += _keep_within(scene, sheets, marked_shapes, _PlanBudget(len, most_characters, limit))
     numbers = {storey: number for number, storey in enumerate(storeys)}
     outline_indexes = [{shape: index for index, shape in enumerate(sheet.shapes)} for sheet in sheets]
     marks: dict[Instance, PlanMark] = {}
@@ -138,37 +153,40 @@ def _frame(scene: Scene, sheet: _PlanSheet, shapes: list[int]) -> tuple[int, int
 
 
 def _box_path(scene: Scene, sheet: _PlanSheet, shape: int) -> str:
-    """The outline of a shape's box. One that is thinner than the plan's grid is given a little width."""
+    """The outline of a shape's box. That of one which is thinner than the plan's grid is a line."""
     box = sheet.to_plan(scene.box(shape))
     path = outline_of(box)
     if path:
         return path
     points = np.rint(box.reshape(-1, 3)[:, :2]).astype(np.int64).tolist()
     (x1, y1), (x2, y2) = min(points), max(points)
-    return f"M{x1} {y1}L{x2} {y2}z" if (x1, y1) != (x2, y2) else rectangle(x1, y1, 1, 1)
+    return line((x1, y1), (x2, y2))
 
 
-def _keep_within(scene: Scene, sheets: list[_PlanSheet], marked: set[int], most_characters: int) -> list[str]:
-    """Turn the longest outlines into boxes, then drop the smallest shapes without findings. Return notes on that."""
+def _keep_within(scene: Scene, sheets: list[_PlanSheet], marked: set[int], bound: _PlanBudget) -> list[str]:
+    """Turn the costliest outlines into boxes, then drop the smallest shapes without findings. Return notes on that."""
     places = [(sheet, index, shape) for sheet in sheets for index, shape in enumerate(sheet.shapes)]
-    lengths = np.array([len(sheet.plan.outlines[index][1]) for sheet, index, _ in places], np.int64)
-    limit = f"{most_characters:,} characters for this model's plans"
-    notes = []
-    boxed = over_budget(lengths - _BOX_CHARACTERS, lengths, lengths.sum() - most_characters)
-    for place in boxed:
+    costs = np.array([bound.cost_of(sheet.plan.outlines[index][1]) for sheet, index, _ in places], np.int64)
+    excess = int(costs.sum()) - bound.most
+    boxes = 0
+    for place in np.argsort(-costs, kind="stable"):
+        if excess <= 0:
+            break
         sheet, index, shape = places[place]
         path = _box_path(scene, sheet, shape)
-        sheet.plan.outlines[index] = sheet.plan.outlines[index][0], path
-        lengths[place] = min(len(path), _BOX_CHARACTERS)
-    if len(boxed):
-        notes.append(boxes_note(len(boxed), limit))
+        saving = costs[place] - bound.cost_of(path)
+        if saving > 0:
+            sheet.plan.outlines[index] = sheet.plan.outlines[index][0], path
+            costs[place] -= saving
+            excess -= saving
+            boxes += 1
     shapes = [shape for _, _, shape in places]
     sizes = (scene.highs[shapes] - scene.lows[shapes])[:, :2].sum(axis=1)
-    savings = np.where([shape in marked for shape in shapes], 0, lengths)
-    dropped = over_budget(savings, -sizes, lengths.sum() - most_characters)
+    dropped = over_budget(np.where([shape in marked for shape in shapes], 0, costs), -sizes, excess)
     for place in dropped:
         sheet, index, _ = places[place]
         sheet.plan.outlines[index] = sheet.plan.outlines[index][0], ""
+    notes = [boxes_note(boxes, bound.words)] if boxes else []
     if len(dropped):
-        notes.append(f"Left out, past that budget: {plural(len(dropped), 'small element')} without findings.")
+        notes.append(f"Left out, past the budget of {bound.words}: {plural(len(dropped), 'element')} without findings.")
     return notes

@@ -108,15 +108,16 @@ class _Director:
         lowest = shapes[scene.lows[shapes, 2].argmin()]
         bottom = float(scene.lows[lowest, 2])
         storey = scene.storey_of(scene.products[lowest])
-        if storey is None or storey not in scene.shapes_by_storey:
-            return _Shot(self._camera_on(shapes), -math.inf, bottom + CUT_METRES)
-        floor = scene.floor_height(scene.shapes_by_storey[storey])
+        floor = scene.floor_height(scene.shapes_by_storey.get(storey, shapes))
         if abs(bottom - floor) > _STOREY_METRES:  # it is not where its storey is
             return _Shot(self._camera_on(shapes), -math.inf, bottom + CUT_METRES)
-        cut = floor + (CUT_METRES if bottom < floor + CUT_METRES else _HEADROOM_METRES)
-        whole_storey = united(self._framed_by_storey[storey], shapes)
+        whole_storey = united(self._framed_by_storey.get(storey, shapes), shapes)
         is_spread = self._size_of(shapes) > _SPREAD * self._size_of(whole_storey)
-        return _Shot(self._camera_on(whole_storey if is_spread else shapes), floor - CUT_METRES, cut)
+        camera = self._camera_on(whole_storey if is_spread else shapes)
+        cut = floor + (CUT_METRES if bottom < floor + CUT_METRES else _HEADROOM_METRES)
+        if storey is None:  # there may be no floor, as on a bridge
+            return _Shot(camera, -math.inf, max(cut, math.ceil(bottom + CUT_METRES)))
+        return _Shot(camera, floor - CUT_METRES, cut)
 
     def _taken_away(self, selected: Integers, cut: float) -> tuple[float | None, list[str]]:
         """What a viewer must leave out to see `selected`: all above a height, and some elements below it.

@@ -5,6 +5,9 @@ const GROUND_LAYERS = ["floor", "space"];
 const UPPER_LAYERS = ["thing", "wall", "filling", "overhead"];
 const TINY = 12;
 const MOST_PINS = 400;
+const MOST_HATCHED = 600;
+const MOST_OVERLAP = 30;
+const OUTLINES_IN_A_PATH = 50;
 let drawingsMade = 0;
 
 function svg(tag, attributes, ...children) {
@@ -28,6 +31,12 @@ function pin(tone, x, y) {
   return svg("g", { class: `pin ${tone}`, transform: `translate(${x} ${y})` }, shape, svg("path", { class: "sign", d: sign }));
 }
 
+// A browser is slow both with a node for each outline and with one path for all.
+function joinedPaths(outlines) {
+  const starts = Array.from({ length: Math.ceil(outlines.length / OUTLINES_IN_A_PATH) }, (_, index) => index * OUTLINES_IN_A_PATH);
+  return starts.map((start) => svg("path", { d: outlines.slice(start, start + OUTLINES_IN_A_PATH).map(([, path]) => path).join("") }));
+}
+
 class Drawing {
   constructor(plan) {
     this.plan = plan;
@@ -36,9 +45,9 @@ class Drawing {
     this.shown = [];
     // Floors and spaces with findings lie under the walls, lest they cover them.
     [this.groundMarks, this.upperMarks] = [svg("g", { class: "ground" }), svg("g", {})];
-    const layer = (name) => svg("path", { class: name, d: plan.outlines.map(([its, path]) => (its === name ? path : "")).join("") });
+    const layer = (name) => svg("g", { class: name }, ...joinedPaths(plan.outlines.filter(([its]) => its === name)));
     this.world = svg("g", { class: "world" }, ...GROUND_LAYERS.map(layer), this.groundMarks, ...UPPER_LAYERS.map(layer), this.upperMarks);
-    this.overlay = svg("g", { "aria-hidden": true });
+    this.overlay = svg("g", { class: "overlay", "aria-hidden": true });
     this.node = svg("svg", { class: "drawing", viewBox: `0 0 ${PLAN_WIDTH} ${PLAN_HEIGHT}`, role: "group", "aria-label": `Plan of ${plan.title}` },
       svg("defs", {}, ...this.patterns), this.world, this.overlay);
     this.fit();
@@ -47,6 +56,10 @@ class Drawing {
   // Each entry has a mark, a tone and a label. It is given the node that draws it.
   showMarks(entries) {
     const area = ({ mark }) => mark.frame[2] * mark.frame[3];
+    // A crowd of marks is quicker to paint without patterns, and a heap of them without any fill.
+    const isHeap = sum(entries, area) > MOST_OVERLAP * area({ mark: this.plan });
+    this.world.classList.toggle("heap", isHeap);
+    this.world.classList.toggle("crowd", !isHeap && entries.length > MOST_HATCHED);
     const [ground, upper] = [new DocumentFragment(), new DocumentFragment()];
     for (const entry of [...entries].sort((a, b) => area(b) - area(a))) {
       const outlines = entry.mark.outlines.map((index) => this.plan.outlines[index]);
@@ -118,8 +131,11 @@ class Drawing {
   }
 
   redraw() {
-    this.world.setAttribute("transform", `translate(${this.toDrawing(0, 0)}) scale(${this.scale})`);
-    for (const pattern of this.patterns) pattern.setAttribute("patternTransform", `scale(${1 / this.scale}) rotate(45)`);
+    const transform = `translate(${this.toDrawing(0, 0)}) scale(${this.scale})`;
+    if (transform !== this.world.getAttribute("transform")) {
+      this.world.setAttribute("transform", transform);
+      for (const pattern of this.patterns) pattern.setAttribute("patternTransform", `scale(${1 / this.scale}) rotate(45)`);
+    }
     this.overlay.replaceChildren(...this.roomNames(), ...this.pins(), ...this.chosenFrame(), ...this.scaleBar());
   }
 
