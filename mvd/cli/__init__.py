@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import importlib
 import io
+import os
 import sys
 from typing import Any
 
@@ -63,6 +64,8 @@ class _LazyCommands(click.Group):
         before = gc.get_threshold()
         gc.set_threshold(1_000_000)
         ctx.call_on_close(lambda: gc.set_threshold(*before))
+        # NumPy would start a thread for each core as it is imported, for linear algebra that is never used here.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             return super().invoke(ctx)
         except MvdError as error:

@@ -50,7 +50,7 @@ class SimpleValues:
 
 
 class TextValues(SimpleValues):
-    """Strings that lie in a file's `text` from `starts` to `ends`. One without any of the `escapes` is what it spells."""
+    """Strings that lie in a file's `text` from `starts` to `ends`. Without any of `escapes`, one is as spelt."""
 
     def __init__(
         self, values: SimpleValues, text: bytes, starts: Positions, ends: Positions, escapes: Iterable[str]
@@ -137,6 +137,12 @@ def distinct(numbers: Rows) -> tuple[Rows, Positions]:
         return numbers, np.arange(len(numbers), dtype=np.int32)
     found, positions = np.unique(numbers, return_inverse=True)
     return found, positions.astype(np.int32)
+
+
+def union(*parts: Positions) -> Positions:
+    """The distinct numbers of some arrays, in rising order. `numpy.unique` would import all of `numpy.ma` for this."""
+    numbers = np.sort(np.concatenate(parts))
+    return numbers[np.diff(numbers, prepend=-1) != 0]
 
 
 def matching(wanted: Positions, keys: Positions) -> tuple[Positions, Positions]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import NO_ROWS, Column, Positions, Rows, combined
+from mvd.model.columns.column import NO_ROWS, Column, Positions, Rows, combined, union
 from mvd.schema import Attribute, Entity, Release
 
 
@@ -56,8 +56,7 @@ class ColumnStore(ABC):
         if (entity, attribute) not in self._inverse_indexes:
             rows = self.rows_of(self.release.subtypes(entity))
             column = combined(self._referring_columns(rows, attribute, read_one))
-            pairs = np.sort(column.targets.astype(np.int64) << 32 | rows[column.owners])
-            pairs = pairs[np.diff(pairs, prepend=-1) != 0]
+            pairs = union(column.targets.astype(np.int64) << 32 | rows[column.owners])
             targets, sources = (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32)
             self._inverse_indexes[entity, attribute] = InverseIndex(targets, sources)
         return self._inverse_indexes[entity, attribute]

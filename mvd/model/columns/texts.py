@@ -22,7 +22,7 @@ def text_hashes(instances: InstanceSet, attribute: str) -> Hashes:
 
 def mixed(hashes: Hashes, other: Hashes | Positions | int) -> Hashes:
     """A hash of each pair. Sums of such hashes are as good as they are."""
-    result = hashes * np.uint64(0x9E3779B97F4A7C15) + np.asarray(other).astype(np.uint64)
+    result: Hashes = hashes * np.uint64(0x9E3779B97F4A7C15) + np.asarray(other).astype(np.uint64)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         result = (result ^ (result >> np.uint64(shift))) * np.uint64(factor)
     return result ^ (result >> np.uint64(31))
@@ -39,4 +39,7 @@ def are_repeated(hashes: Hashes) -> Flags:
     """Which hashes occur more than once."""
     ordered = np.sort(hashes)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    return np.isin(hashes, repeated) if len(repeated) else np.zeros(len(hashes), bool)
+    if not len(repeated):
+        return np.zeros(len(hashes), bool)
+    are_among: Flags = repeated.take(np.searchsorted(repeated, hashes), mode="clip") == hashes
+    return are_among

@@ -26,6 +26,7 @@ from mvd.model.columns.column import (
     combined,
     flags_at,
     matching,
+    union,
 )
 from mvd.model.columns.store import ColumnStore, InverseIndex
 from mvd.model.ifcxml.elements import ElementForm, attribute_text, content_text
@@ -94,7 +95,7 @@ class XmlColumns(ColumnStore):
         owners = owners[is_own]
         column, unusual = self.read_elements(children[is_own], declared)
         repeating = NO_ROWS if slot.type.aggregates else owners[1:][owners[1:] == owners[:-1]]
-        return column.moved_to(owners), np.union1d(owners[unusual], repeating)
+        return column.moved_to(owners), union(owners[unusual], repeating)
 
     def read_elements(self, slots: Rows, declared: str) -> tuple[Column, Positions]:
         """The members in some elements of attributes of the type `declared`, and the elements that are left out."""
@@ -108,7 +109,7 @@ class XmlColumns(ColumnStore):
         direct = np.flatnonzero(holds != _Holds.ITEMS)
         owners = np.concatenate([direct, wrapping[wrappers]])
         column, unusual = self._read_items(np.concatenate([slots[direct], wrapped]), declared)
-        left_out = np.unique(np.concatenate([owners[unusual], wrapping[crowded]]))
+        left_out = union(owners[unusual], wrapping[crowded])
         return column.moved_to(owners).without_owners(left_out), left_out
 
     def _read_items(self, items: Rows, declared: str) -> tuple[Column, Positions]:

@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from mvd._base.faults import ReadFault
-from mvd.model.columns.column import Column, Rows, combined
+from mvd.model.columns.column import Column, Rows, combined, flags_at, union
 from mvd.model.columns.store import InverseIndex
 from mvd.model.ifcxml.columns import XmlColumns
 from mvd.model.ifcxml.places import ElementRole
@@ -71,14 +71,14 @@ def report_conflicts(model: StoredModel, columns: XmlColumns) -> None:
     """Report each instance that is nested under an owner to which its attribute for one instance does not refer."""
     for name, implied in columns.implied.items():
         kinds = columns.kinds[implied.targets]
-        for kind in np.unique(kinds).tolist():
+        for kind in union(kinds).tolist():
             attribute = columns.entities[kind].attributes.get(name)
             if attribute is None or model.release.resolve(attribute.type).aggregates:
                 continue
             members, owners = implied.targets[kinds == kind], implied.sources[kinds == kind]
             column, _ = columns.read(members, attribute)
             agreeing = column.owners[column.targets == owners[column.owners]]
-            for place in np.setdiff1d(np.arange(len(members)), agreeing).tolist():
+            for place in np.flatnonzero(~flags_at(len(members), agreeing)).tolist():
                 member, owner = model.instance_at(members.item(place)), model.instance_at(owners.item(place))
                 if owner.key not in referenced_keys(member.get(name)):
                     message = f"it is nested under the instance on line {owner.line}, but its {name} is another"

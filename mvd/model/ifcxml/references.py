@@ -58,7 +58,8 @@ class References:
 
     def targets_of(self, references: Rows) -> Rows:
         """The instance that each reference stands for; a number below 1 if there is none."""
-        return self._targets[np.searchsorted(self._referring, references)]
+        targets: Rows = self._targets[np.searchsorted(self._referring, references)]
+        return targets
 
     @cached_property
     def target_by_reference(self) -> dict[int, int]:

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, TextValues, ValueColumn
+from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, TextValues, ValueColumn, union
 from mvd.model.columns.store import ColumnStore
 from mvd.model.scanner.choice import scanner
 from mvd.model.step.records import Records
@@ -37,7 +37,7 @@ class StepColumns(ColumnStore):
         column = Column(np.frombuffer(referring, np.int32), targets, list(self._value_columns(attribute, *simple)))
         left_out: Positions = np.frombuffer(irregular, np.int32)
         if attribute.index in self._unreadable_rows:
-            left_out = np.union1d(left_out, np.flatnonzero(np.isin(rows, self._unreadable_rows[attribute.index])))
+            left_out = union(left_out, np.flatnonzero(np.isin(rows, self._unreadable_rows[attribute.index])))
         return column.keeping(targets >= 0), left_out
 
     def _value_columns(
