@@ -29,7 +29,9 @@ _MEASURE = re.compile(rf"({NUMBER}){_UNIT}")
 _BETWEEN_BOUNDS = re.compile(r"(?i) and |[;\n]|, ")
 _NONE_OF = re.compile("(?:!=|<>|\u2260)(.*)", re.DOTALL)
 _MATCHES = re.compile(r"(?i)matches +(.+)")
-_UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^(?:any|n/a|tbd|tbc|\\?)$|^'.*'$")
+_UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^any$|^'.*'$")
+_PLACEHOLDER = re.compile(r"(?i)n/a|tbd|tbc|\?")
+"""What says that the values are still open, unless it is forbidden as a value."""
 _JOINED = re.compile(r"(?i) (?:[/&+]|and|nor|matches) |&&| is (?:not )?set$|^[^\W\d]{3,}/[^\W\d]{3}")
 """What joins a second value or a second comparison to a value."""
 _COMPARISON_AFTER_PATTERN = re.compile(r"(?i) is (?:not )?set$|(?:;|&| or) +[\w.]{1,200} +(?:[<>=]|!=|matches )")
@@ -94,7 +96,10 @@ class ValueCells:
         elif none_of := _NONE_OF.fullmatch(text):
             self.add(cell, "none-of", self._values(cell, none_of[1]))
         elif not self._read_bounds(cell, text) and not self._read_between(cell, text):
-            self.add(cell, "one-of", self._values(cell, re.sub("^==?", "", text)))
+            values = re.sub("^==?", "", text)
+            for placeholder in filter(_PLACEHOLDER.fullmatch, split_outside_quotes(values, r"[;,|\n]")):
+                _refuse_unclear(cell, placeholder)
+            self.add(cell, "one-of", self._values(cell, values))
 
     def _read_bounds(self, cell: SheetCell, text: str) -> bool:
         """Read ``>= 100``, or ``> 0 and < 5 m``. Returns whether `text` is of that form."""
