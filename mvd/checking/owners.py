@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -31,7 +31,7 @@ class Owners:
         self._model = model
         self._tick = tick
         self._places: dict[Entity, _InstancePlaces] = {}
-        self._referrers: dict[tuple[str, str], dict[Instance, list[Instance]]] = {}
+        self._referrers: dict[tuple[str, str], Mapping[Instance, list[Instance]]] = {}
         self._owner_by_level: dict[frozenset[Instance], Instance | None] = {}
         self._whereabouts: dict[Instance, tuple[str | None, str | None]] = {}
 

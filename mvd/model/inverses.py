@@ -1,40 +1,42 @@
-"""The inverse index: for each instance, the instances that refer to it through one attribute."""
+"""For each instance, the instances that refer to it through one attribute, whether or not the schema has an inverse."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping
+from typing import cast
 
+from mvd.model.columns.column import union
 from mvd.model.protocol import Instance, Model
-from mvd.model.values import instances_in
-
-_Key = TypeVar("_Key")
-_Entry = TypeVar("_Entry")
+from mvd.model.store import FileInstance, StoredModel, index_by_target
 
 
-def inverse_index(
-    model: Model, entity: str, attribute: str, key_of: Callable[[Any], _Key], entry_of: Callable[[Any], _Entry]
-) -> dict[_Key, list[_Entry]]:
-    """Index the instances of `entity` by each instance that their `attribute` refers to.
-
-    The caller chooses what the index holds: `key_of` turns an instance that is referred to into its key, and
-    `entry_of` turns one that refers into its entry. Under a key, each entry comes once, in file order.
-    """
-    index: dict[_Key, list[_Entry]] = {}
-    for source in model.instances(entity):
-        entry = entry_of(source)
-        value = model.getter(source.entity, attribute)(source)
-        for target in instances_in(value):
-            entries = index.setdefault(key_of(target), [])
-            if not entries or entries[-1] is not entry:
-                entries.append(entry)
-    return index
-
-
-def referrers(model: Model, entity: str, attribute: str) -> dict[Instance, list[Instance]]:
+def referrers(model: Model, entity: str, attribute: str) -> Mapping[Instance, list[Instance]]:
     """For each instance, the instances of `entity` whose `attribute` refers to it, each once and in file order."""
-    return inverse_index(model, entity, attribute, _itself, _itself)
+    if isinstance(model, StoredModel):
+        return _StoredReferrers(model, entity, attribute)
+    return index_by_target(model, entity, attribute, _itself, _itself)
 
 
 def _itself(instance: Instance) -> Instance:
     return instance
+
+
+class _StoredReferrers(Mapping[Instance, list[Instance]]):
+    """The inverse index of a model's column store, seen as instances."""
+
+    def __init__(self, model: StoredModel, entity: str, attribute: str) -> None:
+        self._model = model
+        self._targets = model.inverse_rows(entity, attribute).targets
+        self._read = model.reader_of_referrers(entity, attribute)
+
+    def __getitem__(self, target: Instance) -> list[Instance]:
+        found = self._read(target) if type(target) is FileInstance else None
+        if not found:
+            raise KeyError(target)
+        return cast(list[Instance], found)
+
+    def __iter__(self) -> Iterator[Instance]:
+        return map(self._model.instance_at, union(self._targets).tolist())
+
+    def __len__(self) -> int:
+        return len(union(self._targets))

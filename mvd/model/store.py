@@ -7,15 +7,17 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 from mvd._base.faults import ReadFault
 from mvd.model.columns.store import ColumnStore, InverseIndex
-from mvd.model.inverses import inverse_index
 from mvd.model.protocol import Getter, Instance, Model, Value, finding_on
 from mvd.model.values import instances_in
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity, Inverse, Release
+
+_Key = TypeVar("_Key")
+_Entry = TypeVar("_Entry")
 
 BY_OPTION = "the release option"
 """The `release_source` of a model whose release the caller gave."""
@@ -148,7 +150,7 @@ class FileModel(Model):
         """The instances of `entity`, by the key of each instance that their `attribute` refers to. It is built once."""
         index = self._inverses.get((entity, attribute))
         if index is None:
-            index = inverse_index(self, entity, attribute, attrgetter("key"), attrgetter("row"))
+            index = index_by_target(self, entity, attribute, attrgetter("key"), attrgetter("row"))
             self._inverses[entity, attribute] = index
         return index
 
@@ -213,7 +215,15 @@ class StoredModel(FileModel):
         )
 
     def _inverse_reader(self, inverse: Inverse) -> Reader:
-        index = self.inverse_rows(inverse.entity, inverse.attribute)
+        return self.reader_of_referrers(inverse.entity, inverse.attribute)
+
+    def reader_of_referrers(self, entity: str, attribute: str) -> Reader:
+        """A function that gives the instances that refer to an instance, in file order.
+
+        :param entity: The name of the entity whose instances refer, with those of its subtypes.
+        :param attribute: The name of the attribute through which they do.
+        """
+        index = self.inverse_rows(entity, attribute)
         targets, sources = index.targets.data, index.sources.data
 
         def read(instance: FileInstance) -> Value:
@@ -222,6 +232,25 @@ class StoredModel(FileModel):
             return list(map(instance.model.instance_at, sources[start:end]))
 
         return read
+
+
+def index_by_target(
+    model: Model, entity: str, attribute: str, key_of: Callable[[Any], _Key], entry_of: Callable[[Any], _Entry]
+) -> dict[_Key, list[_Entry]]:
+    """Index the instances of `entity` by each instance that their `attribute` refers to, for a model without columns.
+
+    The caller chooses what the index holds: `key_of` turns an instance that is referred to into its key, and
+    `entry_of` turns one that refers into its entry. Under a key, each entry comes once, in file order.
+    """
+    index: dict[_Key, list[_Entry]] = {}
+    for source in model.instances(entity):
+        entry = entry_of(source)
+        value = model.getter(source.entity, attribute)(source)
+        for target in instances_in(value):
+            entries = index.setdefault(key_of(target), [])
+            if not entries or entries[-1] is not entry:
+                entries.append(entry)
+    return index
 
 
 def referenced_keys(value: Value) -> list[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from mvd import MvdError
-from mvd.model import open_model
+from mvd.model import Model, open_model
 from mvd.model.columns.computed import members_of
 from mvd.model.columns.instances import InstanceSet
 from mvd.model.columns.reader import ColumnReader
@@ -18,6 +18,8 @@ from mvd.model.scanner import choice, twin
 from mvd.model.values import flatten
 from mvd.schema import computed
 from mvd.schema.subtypes import TypeHierarchy
+from mvd.validation.express.attributes import check_schema
+from mvd.validation.express.where import check_where
 
 
 def compiled_scanner():
@@ -118,3 +120,27 @@ def assert_all_ways_agree(data):
     with scanning_with(twin):
         assert everything_in(data, by_column) == expected
     return not isinstance(expected, str)
+
+
+class WithoutColumns(Model):
+    """A model that hides its store, so that every instance is checked by itself."""
+
+    def __init__(self, model):
+        self.name, self.release = model.name, model.release
+        self._model = model
+
+    def instances(self, entity=None):
+        return self._model.instances(entity)
+
+
+def assert_validation_agrees(data):
+    """Looking at columns first loses no finding. Returns the codes of the findings."""
+    found = []
+    for wrap in (WithoutColumns, lambda model: model):
+        try:
+            model = open_model(data, name="model")
+        except MvdError:
+            return set()
+        found.append(Counter([*check_schema(wrap(model)), *check_where(wrap(model)), *model.findings()]))
+    assert found[0] == found[1]
+    return {finding.code for finding in found[0]}

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.model.stores import assert_all_ways_agree
+from tests.model.stores import assert_all_ways_agree, assert_validation_agrees
 from tools.fuzz_scanner import mutated
 
 LARGEST = 300_000
@@ -25,3 +25,7 @@ def test_they_agree_on_mutations_too(reference):
     small = [data for data in models_in(reference / "corpus") if len(data) < 30_000]
     are_read = [assert_all_ways_agree(mutated(small[seed % len(small)], random.Random(seed))) for seed in range(60)]
     assert 15 < sum(are_read) < 60
+
+
+def test_validating_by_column_loses_no_finding(reference):
+    assert len(set().union(*map(assert_validation_agrees, models_in(reference / "corpus")))) > 10

@@ -83,13 +83,23 @@ class ValueColumn(NamedTuple):
 
 
 class Column(NamedTuple):
-    """The members of one attribute of some instances, in no order. An owner is known by its position among them."""
+    """The members of one attribute of some instances. An owner is known by its position among them.
+
+    The simple values that one owner has in one `ValueColumn` are in their order. Nothing else is.
+    """
 
     owners: Positions
     """For each member that is an instance, its owner."""
     targets: Rows
     """For each member that is an instance, its row."""
     simple: Sequence[ValueColumn] = ()
+
+    def counts(self, owner_count: int) -> Positions:
+        """How many members each owner has."""
+        counts = np.bincount(self.owners, minlength=owner_count)
+        for each in self.simple:
+            counts += np.bincount(each.owners, minlength=owner_count)
+        return counts
 
     def moved_to(self, positions: Positions) -> Column:
         """The same members, for owners that have these positions among more instances."""
@@ -142,7 +152,8 @@ def distinct(numbers: Rows) -> tuple[Rows, Positions]:
 def union(*parts: Positions) -> Positions:
     """The distinct numbers of some arrays, in rising order. `numpy.unique` would import all of `numpy.ma` for this."""
     numbers = np.sort(np.concatenate(parts))
-    return numbers[np.diff(numbers, prepend=-1) != 0]
+    distinct_numbers: Positions = numbers[np.diff(numbers, prepend=-1) != 0]
+    return distinct_numbers
 
 
 def matching(wanted: Positions, keys: Positions) -> tuple[Positions, Positions]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import NO_ROWS, Column, Positions, Rows, combined, union
+from mvd.model.columns.column import NO_ROWS, Column, Flags, Positions, Rows, combined, union
 from mvd.schema import Attribute, Entity, Release
 
 
@@ -38,6 +38,10 @@ class ColumnStore(ABC):
 
         It leaves out a row whose value is faulty or unusually written, which has to be read as an `Instance`.
         """
+
+    @abstractmethod
+    def are_unset(self, rows: Rows, attribute: Attribute) -> Flags:
+        """Which of some rows, for which `read` gave no member, surely have no value, and not an empty list."""
 
     def rows_of(self, names: Collection[str] | None) -> Rows:
         """The rows of the entities that have these names, or of all entities."""

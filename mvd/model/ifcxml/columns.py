@@ -6,9 +6,11 @@ Only the usual ways of writing a value are read here. An instance that has any o
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from enum import IntEnum
 from functools import partial
+from itertools import chain
 from typing import cast
 
 import numpy as np
@@ -38,6 +40,8 @@ from mvd.model.scanner.choice import scanner
 from mvd.model.scanner.xml_elements import NUMBER, OTHER_TEXT
 from mvd.model.values import MemberValue
 from mvd.schema import Attribute, Entity
+
+_NUMBERS = re.compile(rb"(?:\s*+[-+]?\d{1,50}+(?:\.\d*+)?(?:[Ee][-+]?\d{1,2}+)?(?:\s++|\Z))*+")
 
 
 class _Holds(IntEnum):
@@ -79,6 +83,8 @@ class XmlColumns(ColumnStore):
         unread: Positions = np.arange(len(in_tags))
         if _is_plain(slot):
             from_tags, unread = self._read_texts(rows[in_tags], indexes[in_tags], slot, attribute.type.name)
+        elif slot.parse in NUMBER_PARSERS and len(slot.type.aggregates) == 1:
+            from_tags, unread = self._read_number_lists(rows[in_tags], indexes[in_tags], slot, attribute.type.name)
         from_children, unusual = self._read_children(rows[in_children], slot, attribute.type.name)
         column = combined([from_tags.moved_to(in_tags), from_children.moved_to(in_children)])
 
@@ -86,6 +92,13 @@ class XmlColumns(ColumnStore):
             column = combined([column, self._implied_column(rows, slot, column)])
         left_out = np.concatenate([in_tags[unread], in_children[unusual]])
         return column.without_owners(left_out), left_out
+
+    def are_unset(self, rows: Rows, attribute: Attribute) -> Flags:
+        forms, roles, name = self._elements.forms, self._scan.roles, attribute.name
+        owners, children = self._elements.children_of_all(rows)
+        is_written = self._by_context(children, lambda each: forms[each].name == name and roles[each].kind != "nil")
+        is_in_tag: Flags = self._by_context(rows, lambda context: name in forms[context].keys) > 0
+        return ~(is_in_tag | flags_at(len(rows), owners[is_written > 0]))
 
     def _read_children(self, rows: Rows, slot: ElementRole, declared: str) -> tuple[Column, Positions]:
         """The members of an attribute that some instances write as elements, and the instances that are left out."""
@@ -157,6 +170,24 @@ class XmlColumns(ColumnStore):
                     values = TextValues(values, text, starts[is_own], ends[is_own], "&<\n\t")
                 simple.append(ValueColumn.of_some(np.arange(len(codes)), codes, is_own, values))
         return Column(NO_ROWS, NO_ROWS, simple), np.flatnonzero(~is_readable[codes])
+
+    def _read_number_lists(
+        self, elements: Rows, indexes: Rows, slot: ElementRole, type_name: str
+    ) -> tuple[Column, Positions]:
+        """The numbers in an XML attribute of each element, and the elements that have anything else in it."""
+        text = self._elements.text
+        found = scanner.read_texts(text, self._elements.starts[elements].data, indexes.data)
+        codes = np.frombuffer(found[0], np.int32)
+        spans = map(slice, np.frombuffer(found[2], np.int64).data, np.frombuffer(found[3], np.int64).data)
+        lists = [each.split() if _NUMBERS.fullmatch(each) else [] for each in map(text.__getitem__, spans)]
+        lengths = np.fromiter(map(len, lists), np.int32)
+        words = list(chain.from_iterable(lists))
+        if not words:
+            return EMPTY_COLUMN, np.arange(len(elements))
+        parse = cast(Parser, slot.parse)
+        values = SimpleValues(type_name, len(words), lambda code: parse(words[code].decode()), are_ordinary=True)
+        owners, places = matching(codes, np.repeat(np.arange(len(lists)), lengths))
+        return Column(NO_ROWS, NO_ROWS, [ValueColumn(owners, places, values)]), np.flatnonzero(lengths[codes] == 0)
 
     def _implied_column(self, rows: Rows, slot: ElementRole, written: Column) -> Column:
         """The references that nesting implies. An attribute for one instance takes the first, if none is written."""

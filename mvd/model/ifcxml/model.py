@@ -14,7 +14,7 @@ from mvd.model.ifcxml.columns import XmlColumns
 from mvd.model.ifcxml.nesting import implied_references, report_conflicts
 from mvd.model.ifcxml.references import References
 from mvd.model.ifcxml.scan import Scan
-from mvd.model.ifcxml.values import ValueReader
+from mvd.model.ifcxml.values import WrittenValues
 from mvd.model.protocol import Value
 from mvd.model.store import FileInstance, Reader, StoredModel, referenced_keys
 from mvd.schema import Attribute, Entity
@@ -29,7 +29,7 @@ class IfcXmlModel(StoredModel):
         self.elements = scan.elements
         self._grammar = scan.grammar
         self._references = References(scan)
-        self._values = ValueReader(scan, self._references)
+        self._values = WrittenValues(scan, self._references)
         super().__init__(XmlColumns(scan, self._references), self.elements.name, release_source, header)
         self.columns.implied = implied_references(self, scan, self.columns, self._values)
         report_conflicts(self, self.columns)

@@ -14,13 +14,13 @@ from mvd.model.columns.store import InverseIndex
 from mvd.model.ifcxml.columns import XmlColumns
 from mvd.model.ifcxml.places import ElementRole
 from mvd.model.ifcxml.scan import Scan
-from mvd.model.ifcxml.values import ValueReader
+from mvd.model.ifcxml.values import WrittenValues
 from mvd.model.store import StoredModel, referenced_keys
 from mvd.schema import Inverse
 
 
 def implied_references(
-    model: StoredModel, scan: Scan, columns: XmlColumns, values: ValueReader
+    model: StoredModel, scan: Scan, columns: XmlColumns, values: WrittenValues
 ) -> dict[str, InverseIndex]:
     """For each attribute, the members of nested inverses, as `targets`, and the owners that they refer to through it.
 

@@ -19,7 +19,7 @@ from mvd.schema import Attribute
 _new_tuple = tuple.__new__
 
 
-class ValueReader:
+class WrittenValues:
     """Reads the attributes of a document's instances as written. A *slot* is the role of an attribute's element."""
 
     def __init__(self, scan: Scan, references: References) -> None:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
 
-from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, TextValues, ValueColumn, union
+from mvd.model.columns.column import Column, Flags, Positions, Rows, SimpleValues, TextValues, ValueColumn, union
 from mvd.model.columns.store import ColumnStore
 from mvd.model.scanner.choice import scanner
 from mvd.model.step.records import Records
 from mvd.model.step.values import Decoder, decoder
 from mvd.model.values import MemberValue
 from mvd.schema import Attribute, Declaration, Release, TypeRef
+
+_EMPTY_BRACKETS = re.compile(rb"\(\s*+(?:\$\s*+)?\)")
 
 
 class StepColumns(ColumnStore):
@@ -39,6 +42,17 @@ class StepColumns(ColumnStore):
         if attribute.index in self._unreadable_rows:
             left_out = union(left_out, np.flatnonzero(np.isin(rows, self._unreadable_rows[attribute.index])))
         return column.keeping(targets >= 0), left_out
+
+    def are_unset(self, rows: Rows, attribute: Attribute) -> Flags:
+        return ~np.isin(rows, self._rows_that_may_have_empty_lists)
+
+    @cached_property
+    def _rows_that_may_have_empty_lists(self) -> Positions:
+        """The rows with brackets around nothing, or around nothing but a dangling reference or an unset value."""
+        records = self._records
+        offsets = [match.start() for match in _EMPTY_BRACKETS.finditer(records.text)]
+        with_brackets = np.searchsorted(records.offsets, offsets, side="right") - 1
+        return union(with_brackets, np.array([each.record for each in records.dangling], np.int64))
 
     def _value_columns(
         self, attribute: Attribute, holding: Any, codes: Any, forms: list[tuple[bytes, bool]], *literals: Any

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
+import numpy as np
+
+from mvd.model.columns.column import Flags, Rows
 from mvd.model.protocol import Getter, Instance, Model
+from mvd.model.store import StoredModel
 from mvd.results import Finding
 from mvd.schema import Attribute, Entity, Release
 from mvd.validation.express.global_ids import check_global_id, duplicate_global_ids
 from mvd.validation.express.inverses import check_inverses
+from mvd.validation.express.suspects import entities_in, may_misfit, suspect_instances
 from mvd.validation.express.type_checks import TypeCheck, TypeChecks, TypeMismatch
 from mvd.validation.findings import FaultWords, make_finding
 
@@ -19,11 +25,11 @@ _AttributeChecks = list[tuple[Attribute, Getter, TypeCheck]]
 def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Iterator[Finding]:
     """Yield what breaks the declarations of the model's release: attributes in file order, then inverses.
 
-    `tick` is called for each instance, and may raise to stop the work.
+    `tick` is called now and then, and may raise to stop the work.
     """
     types = TypeChecks(model.release)
     checks_by_entity: dict[Entity, _AttributeChecks] = {}
-    for instance in model.instances():
+    for instance in suspect_instances(model, partial(_are_suspect, types), tick):
         tick()
         entity = instance.entity
         if entity not in checks_by_entity:
@@ -39,7 +45,17 @@ def check_schema(model: Model, tick: Callable[[], None] = lambda: None) -> Itera
             elif not attribute.optional:
                 yield _missing_error(instance, attribute, model.release)
     yield from duplicate_global_ids(model, "schema", "error")
-    yield from check_inverses(model, checks_by_entity)
+    yield from check_inverses(model, entities_in(model))
+
+
+def _are_suspect(types: TypeChecks, model: StoredModel, entity: Entity, rows: Rows) -> Flags:
+    """Which of some instances of an entity may break its declaration."""
+    suspect = np.full(len(rows), entity.abstract)
+    for attribute in entity.attributes.values():
+        if not attribute.derived:
+            check_member = check_global_id if attribute.name == "GlobalId" else types.of_innermost(attribute.type)
+            suspect |= may_misfit(model, rows, attribute, check_member)
+    return suspect
 
 
 def _attribute_checks(model: Model, entity: Entity, types: TypeChecks) -> _AttributeChecks:

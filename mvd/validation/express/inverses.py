@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from mvd._base.keys import count_token
+from mvd.model.columns.column import union
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance, Model
+from mvd.model.store import StoredModel
 from mvd.results import Finding
 from mvd.schema import Aggregate, Entity, Inverse
 from mvd.schema.declarations import size_bounds
@@ -58,14 +62,24 @@ def _check_inverse(model: Model, inverse: Inverse) -> Iterator[Finding]:
     if lower == 0 and upper is None:
         return
     members_by_owner = referrers(model, inverse.entity, inverse.attribute)
-    # If it may be empty, only the instances that something refers to can break it.
-    owners = model.instances(inverse.owner) if lower else members_by_owner
-    for owner in owners:
+    for owner in _suspect_owners(model, inverse, lower, upper, members_by_owner):
         members = members_by_owner.get(owner, [])
         fits = lower <= len(members) and (upper is None or len(members) <= upper)
         if not fits and owner.entity.inverses.get(inverse.name) == inverse:
             key = f"{inverse.name} {count_token(len(members), lower, upper)}"
             yield make_finding(owner, "schema", "inverse-cardinality", key, _words(inverse, aggregate, members))
+
+
+def _suspect_owners(
+    model: Model, inverse: Inverse, lower: int, upper: int | None, referred_to: Iterable[Instance]
+) -> Iterable[Instance]:
+    """The instances whose `inverse` may be out of its bounds. If it may be empty, those are among the `referred_to`."""
+    if not isinstance(model, StoredModel):
+        return model.instances(inverse.owner) if lower else referred_to
+    targets = model.inverse_rows(inverse.entity, inverse.attribute).targets
+    rows = model.columns.rows_of(model.release.subtypes(inverse.owner)) if lower else union(targets)
+    counts = np.searchsorted(targets, rows, side="right") - np.searchsorted(targets, rows)
+    return map(model.instance_at, rows[(counts < lower) | (counts > (upper or np.inf))].tolist())
 
 
 def _words(inverse: Inverse, aggregate: Aggregate, members: list[Instance]) -> FaultWords:

@@ -97,15 +97,15 @@ class TypeChecks:
     def of(self, type: TypeRef) -> TypeCheck:
         """The check for values of `type`. It gives the first mismatch of a value, or None."""
         if type not in self._checks:
-            resolved = self.release.resolve(type)
-            check = self._innermost_check(resolved, type.name)
-            for aggregate in reversed(resolved.aggregates):
+            check = self.of_innermost(type)
+            for aggregate in reversed(self.release.resolve(type).aggregates):
                 check = _AggregateCheck(aggregate, check).check
             self._checks[type] = check
         return self._checks[type]
 
-    def _innermost_check(self, resolved: TypeRef, declared_name: str) -> TypeCheck:
-        """The check for a value inside all the aggregates of `resolved`, which the schema calls `declared_name`."""
+    def of_innermost(self, type: TypeRef) -> TypeCheck:
+        """The check for a value inside all the aggregates of `type`."""
+        resolved = self.release.resolve(type)
         declaration = self.release.find(resolved.name)
         if isinstance(declaration, Entity):
             return _EntityCheck(declaration, self.release).check
@@ -113,7 +113,7 @@ class TypeChecks:
             return _EnumerationCheck(declaration).check
         if isinstance(declaration, Select):
             return _SelectCheck(declaration, self).check
-        return _SimpleCheck(resolved, declared_name).check
+        return _SimpleCheck(resolved, type.name).check
 
 
 class _EntityCheck:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -181,7 +181,7 @@ class ExpressModel:
         self._derive = derive
         self._readers: dict[Entity, EntityReaders] = {}
         self._wrapped: dict[Instance, ExpressInstance] = {}
-        self._users_by_role: dict[str, dict[Instance, list[Instance]]] = {}
+        self._users_by_role: dict[str, Mapping[Instance, list[Instance]]] = {}
 
     def wrap(self, instance: Instance) -> ExpressInstance:
         """`instance` as the rules see it. Recent ones are kept, with what was read of them."""

@@ -4,14 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from mvd._base.errors import MvdError
 from mvd._base.keys import name_token
+from mvd.model.columns.column import Flags, Rows
 from mvd.model.protocol import Getter, Instance, Model, Value
+from mvd.model.store import StoredModel
 from mvd.model.values import instances_in
 from mvd.results import NOT_EVALUABLE_KEY, Finding
 from mvd.schema import Entity, Release
+from mvd.validation.express.suspects import entities_in, suspect_instances
+from mvd.validation.express.where.distinct_inputs import INPUTS, may_break_rules, may_break_type_rules
 from mvd.validation.express.where.instances import ExpressModel
 from mvd.validation.express.where.members import WithOneMember, aggregate_of
 from mvd.validation.express.where.messages import entity_words, express_note, global_words, type_words
@@ -50,7 +59,7 @@ def check_where(
 
     Both have the code ``Entity.RuleName``. The warning has the key `NOT_EVALUABLE_KEY`, and leaves the verdict open.
 
-    `tick` is called for each instance, and may raise to stop the work. With `show_express`, the message of a broken
+    `tick` is called now and then, and may raise to stop the work. With `show_express`, the message of a broken
     rule ends with its formula.
     """
     book = rule_book(model.release)
@@ -59,7 +68,7 @@ def check_where(
     yield from _borrowed_rules(model.release)
     yield from runner.check_model(book.global_rules())
     rules_by_entity: dict[Entity, _EntityRules] = {}
-    for instance in model.instances():
+    for instance in suspect_instances(model, partial(runner.are_suspect, book, types), tick):
         tick()
         entity = instance.entity
         if entity not in rules_by_entity:
@@ -69,7 +78,7 @@ def check_where(
             yield from runner.check_values(instance, attributes)
         if rules:
             yield from runner.check_instance(instance, rules)
-    yield from check_unique(model, rules_by_entity)
+    yield from check_unique(model, entities_in(model))
 
 
 def _borrowed_rules(release: Release) -> Iterator[Finding]:
@@ -97,6 +106,27 @@ class _RuleRunner:
         self._model = model
         self._release = model.source.release
         self._show_express = show_express
+
+    def are_suspect(self, book: RuleBook, types: TypeRules, model: StoredModel, entity: Entity, rows: Rows) -> Flags:
+        """Which of some instances of an entity may break a rule, of the entity or of the type of one of its values."""
+        by_owner = {owner: list(rules) for owner, rules in groupby(book.entity_rules(entity), attrgetter("owner"))}
+        if not by_owner.keys() <= INPUTS.keys():
+            return np.ones(len(rows), bool)
+        suspect = np.zeros(len(rows), bool)
+        for owner, rules in by_owner.items():
+            suspect |= may_break_rules(model, rows, INPUTS[owner], partial(self._all_hold, rules))
+        for attribute in entity.attributes.values():
+            if not attribute.derived and types.finder(attribute.type):
+                suspect |= may_break_type_rules(model, rows, attribute, types, self._holds_for_value)
+        return suspect
+
+    def _all_hold(self, rules: list[WhereRule], instance: Instance) -> bool:
+        self._model.trim()
+        wrapped = self._model.wrap(instance)
+        return all(_evaluate(rule, wrapped) is None for rule in rules)
+
+    def _holds_for_value(self, rule: WhereRule, value: Value) -> bool:
+        return _evaluate(rule, self._model.convert(value)) is None
 
     def check_model(self, rules: list[WhereRule]) -> Iterator[Finding]:
         """Yield a finding for each rule about the whole model that does not hold."""

@@ -1,0 +1,94 @@
+"""Looks at a model's attributes by column, to find the few instances that have to be checked one by one.
+
+Nothing here gives a verdict. An instance is passed over only if its columns show that it is sound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from mvd.model.columns.column import Column, Flags, Rows, SimpleValues, flags_at, union
+from mvd.model.columns.texts import are_repeated
+from mvd.model.protocol import Instance, Model, Typed, Value
+from mvd.model.store import StoredModel
+from mvd.schema import Attribute, Entity, Select, TypeRef
+from mvd.schema.declarations import size_bounds
+from mvd.validation.express.type_checks import TypeCheck
+
+_ROWS_AT_ONCE = 200_000
+_NUMBERS = ("REAL", "NUMBER")
+
+
+def suspect_instances(
+    model: Model, are_suspect: Callable[[StoredModel, Entity, Rows], Flags], tick: Callable[[], None]
+) -> Iterable[Instance]:
+    """The instances that `are_suspect` flags, in file order. Of a model that has no columns, these are all."""
+    if not isinstance(model, StoredModel):
+        return model.instances()
+    suspects = []
+    for entity in model.columns.entities:
+        rows = model.columns.rows_of([entity.name])
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            tick()
+            some_rows = rows[start : start + _ROWS_AT_ONCE]
+            suspects.append(some_rows[are_suspect(model, entity, some_rows)])
+    return map(model.instance_at, union(*suspects).data)
+
+
+def entities_in(model: Model) -> Iterator[Entity]:
+    """Yield the entity of each of a model's instances once, in the order in which they first appear."""
+    if isinstance(model, StoredModel):
+        return (entity for entity in model.columns.entities if len(model.columns.rows_of([entity.name])))
+    return iter(dict.fromkeys(instance.entity for instance in model.instances()))
+
+
+def may_misfit(model: StoredModel, rows: Rows, attribute: Attribute, check_member: TypeCheck) -> Flags:
+    """Which rows may have a value that is not of an attribute's type. `check_member` checks one innermost member."""
+    column, left_out = model.columns.read(rows, attribute)
+    suspect = flags_at(len(rows), left_out)
+    counts = column.counts(len(rows))
+    is_empty: Flags = counts == 0
+    suspect[is_empty] |= ~model.columns.are_unset(rows[is_empty], attribute) if attribute.optional else True
+
+    resolved = model.release.resolve(attribute.type)
+    if len(resolved.aggregates) > 1:
+        return suspect | ~is_empty
+    lower, upper = size_bounds(resolved.aggregates[0]) if resolved.aggregates else (1, 1)
+    suspect |= ~is_empty & ((counts < lower) | (counts > (upper or np.inf)))
+    if resolved.aggregates and (resolved.aggregates[0].unique or resolved.aggregates[0].kind == "SET"):
+        suspect |= _may_repeat_a_member(column, len(rows))
+
+    kinds = model.columns.kinds[column.targets]
+    for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+        is_of_kind = kinds == kind
+        if check_member(model.instance_at(column.targets.item(is_of_kind.argmax()))):
+            suspect[column.owners[is_of_kind]] = True
+    is_select = isinstance(model.release.find(resolved.name), Select)
+    for owners, codes, values in column.simple:
+        suspect[owners[_misfit(model, values, check_member, is_select=is_select)[codes]]] = True
+    return suspect
+
+
+def _misfit(model: StoredModel, values: SimpleValues, check_member: TypeCheck, *, is_select: bool) -> Flags:
+    """Which of some distinct values are not sound members. In a select, the items of a typed list count as such."""
+    decoded: list[Value] = [values.decode(0)]
+    if not (values.are_ordinary and model.release.resolve(TypeRef(values.type)).name in _NUMBERS):
+        decoded = list(values.decode_all())
+    if is_select:
+        decoded = [Typed(values.type, value) for value in decoded]
+    misfit = np.fromiter(map(bool, map(check_member, decoded)), bool)
+    if is_select and model.release.resolve(TypeRef(values.type)).aggregates:
+        misfit[:] = True
+    return np.broadcast_to(misfit, values.count)
+
+
+def _may_repeat_a_member(column: Column, count: int) -> Flags:
+    """Which owners have an instance twice, or have several members of which one is a simple value."""
+    pairs = column.owners.astype(np.uint64) << np.uint64(32) | column.targets.astype(np.uint64)
+    suspect = flags_at(count, column.owners[are_repeated(pairs)])
+    has_several = column.counts(count) > 1
+    for owners, _, _ in column.simple:
+        suspect[owners] |= has_several[owners]
+    return suspect
