@@ -24,7 +24,7 @@ from benchmarks.workload import FAULTS, SHAPES, Workload
 from mvd._io.files import replacing
 
 
-def generate(folder: Path, workload: Workload) -> None:
+def generate(folder: Path, workload: Workload, *, with_xml: bool = True) -> None:
     """Write the files of `workload` into `folder`."""
     contents = {
         "model.ifc": step_text(workload),
@@ -32,6 +32,8 @@ def generate(folder: Path, workload: Workload) -> None:
         "view.mvdxml": mvdxml_text(workload),
         "expected.json": iter([json.dumps(workload.failures(), indent=1), "\n"]),
     }
+    if not with_xml:
+        del contents["model.ifcxml"]
     if workload.shape != "classified":
         contents["view.ids"] = ids_text(workload)
     for name, pieces in contents.items():
@@ -50,11 +52,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=defaults.seed)
     parser.add_argument("--codes", type=Path, help="a file with one classification code on each line")
     parser.add_argument("--faults", choices=FAULTS, default=defaults.faults)
+    parser.add_argument("--step-only", action="store_true", help="write no ifcXML")
     options = parser.parse_args()
     workload = Workload(options.elements, options.concepts, options.shape, options.seed, faults=options.faults)
     if options.codes:
         workload = replace(workload, codes=tuple(options.codes.read_text(encoding="utf-8").splitlines()))
-    generate(options.folder, workload)
+    generate(options.folder, workload, with_xml=not options.step_only)
 
 
 if __name__ == "__main__":

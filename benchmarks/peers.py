@@ -46,6 +46,20 @@ def ifctester(specifications: str, model: str) -> dict[str, list[str]]:
     return failures
 
 
+def ifcfast(specifications: str, model: str) -> dict[str, list[str]]:
+    """The GlobalIds that fail each requirement of an IDS, by ifcfast."""
+    from xml.etree import ElementTree
+
+    from ifcfast import validate_ids
+
+    found = validate_ids(specifications, model).failures
+    requirements = ElementTree.parse(specifications).findall(".//{*}requirements")
+    failures: dict[str, list[str]] = {}
+    for specification, facet, global_id in zip(found.spec_index, found.requirement_index, found.guid, strict=True):
+        failures.setdefault(requirements[specification][facet].attrib["instructions"], []).append(global_id)
+    return failures
+
+
 def ifcopenshell_open(model: str) -> None:
     """Only open a STEP file."""
     import ifcopenshell

@@ -96,6 +96,10 @@ def _template(shape: str) -> str:
 def _parameters(concept: Concept) -> str:
     """The expression that asks for a concept's property."""
     value = f"Value[Value]='{concept.value}'" if concept.value else f"Value[Type]='{concept.type}'"
+    if concept.variant and concept.type in ("IfcLabel", "IfcIdentifier"):
+        value += f" AND Value[Value]!='Void {concept.variant}'"
+    elif concept.variant:
+        value += f" AND Value[Value]>-{concept.variant}"
     return f"PropertySetName[Value]='{concept.set}' AND PropertyName[Value]='{concept.property}' AND {value}"
 
 

@@ -33,12 +33,24 @@ _FAULTS = (
 
 
 @dataclass
+class FileSize:
+    """A file, to compare a process's memory with."""
+
+    path: Path
+
+    @property
+    def memory(self) -> float:
+        """Its size in megabytes."""
+        return self.path.stat().st_size / 1024**2
+
+
+@dataclass
 class Ratio:
     """The time or memory of `top` over that of `bottom`, with its target."""
 
     label: str
     top: Command
-    bottom: Command
+    bottom: Command | FileSize
     least: float | None = None
     most: float | None = None
     of: str = "time"
@@ -98,16 +110,19 @@ def _expected(folder: Path) -> Failures:
 
 
 def step(bench: Bench) -> list[Ratio]:
-    """Checking STEP, against ifcopenshell.mvd and ifctester."""
+    """Checking STEP, against ifcopenshell.mvd, ifctester and ifcfast."""
     folder, ours = bench.workload(), bench.check("STEP")
     model, expected = folder / "model.ifc", _expected(folder)
     theirs = bench.peer("ifcopenshell.mvd", "ifcopenshell_mvd", folder / "view.mvdxml", model, expected=expected)
     tester = bench.peer("ifctester", "ifctester", folder / "view.ids", model, expected=expected)
     from_ids = bench.mvd("mvd, STEP, the same as IDS", "check", folder / "view.ids", model)
+    fast = bench.peer("ifcfast", "ifcfast", folder / "view.ids", model, expected=expected)
     bench.peer("ifcopenshell.open alone", "ifcopenshell_open", model)
     return [
-        Ratio("STEP: ifcopenshell.mvd over mvd", theirs, ours, least=20),
-        Ratio("STEP: ifctester over mvd", tester, ours, least=5),
+        Ratio("STEP: ifcopenshell.mvd over mvd", theirs, ours, least=100),
+        Ratio("STEP: ifctester over mvd", tester, ours, least=20),
+        Ratio("STEP: ifcfast over mvd", fast, ours, least=8),
+        Ratio("STEP: peak memory over file size", ours, FileSize(model), most=3.5, of="memory"),
         Ratio("STEP: mvd with the IDS over mvd with the mvdXML", from_ids, ours, most=1.2),
     ]
 
@@ -115,10 +130,11 @@ def step(bench: Bench) -> list[Ratio]:
 def xml(bench: Bench) -> list[Ratio]:
     """Checking and validating ifcXML, against only parsing it."""
     ours = bench.check("ifcXML")
-    parse = bench.peer("lxml.etree.parse alone", "lxml_parse", bench.workload() / "model.ifcxml")
+    model = bench.workload() / "model.ifcxml"
+    parse = bench.peer("lxml.etree.parse alone", "lxml_parse", model)
     return [
-        Ratio("ifcXML with XSD over the bare parse, time", ours, parse, most=4.5),
-        Ratio("ifcXML with XSD over the bare parse, memory", ours, parse, most=1.3, of="memory"),
+        Ratio("ifcXML with XSD over the bare parse, time", ours, parse, most=2.5),
+        Ratio("ifcXML: peak memory over file size", ours, FileSize(model), most=3, of="memory"),
     ]
 
 
@@ -128,16 +144,33 @@ def elements(bench: Bench) -> list[Ratio]:
     for name in FORMATS:
         large, usual = bench.check(name, 10 * ELEMENTS), bench.check(name)
         for of in ("time", "memory"):
-            ratios.append(Ratio(f"Ten times the elements, {name}, {of}", large, usual, most=12, of=of))
+            ratios.append(Ratio(f"Ten times the elements, {name}, {of}", large, usual, most=11, of=of))
     return ratios
 
 
+def gigabyte(bench: Bench) -> list[Ratio]:
+    """The memory that a STEP file of more than 1 GB takes."""
+    folder = bench.workload(26 * ELEMENTS, 40, "main", "--step-only")
+    model = folder / "model.ifc"
+    ours = bench.mvd("mvd, STEP, 260,000 elements", "check", folder / "view.mvdxml", model, expected=_expected(folder))
+    return [Ratio("A STEP file of 1 GB: peak memory over file size", ours, FileSize(model), most=3, of="memory")]
+
+
 def concepts(bench: Bench) -> list[Ratio]:
-    """How time grows with the number of concepts."""
-    return [
-        Ratio(f"Ten times the concepts, {name}", bench.check(name, concepts=400), bench.check(name), most=2)
+    """How time grows with the number of concepts: with the failures, which grow with them, and without any."""
+    ratios = [
+        Ratio(f"400 concepts over 40, {name}", bench.check(name, concepts=400), bench.check(name), most=2)
         for name in FORMATS
     ]
+    many, few = (_with_faults(bench, "none", count) for count in (400, 40))
+    return [*ratios, Ratio("400 concepts over 40, STEP, where all pass", many, few)]
+
+
+def _with_faults(bench: Bench, faults: str, concept_count: int = 40) -> Command:
+    """The command that checks the main workload as STEP, where each element fails no concept, one or all."""
+    folder = bench.workload(ELEMENTS, concept_count, "main", "--faults", faults)
+    label = f"mvd, STEP, {concept_count} concepts, each element fails {faults}"
+    return bench.mvd(label, "check", folder / "view.mvdxml", folder / "model.ifc", expected=_expected(folder))
 
 
 def shapes(bench: Bench) -> list[Ratio]:
@@ -176,11 +209,7 @@ def _uniclass(bench: Bench) -> Ratio:
 
 def failing(bench: Bench) -> list[Ratio]:
     """What it costs to explain failures: models in which every element fails, over one in which all pass."""
-    runs = {}
-    for faults in ("none", "one", "all"):
-        folder = bench.workload(ELEMENTS, 40, "main", "--faults", faults)
-        arguments = ("check", folder / "view.mvdxml", folder / "model.ifc")
-        runs[faults] = bench.mvd(f"mvd, STEP, each element fails {faults}", *arguments, expected=_expected(folder))
+    runs = {faults: _with_faults(bench, faults) for faults in ("none", "one", "all")}
     ratios = [
         Ratio("Every element fails a concept, over none", runs["one"], runs["none"], most=2),
         Ratio("Every element fails all its 10 concepts, over none", runs["all"], runs["none"]),
@@ -205,15 +234,15 @@ def small(bench: Bench) -> list[Ratio]:
 
 def validate(bench: Bench) -> list[Ratio]:
     """The schema and WHERE checks on a model with planted faults, against ifcopenshell.validate."""
-    model, text = bench.folder / "faulty.ifc", (bench.workload(ELEMENTS // 10) / "model.ifc").read_text("utf-8")
+    model, text = bench.folder / "faulty.ifc", (bench.workload() / "model.ifc").read_text("utf-8")
     flagged: Failures = {"flagged": []}
     for pattern, fault in _FAULTS:
         flagged["flagged"] += [each[2] for each in re.finditer(pattern, text)][:10]
         text = re.sub(pattern, fault, text, count=10)
     model.write_text(text, "utf-8")
-    ours = bench.mvd("mvd validate, 1,000 elements", "validate", model, "--only", "schema,where", expected=flagged)
-    theirs = bench.peer("ifcopenshell.validate, 1,000 elements", "ifcopenshell_validate", model, expected=flagged)
-    return [Ratio("ifcopenshell.validate over mvd validate", theirs, ours, least=3)]
+    ours = bench.mvd("mvd validate, schema and WHERE", "validate", model, "--only", "schema,where", expected=flagged)
+    theirs = bench.peer("ifcopenshell.validate", "ifcopenshell_validate", model, expected=flagged)
+    return [Ratio("ifcopenshell.validate over mvd validate", theirs, ours, least=20)]
 
 
 def agreements(bench: Bench) -> list[Ratio]:
@@ -245,16 +274,18 @@ def batch(bench: Bench) -> list[Ratio]:
 
 
 def real(bench: Bench) -> list[Ratio]:
-    """The Reference View on a real model. It has a time, and nothing to compare that with."""
-    view, model = "views/ReferenceView_V1-2.mvdxml", "models/xbim_samplehouse_ifc4.ifc"
+    """Real views on the largest real models, and the largest built-in view. They have only their times."""
     corpus = REFERENCE / "corpus"
-    bench.mvd("mvd, ReferenceView_V1-2.mvdxml on xbim_samplehouse_ifc4.ifc", "check", corpus / view, corpus / model)
+    for view in ("views/ReferenceView_V1-2.mvdxml", "ids/IDS_demo_BIM-basis-ILS.ids"):
+        for model in ("xbim_samplehouse_ifc4.ifc", "tue_duplex_modified.ifc"):
+            bench.mvd(f"mvd, {Path(view).name} on {model}", "check", corpus / view, corpus / "models" / model)
+    bench.mvd("mvd, general-usage on house.ifcxml", "check", "general-usage", CHECKOUT / "examples/house.ifcxml")
     return []
 
 
 COMPARISONS: dict[str, Callable[[Bench], list[Ratio]]] = {
     each.__name__: each
-    for each in (step, xml, elements, concepts, shapes, failing, small, validate, agreements, batch, real)
+    for each in (step, xml, elements, gigabyte, concepts, shapes, failing, small, validate, agreements, batch, real)
 }
 
 
@@ -263,7 +294,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--only", default=",".join(COMPARISONS), help="from: %(default)s")
-    parser.add_argument("--folder", type=Path, help="keep the workloads here (1.6 GB), to use them again")
+    parser.add_argument("--folder", type=Path, help="keep the workloads here (3 GB), to use them again")
     options = parser.parse_args()
     names = options.only.split(",")
     if unknown := set(names) - set(COMPARISONS):

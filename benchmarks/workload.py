@@ -58,6 +58,8 @@ class Concept(NamedTuple):
     property: str
     type: str
     value: str | None
+    variant: int = 0
+    """How many earlier concepts are about the same property. Each adds a test of its own, which every value passes."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ class Workload:
             )
 
     def iter_concepts(self) -> Iterator[Concept]:
-        """The property concepts, class by class. Past the number of properties, they repeat under other names."""
+        """The property concepts, class by class. Past the number of properties, they repeat with a further test."""
         for first, entity in enumerate(CLASSES if self.set_names else ()):
             for turn, number in enumerate(range(first, self.concepts, len(CLASSES))):
                 set_name = self.set_names[turn % len(self.set_names)]
@@ -136,7 +138,10 @@ class Workload:
                 position = turn // len(self.set_names) * stride % self.set_size
                 name, kind = _name_and_type(set_name, position)
                 value = _label(position) if kind == "IfcLabel" else None
-                yield Concept(f"C{number + 1:04} {entity} {name}", entity, f"Bench_{set_name}", name, kind, value)
+                variant = turn // (len(self.set_names) * self.set_size)
+                yield Concept(
+                    f"C{number + 1:04} {entity} {name}", entity, f"Bench_{set_name}", name, kind, value, variant
+                )
 
     def failures(self) -> dict[str, list[str]]:
         """The GlobalIds that fail each concept, by construction."""

@@ -19,6 +19,8 @@ _UNIT_TYPES = {
 }
 # The attribute that holds the unit of a property's values, where it is not `Unit`.
 _UNIT_ATTRIBUTES = {"DefiningValues": "DefiningUnit", "DefinedValues": "DefinedUnit", "ValueComponent": "UnitComponent"}
+WAYS_TO_OWN_UNITS = ("Unit", *_UNIT_ATTRIBUTES.values(), "EnumerationReference", "TargetCRS")
+"""The values of an instance that has none of these attributes set are in the project's units."""
 # The attributes in which a coordinate reference system holds its unit of each type.
 _MAP_UNITS = {"LENGTHUNIT": ("MapUnit", "HeightUnit"), "PLANEANGLEUNIT": ("AngleUnit",)}
 

@@ -1,13 +1,12 @@
 """A TemplateRule as clauses, which can be decided for all instances at once.
 
-A clause is a conjunction with one test for each RuleID that it names. A rule is true if some row satisfies one of its
-clauses. Since each test reads one RuleID, each attribute of the template can decide its share of a clause alone.
+A clause is a conjunction of tests that each read one RuleID. A rule is true if some row satisfies one of its
+clauses. So each attribute of the template can decide its share of a clause alone.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Set
+from collections.abc import Sequence, Set
 from itertools import product
 from math import prod
 
@@ -23,13 +22,13 @@ _MOST_CLAUSES = 256
 
 
 class Clause(frozenset[RuleIdTest]):
-    """Tests of different RuleIDs, all of which one row has to pass."""
+    """Tests of RuleIDs, all of which one row has to pass."""
 
-    def __init__(self, tests: Iterable[RuleIdTest]) -> None:
+    def __init__(self, tests: Sequence[RuleIdTest]) -> None:
         self.rule_ids = frozenset(test.rule_id for test in self)
         self.needed_rule_ids = frozenset(test.rule_id for test in self if not test.holds(None))
         """The RuleIDs whose test fails if they are not bound."""
-        self._ordered = sorted(self, key=lambda test: test.rule_id)
+        self._ordered = list(dict.fromkeys(tests))
         self._shares: dict[frozenset[str], Clause] = {}
 
     def tests_of(self, rule_ids: Set[str]) -> list[RuleIdTest]:
@@ -100,11 +99,8 @@ def _is_separable(entity_rule: EntityRuleNode, own_rule_ids: frozenset[str], cla
 
 
 def _as_clause(conjunction: _Conjunction) -> Clause:
-    """A conjunction with its tests of each RuleID made into one."""
-    by_rule_id = defaultdict(list)
-    for test, wanted in conjunction:
-        by_rule_id[test.rule_id].append(test if wanted else combine_tests("not", [test]))
-    return Clause([tests[0] if len(tests) == 1 else combine_tests("and", tests) for tests in by_rule_id.values()])
+    """A conjunction, with each test that has to fail turned into its opposite."""
+    return Clause([test if wanted else combine_tests("not", [test]) for test, wanted in conjunction])
 
 
 def _expand(condition: Condition, wanted: bool) -> list[_Conjunction] | None:

@@ -99,6 +99,8 @@ class ExpressionCompiler:
             return UniqueTest(rule_id, wanted_truth(term.comparator, right), term)
         if (term, context) not in self._tests:
             is_lookup = is_equality(term) and not context.values_name_types
+            compares_value = metric == "Value" and not context.values_name_types
+            is_plain = compares_value and right.kind != "regex" and not right.is_strict
             self._tests[term, context] = RuleIdTest(
                 rule_id=rule_id,
                 holds=compile_term(rule_id, metric, term.comparator, right, context),
@@ -106,6 +108,8 @@ class ExpressionCompiler:
                 texts=frozenset({right.text}) if is_lookup else None,
                 needs_siblings=metric == "Size",
                 by_type=metric in ("Type", "Exists"),
+                excluded_text=right.text if is_plain and term.comparator == "!=" else None,
+                is_bound=compares_value and term.comparator in ("<", "<=", ">", ">="),
             )
         return self._tests[term, context]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -11,6 +12,8 @@ from mvd.engine.rules.conditions import RuleIdTest
 from mvd.model.columns.column import Flags, ValueColumn, flags_at
 from mvd.model.columns.instances import InstanceSet
 from mvd.model.protocol import Instance
+from mvd.model.units import WAYS_TO_OWN_UNITS
+from mvd.model.values import MemberValue
 
 MemberMaker = Callable[..., Member]
 """Takes a value, the name of its type and, as `owner`, perhaps the instance that has it."""
@@ -50,17 +53,39 @@ def _passing_one(test: RuleIdTest, column: ValueColumn, as_member: MemberMaker, 
     if test.by_type and values.are_ordinary:
         return test.holds(example)
     is_text = isinstance(example.value, str) and not example.walker.types.ignores_case(values.type)
-    if test.texts and is_text and (codes_by_text := values.codes_by_text) is not None:
-        texts = test.texts if len(test.texts) < len(codes_by_text) else test.texts.intersection(codes_by_text)
-        codes = [code for text in texts for code in codes_by_text.get(text, ())]
-        return column.codes == codes[0] if len(codes) == 1 else flags_at(values.count, codes)[column.codes]
-    decoded = values.decode_all()
-    if example.walker.units is None or not any(map(_is_number, decoded)):
-        return np.array([test.holds(as_member(value, values.type)) for value in decoded], bool)[column.codes]
-    # The unit of a number may be its owner's own.
-    pairs = zip(column.owners.tolist(), column.codes.tolist(), strict=True)
-    members = (as_member(decoded[code], values.type, owner=owners[owner]) for owner, code in pairs)
-    return np.fromiter(map(test.holds, members), bool)
+    is_lookup = test.texts is not None or test.excluded_text is not None
+    if is_lookup and is_text and values.codes_by_text is not None:
+        return _looked_up(test, values.codes_by_text, values.count)[column.codes]
+    if example.walker.units is not None and _may_have_own_units(owners):
+        decoded = values.decode_all()
+        if any(map(_is_number, decoded)):
+            pairs = zip(column.owners.tolist(), column.codes.tolist(), strict=True)
+            members = (as_member(decoded[code], values.type, owner=owners[owner]) for owner, code in pairs)
+            return np.fromiter(map(test.holds, members), bool)
+
+    # Any owner stands for all, since none has a unit of its own that would bear on these values.
+    owner = owners[column.owners.item(0)]
+
+    def passes(value: MemberValue) -> bool:
+        return test.holds(as_member(value, values.type, owner=owner))
+
+    if test.is_bound and (codes := values.rising_codes) is not None:
+        lowest_passes = passes(values.decode(codes.item(0)))
+        change = bisect_left(codes.data, True, key=lambda code: passes(values.decode(code)) != lowest_passes)
+        return flags_at(values.count, codes[:change] if lowest_passes else codes[change:])[column.codes]
+    return np.fromiter(map(passes, values.decode_all()), bool)[column.codes]
+
+
+def _looked_up(test: RuleIdTest, codes_by_text: dict[str, list[int]], count: int) -> Flags:
+    """Which of `count` distinct strings pass a test that lists the texts which do, or names the one that does not."""
+    if test.texts is None:
+        return ~flags_at(count, codes_by_text.get(test.excluded_text or "", []))
+    texts = test.texts if len(test.texts) < len(codes_by_text) else test.texts.intersection(codes_by_text)
+    return flags_at(count, [code for text in texts for code in codes_by_text.get(text, ())])
+
+
+def _may_have_own_units(owners: InstanceSet) -> bool:
+    return any(len(owners.members(name).owners) for name in WAYS_TO_OWN_UNITS)
 
 
 def _is_number(value: object) -> bool:

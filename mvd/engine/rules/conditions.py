@@ -39,6 +39,10 @@ class RuleIdTest:
     """Whether it looks at the other members of the attribute."""
     by_type: bool = False
     """Whether all readable values of one type give the same result, blank strings aside."""
+    excluded_text: str | None = None
+    """If it is nothing but "other than this", the one string that does not satisfy it."""
+    is_bound: bool = False
+    """Whether it is a lower or an upper bound, so that its result changes at most once as a number rises."""
 
 
 @dataclass(frozen=True, eq=False)

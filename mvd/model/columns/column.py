@@ -39,6 +39,15 @@ class SimpleValues:
         return list(map(self.decode, range(self.count)))
 
     @cached_property
+    def rising_codes(self) -> Positions | None:
+        """The codes in the order of their values; None unless those are all floats, and none of them is NaN."""
+        decoded = self.decode_all()
+        if any(type(value) is not float for value in decoded):
+            return None
+        numbers = np.array(decoded)
+        return None if np.isnan(numbers).any() else np.argsort(numbers)
+
+    @cached_property
     def codes_by_text(self) -> dict[str, list[int]] | None:
         """The codes of each text, which a file may spell in several ways; None unless all the values are text."""
         codes: dict[str, list[int]] = {}
