@@ -53,7 +53,7 @@ def test_a_text_is_the_same_however_it_is_spelt():
 
 
 def test_equal_numbers_in_different_units_get_different_verdicts():
-    concepts = [{"name": "C", "require": {"property": "S.P", "min": "2 m"}}]
+    concepts = [{"name": "C", "require": {"property": "S.P", "min": 2, "unit": "m"}}]
     view = mvd.build_view(
         {"format": 1, "name": "V", "release": "IFC4", "roots": [{"entity": "IfcWall", "concepts": concepts}]}
     )
