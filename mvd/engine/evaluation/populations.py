@@ -60,6 +60,10 @@ class InstanceGroup:
         """The group's instances, in file order."""
         return list(map(self.population.instances.__getitem__, self.positions.tolist()))
 
+    def first(self) -> Instance:
+        """The first of the group's instances."""
+        return self.population.instances[self.positions.item(0)]
+
     def instance_set(self) -> InstanceSet:
         """The group's instances, to be read by column."""
         instances = self.population.instances

@@ -50,7 +50,7 @@ class DoubtfulPasses:
             doubtful = self._evaluation.by_verdict(reread, group, evaluator)[not verdict]
             if not doubtful:
                 continue
-            first = doubtful.instances()[0]
+            first = doubtful.first()
             others = f" and {len(doubtful) - 1:,} more" if len(doubtful) > 1 else ""
             message = f"{lead} {instance_label(first)}{others} only because {self._reason(reading, first)}"
             warning = Finding("concept", "doubtful-pass", "warning", message)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
@@ -43,6 +43,10 @@ class RuleIdTest:
     """If it is nothing but "other than this", the one string that does not satisfy it."""
     is_bound: bool = False
     """Whether it is a lower or an upper bound, so that its result changes at most once as a number rises."""
+
+    def deciding_by(self, holds: ValueTest) -> RuleIdTest:
+        """The test with another function, of which it is not known which texts and which numbers satisfy it."""
+        return replace(self, holds=holds, texts=None, excluded_text=None, is_bound=False)
 
 
 @dataclass(frozen=True, eq=False)

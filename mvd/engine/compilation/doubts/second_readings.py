@@ -121,7 +121,7 @@ class _DoubtingValues(_Rereader):
             return condition
         self.values += [DoubtfulValues(rule.tree, condition.rule_id, doubt) for doubt in doubts]
         doubting = partial(_holds_despite_doubts, condition.holds, hiding, doubts)
-        return replace(condition, holds=doubting, texts=None)
+        return condition.deciding_by(doubting)
 
     def _doubts_about(self, test: RuleIdTest, hiding: Verdicts, rule: CompiledTemplateRule) -> Iterator[Doubt]:
         """Yield the doubts about those results of a test's terms that could hide a failure."""
@@ -193,7 +193,7 @@ def _breach_of(part: Condition) -> Condition | None:
     is_denial = isinstance(expression, Not) or (isinstance(expression, Term) and expression.comparator == "!=")
     if not holds_without_values and not is_denial:
         return None
-    return replace(part, holds=partial(_is_bound_and_fails, part.holds), expression=None, texts=None)
+    return replace(part.deciding_by(partial(_is_bound_and_fails, part.holds)), expression=None)
 
 
 def _is_bound_and_fails(test: ValueTest, bound: BoundValue | None) -> bool:
