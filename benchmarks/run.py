@@ -157,19 +157,19 @@ def gigabyte(bench: Bench) -> list[Ratio]:
 
 
 def concepts(bench: Bench) -> list[Ratio]:
-    """How time grows with the number of concepts: with the failures, which grow with them, and without any."""
+    """How time grows with the number of concepts. In wide-set each is about another property."""
     ratios = [
         Ratio(f"400 concepts over 40, {name}", bench.check(name, concepts=400), bench.check(name), most=2)
         for name in FORMATS
     ]
-    many, few = (_with_faults(bench, "none", count) for count in (400, 40))
-    return [*ratios, Ratio("400 concepts over 40, STEP, where all pass", many, few)]
+    many, few = (bench.check("STEP", ELEMENTS // 5, count, "wide-set") for count in (400, 40))
+    return [*ratios, Ratio("400 concepts over 40, wide-set, STEP", many, few, most=2)]
 
 
-def _with_faults(bench: Bench, faults: str, concept_count: int = 40) -> Command:
+def _with_faults(bench: Bench, faults: str) -> Command:
     """The command that checks the main workload as STEP, where each element fails no concept, one or all."""
-    folder = bench.workload(ELEMENTS, concept_count, "main", "--faults", faults)
-    label = f"mvd, STEP, {concept_count} concepts, each element fails {faults}"
+    folder = bench.workload(ELEMENTS, 40, "main", "--faults", faults)
+    label = f"mvd, STEP, each element fails {faults}"
     return bench.mvd(label, "check", folder / "view.mvdxml", folder / "model.ifc", expected=_expected(folder))
 
 

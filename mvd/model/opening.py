@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, cast
@@ -21,8 +20,6 @@ if TYPE_CHECKING:
 
 ModelSource: TypeAlias = "Source | Model | ifcopenshell.file"
 """A path, ``"-"`` for standard input, bytes, a binary stream, a `Model` or an `ifcopenshell.file`."""
-
-_LARGE = 8 * 1024**2
 
 
 def source_name(source: ModelSource, name: str | None = None) -> str:
@@ -103,9 +100,6 @@ def _read(
         from mvd.model.archive import Unpacker
 
         data = Unpacker(name, len(data), limits).model(data)
-    if len(data) >= _LARGE and gc.isenabled():
-        # An earlier model lingers in reference cycles, and the collector cannot see how much libxml2 holds for it.
-        gc.collect()
     kind = sniff(data)
     if kind == "xml":
         elements = read_elements(data, name, limits, encoding)
