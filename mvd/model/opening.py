@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 import sys
+import weakref
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -20,6 +22,11 @@ if TYPE_CHECKING:
 
 ModelSource: TypeAlias = "Source | Model | ifcopenshell.file"
 """A path, ``"-"`` for standard input, bytes, a binary stream, a `Model` or an `ifcopenshell.file`."""
+
+
+_LARGE = 8 * 1024**2
+_large_models: weakref.WeakSet[Model] = weakref.WeakSet()
+"""The large models that have been read and are not freed yet."""
 
 
 def source_name(source: ModelSource, name: str | None = None) -> str:
@@ -100,18 +107,27 @@ def _read(
         from mvd.model.archive import Unpacker
 
         data = Unpacker(name, len(data), limits).model(data)
+    is_large = len(data) >= _LARGE
+    if is_large and _large_models and gc.isenabled():
+        # A checked model lingers in reference cycles, and the collector cannot see how large its few objects are.
+        gc.collect()
     kind = sniff(data)
+    model: Model
     if kind == "xml":
         elements = read_elements(data, name, limits, encoding)
         del data  # the table holds a copy if it had to be decoded
         check_root(elements)
         on_parsed(elements)
-        return read_ifcxml(elements, release)
-    if kind == "step":
+        model = read_ifcxml(elements, release)
+    elif kind == "step":
         from mvd.model.step import read_step
 
-        return read_step(data, name, release, encoding=encoding)
-    raise ModelError(describe(data), name)
+        model = read_step(data, name, release, encoding=encoding)
+    else:
+        raise ModelError(describe(data), name)
+    if is_large:
+        _large_models.add(model)
+    return model
 
 
 def _is_ifcopenshell_file(source: object) -> bool:

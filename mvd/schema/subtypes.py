@@ -142,6 +142,8 @@ class TypeHierarchy:
 
     def attributes_named(self, name: str, owner: str | None) -> list[Attribute | Inverse]:
         """The attribute of that name on each subtype of `owner` that has it. None stands for every entity."""
+        if is_computed(name):
+            return []
         entities = map(self.release.entity, self.instances_of(owner)) if owner else self.release.entities()
         attributes = [attribute_of(entity, name) for entity in entities if entity]
         return [attribute for attribute in attributes if attribute]
