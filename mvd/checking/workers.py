@@ -31,12 +31,15 @@ class Worker(Generic[Outcome]):
         *,
         idle: float | None = None,
         verb: str = "checked",
+        may_fork: bool = True,
     ) -> None:
         """`timeout` bounds each model, and the process leaves after `idle` without one; both are in seconds.
 
-        `verb` is what errors call the work: a model was not ``checked`` in time.
+        `verb` is what errors call the work: a model was not ``checked`` in time. Without `may_fork`, the process
+        always starts afresh.
         """
         self._verb = verb
+        self._may_fork = may_fork
         self._checker = checker
         self._timeout = timeout
         self._idle = idle
@@ -105,7 +108,7 @@ class Worker(Generic[Outcome]):
 
     def _start(self) -> None:
         """Start the child process, with a pipe to it."""
-        method = start_method()
+        method = start_method() if self._may_fork else "spawn"
         context: Any = multiprocessing.get_context(method)
         self.connection, child_end = context.Pipe()
         process = context.Process(target=serve, args=(self._checker, child_end, method, self._idle), daemon=True)

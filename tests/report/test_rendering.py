@@ -125,7 +125,7 @@ def test_hostile_names_are_text_cells_in_xlsx():
     book = workbook(hostile())
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"}
-    names = [row["name"].rstrip() for row in sheet_rows(book["Findings"]) if row["name"]]
+    names = [row["name"] for row in sheet_rows(book["Findings"]) if row["name"]]
     assert names == [printable(text) for text in HOSTILE]
 
 
@@ -184,6 +184,60 @@ def test_sarif_names_its_rules_and_lines_and_admits_an_incomplete_run():
         "artifactLocation": {"uri": "in/a.ifcxml"},
         "region": {"startLine": 11},
     }
+
+
+def test_sarif_has_no_result_for_a_concept_that_is_only_skipped():
+    run = sarif_run(report(file("a.ifc", concept("A", passed=1), concept("B", status="skipped"))))
+    assert run["results"] == []
+    assert run["invocations"][0]["toolConfigurationNotifications"][0]["message"] == {"text": "1 concept skipped"}
+
+
+def test_sarif_paths_are_relative_inside_the_working_folder_even_through_a_link(tmp_path, monkeypatch):
+    (tmp_path / "work").mkdir()
+    (tmp_path / "link").symlink_to("work")
+    monkeypatch.chdir(tmp_path / "work")
+    paths = [tmp_path / "work/in/a b.ifc", tmp_path / "link/b.ifc", tmp_path / "workshop/c.ifc"]
+    results = sarif_run(report(*(file(str(path), concept("A", [finding(1)])) for path in paths)))["results"]
+    uris = [each["locations"][0]["physicalLocation"]["artifactLocation"]["uri"] for each in results]
+    assert uris == ["in/a%20b.ifc", "b.ifc", paths[2].as_uri()]
+
+
+def test_junit_has_only_the_attributes_that_the_xunit_plugin_allows():
+    """As junit-10.xsd of Jenkins' xUnit plugin lists them."""
+    allowed = {"testsuites": "name time tests failures errors", "testsuite": "name tests failures errors skipped"}
+    allowed |= {"testcase": "name time classname", "properties": "", "property": "name value", "system-out": ""}
+    allowed |= dict.fromkeys(("failure", "error", "skipped"), "type message")
+    elements = list(junit(delivery()).iter())
+    assert {each.tag for each in elements} == allowed.keys()
+    assert not [(each.tag, name) for each in elements for name in each.attrib if name not in allowed[each.tag].split()]
+
+
+def test_tables_end_with_the_storey_and_the_type_and_the_terminal_shows_the_storey():
+    located = finding(1, expected="set", found="none", storey="Level 2", type_name="Brick")
+    result = report(file("a.ifc", concept("A", [located])))
+    for (row,) in (csv_rows(result), sheet_rows(workbook(result)["Findings"])):
+        assert list(row)[13:] == ["message", "expected", "found", "owner", "storey", "type_name"]
+        assert [row[name] for name in ("expected", "found", "storey", "type_name")] == [
+            "set",
+            "none",
+            "Level 2",
+            "Brick",
+        ]
+    assert '"Wall 1"  on storey "Level 2"\n' in render(result).decode()
+
+
+def test_xlsx_has_filters_frozen_headings_colours_and_numbers():
+    sheet = workbook(report(file("a.ifc", concept("A", [finding(1), finding(2, severity="warning")]))))["Findings"]
+    assert (sheet.auto_filter.ref, sheet.freeze_panes, sheet["A1"].font.bold) == ("A1:S3", "B2", True)
+    assert [cell.fill.fgColor.rgb for cell in sheet["B"][1:]] == ["FFFFC7CE", "FFFFEB9C"]
+    assert [cell.value for cell in sheet["M"]] == ["line", 11, 12]
+
+
+def test_xlsx_keeps_spaces_and_what_looks_like_an_escape_and_cuts_what_no_cell_holds():
+    names = [" padded ", "a_x0041_b", "x" * 40_000]
+    result = report(file("a.ifc", concept("A", [finding(1, name=name) for name in names])))
+    assert [row["name"] for row in sheet_rows(workbook(result)["Findings"])] == [*names[:2], "x" * 32_767]
+    assert "a_x005F_x0041_b" in all_text(render(result, "xlsx"))
 
 
 def test_xlsx_goes_on_in_another_sheet_when_one_is_full(monkeypatch):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -61,7 +62,9 @@ def draw_pictures(
         if progress is not None:
             progress(len(by_path), len(orders))
 
-    with closing(Worker(painter, timeout or budget.MODEL_SECONDS, verb="meshed")) as worker:
+    # If the caller has used the mesher, a forked process would wait for ever for threads that it does not have.
+    may_fork = "ifclite_geom" not in sys.modules
+    with closing(Worker(painter, timeout or budget.MODEL_SECONDS, verb="meshed", may_fork=may_fork)) as worker:
         for path in orders:
             job = jobs.get(path, ModelPictures("the model was not at hand"))
             if isinstance(job, ModelPictures):

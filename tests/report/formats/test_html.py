@@ -1,44 +1,14 @@
 """The HTML report, used in headless Chromium as a reader would."""
 
 import re
-import shutil
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from mvd._base.text import printable
-from mvd.report import compare, write_report
-from tests.conftest import require
+from mvd.report import compare
 from tests.report.samples import HOSTILE, concept, delivery, file, finding, global_id, hostile, large, report
 
 ROWS = "#groups tbody tr"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    require(chromium, "chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a report. No test may cause a script error, a breach of the page's policy, or a request."""
-    page = browser.new_page(offline=True)
-    trouble = []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
-
-    def open_report(result):
-        write_report(result, tmp_path / "report.html")
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert trouble == []
 
 
 def test_the_summary_and_the_overview_show_every_outcome(show):

@@ -2,7 +2,6 @@
 
 const [PLAN_WIDTH, PLAN_HEIGHT] = [960, 600];
 const GROUND_LAYERS = ["floor", "space"];
-const UPPER_LAYERS = ["thing", "wall", "filling", "overhead"];
 const TINY = 12;
 const MOST_PINS = 400;
 const MOST_HATCHED = 600;
@@ -43,10 +42,11 @@ class Drawing {
     this.prefix = `fill${drawingsMade++}`;
     this.patterns = fillPatterns(this.prefix);
     this.shown = [];
-    // Floors and spaces with findings lie under the walls, lest they cover them.
-    [this.groundMarks, this.upperMarks] = [svg("g", { class: "ground" }), svg("g", {})];
+    // A marked floor lies under the walls, and a marked wall under its doors, lest it seem that those fail too.
+    this.markLayers = { ground: svg("g", { class: "ground" }), wall: svg("g", {}), top: svg("g", {}) };
+    const { ground, wall, top } = this.markLayers;
     const layer = (name) => svg("g", { class: name }, ...joinedPaths(plan.outlines.filter(([its]) => its === name)));
-    this.world = svg("g", { class: "world" }, ...GROUND_LAYERS.map(layer), this.groundMarks, ...UPPER_LAYERS.map(layer), this.upperMarks);
+    this.world = svg("g", { class: "world" }, ...GROUND_LAYERS.map(layer), ground, layer("thing"), layer("wall"), wall, layer("filling"), layer("overhead"), top);
     this.overlay = svg("g", { class: "overlay", "aria-hidden": true });
     this.node = svg("svg", { class: "drawing", viewBox: `0 0 ${PLAN_WIDTH} ${PLAN_HEIGHT}`, role: "group", "aria-label": `Plan of ${plan.title}` },
       svg("defs", {}, ...this.patterns), this.world, this.overlay);
@@ -60,17 +60,16 @@ class Drawing {
     const isHeap = sum(entries, area) > MOST_OVERLAP * area({ mark: this.plan });
     this.world.classList.toggle("heap", isHeap);
     this.world.classList.toggle("crowd", !isHeap && entries.length > MOST_HATCHED);
-    const [ground, upper] = [new DocumentFragment(), new DocumentFragment()];
+    for (const layer of Object.values(this.markLayers)) layer.replaceChildren();
     for (const entry of [...entries].sort((a, b) => area(b) - area(a))) {
       const outlines = entry.mark.outlines.map((index) => this.plan.outlines[index]);
       const d = outlines.map(([, path]) => path).join("");
       entry.node = svg("path", { class: `mark ${entry.tone}`, d, fill: `url(#${this.prefix}${entry.tone})`, role: "link", "aria-label": entry.label });
       entry.node.entry = entry;
       const isGround = outlines.every(([layer]) => GROUND_LAYERS.includes(layer) || (layer === "overhead" && this.isLarge(entry.mark)));
-      (isGround ? ground : upper).append(entry.node);
+      const isWall = outlines.every(([layer]) => layer === "wall") && Math.max(...entry.mark.frame.slice(2)) > this.plan.metre;
+      this.markLayers[isGround ? "ground" : isWall ? "wall" : "top"].append(entry.node);
     }
-    this.groundMarks.replaceChildren(ground);
-    this.upperMarks.replaceChildren(upper);
     this.shown = entries;
     this.chosen = undefined;
     this.redraw();

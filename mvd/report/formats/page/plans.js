@@ -76,7 +76,7 @@ function connectDrawing(drawing) {
     drawing.move(point.x - held.x, point.y - held.y);
     [held, wasDragged] = [point, true];
   });
-  node.addEventListener("pointerup", () => (held = undefined));
+  for (const type of ["pointerup", "pointercancel", "pointerleave"]) node.addEventListener(type, () => (held = undefined));
   node.addEventListener("pointerover", (event) => describeEntry(entryAt(event) ?? drawing.chosen));
   node.addEventListener("click", (event) => !wasDragged && entryAt(event) && openEntry(entryAt(event)));
   node.addEventListener("wheel", (event) => {
