@@ -133,6 +133,8 @@ class FileResult:
     """The view whose scope was checked, and how it was chosen. None if no scope was."""
     checks: tuple[Check, ...] = ()
     """The checks that ran."""
+    agreements: tuple[str, ...] = ()
+    """The codes of the implementer agreements that were checked in full."""
     findings: tuple[Finding, ...] = ()
     """Those that are not tied to a concept."""
     concepts: tuple[ConceptResult, ...] = ()
@@ -275,6 +277,7 @@ def _file_dict(file: FileResult) -> dict[str, Any]:
         **as_dict(file),
         "xsd": as_dict(file.xsd),
         "checks": list(file.checks),
+        "agreements": list(file.agreements),
         "findings": [as_dict(finding) for finding in file.findings],
         "concepts": [
             {**as_dict(concept), "exchanges": list(concept.exchanges), "findings": list(map(as_dict, concept.findings))}

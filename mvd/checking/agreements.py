@@ -14,7 +14,7 @@ from mvd.model import Model
 from mvd.requirements.yaml import read_yaml
 from mvd.results import Finding
 from mvd.schema import Release
-from mvd.validation.agreements.breaches import CheckedModel, Undecided, finding_for
+from mvd.validation.agreements.breaches import NOT_CHECKED, CheckedModel, Undecided, finding_for
 from mvd.validation.agreements.catalogue import AGREEMENTS, family_of
 from mvd.validation.agreements.functions import FUNCTIONS, run_function
 from mvd.validation.agreements.tables import VIEW
@@ -31,14 +31,15 @@ _SAID_BY_OTHER_CHECKS = {
 
 
 def check_agreements(
-    model: Model, codes: Iterable[str], earlier: Iterable[Finding], tick: Callable[[], None]
+    model: Model, codes: Iterable[str], earlier: Iterable[Finding], tick: Callable[[], None], decided: list[str]
 ) -> Iterator[Finding]:
     """Yield the findings of the rules with these `codes`, without the faults that the `earlier` findings report.
 
-    `tick` is called now and then, and may raise to stop the work.
+    `tick` is called now and then, and may raise to stop the work. The code of each rule that is checked in full is
+    added to `decided`.
     """
     reported = {(_place(each), _subject(each)) for each in earlier if each.severity == "error"}
-    for finding in _all_findings(model, codes, tick):
+    for finding in _all_findings(model, codes, tick, decided):
         first_token = (finding.key or "").partition(" ")[0]
         twin = _SAID_BY_OTHER_CHECKS.get((finding.code, first_token))
         if twin is None or (_place(finding), twin) not in reported:
@@ -55,16 +56,28 @@ def _place(finding: Finding) -> tuple[str | int | None, ...]:
     return finding.id, finding.line, finding.entity, finding.global_id
 
 
-def _all_findings(model: Model, codes: Iterable[str], tick: Callable[[], None]) -> Iterator[Finding]:
+def _all_findings(
+    model: Model, codes: Iterable[str], tick: Callable[[], None], decided: list[str]
+) -> Iterator[Finding]:
     checked = CheckedModel(model, tick)
     plan = _plan(model.release)
     concepts = ConceptResults(plan, model, tick)
     for code in codes:
-        if code in FUNCTIONS:
-            yield from run_function(code, checked)
-        for check in plan.checks:
-            if isinstance(check, ConceptCheck) and check.use.concept.code == code:
-                yield from _concept_findings(code, check, concepts)
+        is_decided = True
+        for finding in _rule_findings(code, checked, plan, concepts):
+            is_decided &= finding.code != NOT_CHECKED
+            yield finding
+        if is_decided:
+            decided.append(code)
+
+
+def _rule_findings(code: str, checked: CheckedModel, plan: Plan, concepts: ConceptResults) -> Iterator[Finding]:
+    """Yield the findings of one rule, from its function and from its concepts."""
+    if code in FUNCTIONS:
+        yield from run_function(code, checked)
+    for check in plan.checks:
+        if isinstance(check, ConceptCheck) and check.use.concept.code == code:
+            yield from _concept_findings(code, check, concepts)
 
 
 def _concept_findings(code: str, check: ConceptCheck, concepts: ConceptResults) -> Iterator[Finding]:

@@ -63,6 +63,8 @@ class CheckRecord:
     xsd: XsdResult = field(default_factory=XsdResult)
     checks: list[Check] = field(default_factory=lambda: ["read"])
     """The checks that have run."""
+    agreements: list[str] = field(default_factory=list)
+    """The codes of the agreements that have been checked in full."""
     unchecked: list[str] = field(default_factory=list)
     """Each reason why the model's verdict is unknown."""
     tolerated: list[str] = field(default_factory=list)
@@ -248,7 +250,7 @@ class BaseChecker:
             from mvd.checking.agreements import check_agreements
 
             monitor.step("agreements")
-            yield from check_agreements(model, agreements, earlier, monitor.tick)
+            yield from check_agreements(model, agreements, earlier, monitor.tick, record.agreements)
             record.checks.append("agreements")
         if "schema" in self._checks:
             return  # that check has reported the duplicates
@@ -326,6 +328,7 @@ def _file_result(path: str, items: Sequence[Finding | ConceptResult], record: Ch
         xsd=record.xsd,
         scope=record.scope,
         checks=tuple(record.checks),
+        agreements=tuple(record.agreements),
         findings=tuple(sorted(findings, key=_position_of_check)),
         concepts=tuple(concepts),
     )

@@ -169,7 +169,14 @@ class _FileCoverage:
             return False
         if concept_status is not None:
             return concept_status in _EVALUATED
+        if finding.check == "agreements":
+            return self._covers_agreement(finding)
         return finding.check in self._file.checks and (finding.code, own_global_id(finding)) not in self._not_evaluated
+
+    def _covers_agreement(self, finding: Finding) -> bool:
+        """Whether the rule of a finding was checked in full. The warning that one was not starts with its code."""
+        code = finding.message.partition(" ")[0] if finding.code == "not-checked" else finding.code
+        return code in self._file.agreements
 
 
 def _where_rules_not_evaluated(file: FileResult) -> set[tuple[str, str | None]]:

@@ -8,7 +8,11 @@ from typing import NamedTuple
 from mvd.model.protocol import Instance, Model
 from mvd.results import NOT_EVALUABLE_KEY, Finding
 from mvd.validation.agreements.catalogue import AGREEMENTS
+from mvd.validation.express.suspects import Suspicion, suspect_instances
 from mvd.validation.findings import FaultWords, make_finding
+
+NOT_CHECKED = "not-checked"
+"""The code of the warning that a rule gave no verdict."""
 
 
 class Breach(NamedTuple):
@@ -50,6 +54,13 @@ class CheckedModel:
                 self.tick()
                 yield instance
 
+    def suspects(self, are_suspect: Suspicion, *entities: str) -> Iterator[Instance]:
+        """Yield what `each` does, without the instances that a model's columns show to be sound."""
+        for entity in filter(self.release.entity, entities):
+            for instance in suspect_instances(self.model, are_suspect, self.tick, entity):
+                self.tick()
+                yield instance
+
     def judge(self, check: Callable[[Instance], Breach | None], instances: Iterable[Instance]) -> Outcomes:
         """Yield the breach that `check` finds in each of `instances`. It may raise `UnusableValue`."""
         for instance in instances:
@@ -77,4 +88,4 @@ def finding_for(code: str, outcome: Breach | Undecided) -> Finding:
         return make_finding(outcome.instance, "agreements", code, outcome.key, outcome.words, severity)
     words = FaultWords(f"{code} was not checked: {outcome.cause}", f"a verdict of {code}", outcome.cause)
     key = NOT_EVALUABLE_KEY if severity == "error" else code
-    return make_finding(outcome.instance, "agreements", "not-checked", key, words, "warning")
+    return make_finding(outcome.instance, "agreements", NOT_CHECKED, key, words, "warning")

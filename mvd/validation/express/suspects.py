@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from mvd.model.columns.column import Column, Flags, Rows, SimpleValues, flags_at, union
+from mvd.model.columns.column import NO_ROWS, Column, Flags, Rows, SimpleValues, flags_at, union
 from mvd.model.columns.texts import are_repeated
 from mvd.model.protocol import Instance, Model, Typed, Value
 from mvd.model.store import StoredModel
@@ -20,15 +20,23 @@ from mvd.validation.express.type_checks import TypeCheck
 _ROWS_AT_ONCE = 200_000
 _NUMBERS = ("REAL", "NUMBER")
 
+Suspicion = Callable[[StoredModel, Entity, Rows], Flags]
+"""Says which of some rows of one entity have to be checked one by one."""
+
 
 def suspect_instances(
-    model: Model, are_suspect: Callable[[StoredModel, Entity, Rows], Flags], tick: Callable[[], None]
+    model: Model, are_suspect: Suspicion, tick: Callable[[], None], supertype: str | None = None
 ) -> Iterable[Instance]:
-    """The instances that `are_suspect` flags, in file order. Of a model that has no columns, these are all."""
+    """The instances that `are_suspect` flags, in file order. Of a model that has no columns, these are all.
+
+    With `supertype`, only the instances of that entity and its subtypes are looked at.
+    """
     if not isinstance(model, StoredModel):
-        return model.instances()
-    suspects = []
+        return model.instances(supertype)
+    suspects = [NO_ROWS]
     for entity in model.columns.entities:
+        if supertype is not None and supertype not in entity.lineage:
+            continue
         rows = model.columns.rows_of([entity.name])
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             tick()
