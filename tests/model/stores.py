@@ -18,6 +18,9 @@ from mvd.model.scanner import choice, twin
 from mvd.model.values import flatten
 from mvd.schema import computed
 from mvd.schema.subtypes import TypeHierarchy
+from mvd.validation.agreements.breaches import CheckedModel
+from mvd.validation.agreements.catalogue import codes_for
+from mvd.validation.agreements.functions import FUNCTIONS, run_function
 from mvd.validation.express.attributes import check_schema
 from mvd.validation.express.where import check_where
 
@@ -144,3 +147,20 @@ def assert_validation_agrees(data):
         found.append(Counter([*check_schema(wrap(model)), *check_where(wrap(model)), *model.findings()]))
     assert found[0] == found[1]
     return {finding.code for finding in found[0]}
+
+
+def assert_agreements_agree(data):
+    """The functions of the agreements find the same, in the same order, with columns and without. Returns codes."""
+    try:
+        model = open_model(data, name="model")
+    except MvdError:
+        return set()
+    plain = WithoutColumns(model)
+    plain.header, plain.release_source = model.header, model.release_source
+    codes = [code for code in codes_for(model.release, ()) if code in FUNCTIONS]
+    by_column, by_instance = (
+        [finding for code in codes for finding in run_function(code, CheckedModel(each, lambda: None))]
+        for each in (model, plain)
+    )
+    assert by_column == by_instance
+    return {finding.code for finding in by_column}

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.model.stores import assert_all_ways_agree, assert_validation_agrees
+from tests.model.stores import assert_agreements_agree, assert_all_ways_agree, assert_validation_agrees
 from tools.fuzz_scanner import mutated
 
 LARGEST = 300_000
@@ -29,3 +29,7 @@ def test_they_agree_on_mutations_too(reference):
 
 def test_validating_by_column_loses_no_finding(reference):
     assert len(set().union(*map(assert_validation_agrees, models_in(reference / "corpus")))) > 10
+
+
+def test_the_agreements_lose_none_either(reference):
+    assert len(set().union(*map(assert_agreements_agree, models_in(reference / "corpus")))) > 5

@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
+from operator import eq
+
+import numpy as np
+
 from mvd._base.keys import name_token
+from mvd.model.columns.column import Flags, Rows
 from mvd.model.protocol import Instance
+from mvd.model.store import StoredModel
+from mvd.schema import Entity
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes
 from mvd.validation.agreements.catalogue import family_of
+from mvd.validation.agreements.columns import may_be_set, may_have
 from mvd.validation.agreements.tables import Deprecation, deprecations
 from mvd.validation.findings import FaultWords
 from mvd.validation.values import describe
@@ -19,11 +28,24 @@ def nothing_deprecated(checked: CheckedModel) -> Outcomes:
     rows = deprecations(family)
     for entity in dict.fromkeys(row.entity for row in rows):
         own_rows = [row for row in rows if row.entity == entity]
-        for instance in checked.each(entity):
+        for instance in checked.suspects(partial(_may_use_any, own_rows), entity):
             for row in own_rows:
                 breach = _attribute_use(instance, row, family) if row.attribute else _entity_use(instance, row, family)
                 if breach is not None:
                     yield breach
+
+
+def _may_use_any(deprecated: list[Deprecation], model: StoredModel, entity: Entity, rows: Rows) -> Flags:
+    """Which instances of one entity may be, or may have, something that is `deprecated`."""
+    suspect = np.zeros(len(rows), bool)
+    for each in deprecated:
+        if not each.attribute:
+            suspect |= entity.name == each.entity
+        elif each.value:
+            suspect |= may_have(model, rows, each.attribute, partial(eq, each.value))
+        else:
+            suspect |= may_be_set(model, rows, entity, each.attribute)
+    return suspect
 
 
 def _entity_use(instance: Instance, row: Deprecation, family: str) -> Breach | None:

@@ -8,10 +8,16 @@ from functools import cached_property, partial
 from itertools import pairwise
 from operator import mul
 
+import numpy as np
+
+from mvd.model.columns.column import Flags, Rows
 from mvd.model.computed.related import members
 from mvd.model.protocol import Instance
+from mvd.model.store import StoredModel
 from mvd.model.values import instances_in
+from mvd.schema import Entity
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, UnusableValue, is_a
+from mvd.validation.agreements.columns import ends_of, keeps_order, points_of
 from mvd.validation.agreements.geometry import Point, at_indices, coordinates_of, parts, point_in_words, point_list
 from mvd.validation.findings import FaultWords
 from mvd.validation.values import describe
@@ -27,12 +33,32 @@ _PairSearch = Callable[[list[Point], float], _Pair | None]
 
 def no_repeated_points(checked: CheckedModel) -> Outcomes:
     """GEM111: a polyloop or polyline has no point twice. A closed polyline ends in the instance that it starts with."""
-    return checked.judge(partial(_check_polygon, _Precisions(checked)), checked.each("IfcPolyLoop", "IfcPolyline"))
+    precisions = _Precisions(checked)
+    curves = checked.suspects(partial(_may_repeat_a_point, precisions.coarsest), "IfcPolyLoop", "IfcPolyline")
+    return checked.judge(partial(_check_polygon, precisions), curves)
 
 
 def distinct_neighbours(checked: CheckedModel) -> Outcomes:
     """GEM112: no point of an indexed curve is the same as the next."""
     return checked.judge(partial(_check_indexed_curve, _Precisions(checked)), checked.each("IfcIndexedPolyCurve"))
+
+
+def _may_repeat_a_point(precision: float, model: StoredModel, entity: Entity, rows: Rows) -> Flags:
+    """Which polyloops or polylines have a point that cannot be read, or two that are near along one direction."""
+    is_line = "IfcPolyline" in entity.lineage
+    points = points_of(model, rows, "Points" if is_line else "Polygon")
+    is_compared = np.ones(len(points.owners), bool)
+    if is_line and keeps_order(model):
+        firsts, lasts = ends_of(points.owners)
+        is_compared[lasts] = points.rows[firsts] != points.rows[lasts]
+    owners = points.owners[is_compared]
+    along = (points.coordinates[is_compared] * _SLANT).sum(axis=1)
+    order = np.lexsort((along, owners))
+    # Twice the precision leaves room for rounding.
+    is_near_next = (np.diff(along[order]) <= 2 * precision) & (np.diff(owners) == 0)
+    suspect: Flags = points.dimensions == 0
+    suspect[owners[1:][is_near_next]] = True
+    return suspect
 
 
 def _check_polygon(precisions: _Precisions, curve: Instance) -> Breach | None:
@@ -100,11 +126,11 @@ class _Precisions:
     def __init__(self, checked: CheckedModel) -> None:
         self._checked = checked
         possible = [_DEFAULT_PRECISION, *map(_precision_of, checked.each("IfcGeometricRepresentationContext"))]
-        self._finest, self._coarsest = min(possible), max(possible)
+        self._finest, self.coarsest = min(possible), max(possible)
 
     def same_points(self, curve: Instance, points: list[Point], search: _PairSearch) -> _Pair | None:
         """The pair that `search` finds among the points of `curve`. Its context is looked up only if that matters."""
-        pair = search(points, self._coarsest)
+        pair = search(points, self.coarsest)
         if pair is None or math.dist(points[pair[0]], points[pair[1]]) < self._finest:
             return pair
         return search(points, self._by_instance.get(curve, _DEFAULT_PRECISION))

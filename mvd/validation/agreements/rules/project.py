@@ -5,9 +5,13 @@ from __future__ import annotations
 import re
 
 from mvd._base.keys import count_token, name_token
+from mvd.model.columns.column import Flags, Rows
 from mvd.model.protocol import Model
+from mvd.model.store import StoredModel
+from mvd.schema import Entity
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes
 from mvd.validation.express.global_ids import check_global_id
+from mvd.validation.express.suspects import may_misfit
 from mvd.validation.findings import FaultWords
 from mvd.validation.values import alternatives, describe_all
 
@@ -32,11 +36,15 @@ def _schema_identifier(model: Model) -> str:
 
 def valid_global_ids(checked: CheckedModel) -> Outcomes:
     """PJS003: a GlobalId is a number of 128 bits in IFC's base 64."""
-    for instance in checked.each("IfcRoot"):
+    for instance in checked.suspects(_may_have_invalid_global_id, "IfcRoot"):
         mismatch = check_global_id(instance.get("GlobalId"))
         if mismatch is not None:
             message = f"GlobalId must be {mismatch.expected}; found {mismatch.found}"
             yield Breach(instance, "GlobalId", FaultWords(message, f"GlobalId: {mismatch.expected}", mismatch.found))
+
+
+def _may_have_invalid_global_id(model: StoredModel, entity: Entity, rows: Rows) -> Flags:
+    return may_misfit(model, rows, entity.attributes["GlobalId"], check_global_id)
 
 
 def one_project(checked: CheckedModel) -> Outcomes:

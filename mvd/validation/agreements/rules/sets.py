@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from mvd._base.keys import name_token
-from mvd.model.protocol import Instance
-from mvd.schema import Release
+from mvd.model.columns.column import Flags, Rows
+from mvd.model.protocol import Instance, Value
+from mvd.model.store import StoredModel
+from mvd.schema import Entity, Release
 from mvd.schema.relationships import SET_MEMBERS, TYPE_OBJECT
 from mvd.schema.standard_sets import Applicable, SetTemplate, predefined_types, standard_sets
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, Undecided
+from mvd.validation.agreements.columns import may_have
 from mvd.validation.findings import FaultWords
 from mvd.validation.property_sets.sets import SetChecks
 from mvd.validation.values import describe
@@ -21,12 +24,15 @@ _METHOD = "BaseQuantities"
 
 def agreement_on(property_set: Instance) -> str | None:
     """The code of the rule that judges a set, by its entity and its name; None if there is none."""
-    name = property_set.get("Name")
+    return _agreement_on_name(property_set.entity, property_set.get("Name"))
+
+
+def _agreement_on_name(entity: Entity, name: Value) -> str | None:
     if not isinstance(name, str):
         return None
-    if "IfcElementQuantity" in property_set.entity.lineage:
+    if "IfcElementQuantity" in entity.lineage:
         return "QTY001" if name.startswith("Qto_") else None
-    if "IfcPropertySet" in property_set.entity.lineage and name.lower().startswith("pset"):
+    if "IfcPropertySet" in entity.lineage and name.lower().startswith("pset"):
         return "PSE001" if name.startswith("Pset_") else "PSE002"
     return None
 
@@ -92,7 +98,13 @@ def _with_predefined_type(applicable: Applicable, set_name: str, release: Releas
 
 def _sets_of(checked: CheckedModel, entity: str, code: str) -> Iterator[Instance]:
     """Yield the sets of `entity` that the rule `code` judges."""
-    return (each for each in checked.each(entity) if agreement_on(each) == code)
+    suspects = checked.suspects(partial(_may_be_judged_by, code), entity)
+    return (each for each in suspects if agreement_on(each) == code)
+
+
+def _may_be_judged_by(code: str, model: StoredModel, entity: Entity, rows: Rows) -> Flags:
+    """Which sets may have a name for which the rule `code` judges them."""
+    return may_have(model, rows, "Name", lambda name: _agreement_on_name(entity, name) == code)
 
 
 def _departures(property_set: Instance, members_attribute: str, checks: SetChecks) -> Outcomes:

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 
+import numpy as np
+
 from mvd._base.keys import name_token
+from mvd.model.columns.column import Flags, Rows
 from mvd.model.computed.related import members
 from mvd.model.protocol import Instance
+from mvd.model.store import StoredModel
+from mvd.schema import Entity
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes
+from mvd.validation.agreements.columns import read
 from mvd.validation.findings import FaultWords
 from mvd.validation.values import describe
 
@@ -20,7 +26,7 @@ def shapes_of(product: Instance) -> list[Instance]:
 
 def distinct_identifiers(checked: CheckedModel) -> Outcomes:
     """GEM003: no two shapes of a product have the same RepresentationIdentifier."""
-    for product in checked.each("IfcProduct"):
+    for product in checked.suspects(_may_have_several_shapes, "IfcProduct"):
         shapes = shapes_of(product)
         if len(shapes) < 2:
             continue
@@ -29,6 +35,15 @@ def distinct_identifiers(checked: CheckedModel) -> Outcomes:
                 message = f"It has {count:,} shapes with the identifier {describe(identifier)}, and may have one"
                 words = FaultWords(message, f"1 shape {describe(identifier)}", f"{count:,}")
                 yield Breach(product, name_token(identifier), words)
+
+
+def _may_have_several_shapes(model: StoredModel, entity: Entity, products: Rows) -> Flags:
+    """Which products may have more than one representation."""
+    definitions, suspect = read(model, products, "Representation")
+    shapes, is_unread = read(model, definitions.targets, "Representations")
+    suspect[definitions.owners[is_unread]] = True
+    suspect |= np.bincount(definitions.owners[shapes.owners], minlength=len(products)) > 1
+    return suspect
 
 
 def matching_mapped_shapes(checked: CheckedModel) -> Outcomes:

@@ -5,10 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from mvd._base.text import plural
+from mvd.model.columns.column import Flags, Rows
+from mvd.model.columns.texts import Hashes, are_repeated, mixed, summed
 from mvd.model.computed.related import members
 from mvd.model.protocol import Instance, Value
+from mvd.model.store import StoredModel
+from mvd.schema import Entity
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, UnusableValue, is_a
+from mvd.validation.agreements.columns import Points, ends_of, keeps_order, may_have, points_of, read, references
 from mvd.validation.agreements.geometry import (
     Point,
     at_indices,
@@ -32,8 +39,47 @@ def closed_shells(checked: CheckedModel) -> Outcomes:
     shells = [
         shell for brep in faceted for name in ("Outer", "Voids") for shell in members(brep, name, "IfcClosedShell")
     ]
-    yield from checked.judge(_check_shell, dict.fromkeys(shells))
+    suspects = set(checked.suspects(_may_be_open, "IfcClosedShell")) if shells else set()
+    yield from checked.judge(_check_shell, [shell for shell in dict.fromkeys(shells) if shell in suspects])
     yield from checked.judge(_check_face_set, checked.each("IfcTriangulatedFaceSet", "IfcPolygonalFaceSet"))
+
+
+def _may_be_open(model: StoredModel, entity: Entity, shells: Rows) -> Flags:
+    """Which shells are not shown to consist of polyloops that use each edge once in each direction."""
+    if not keeps_order(model):
+        return np.ones(len(shells), bool)
+    faces = references(model, shells, "CfsFaces")
+    bounds = references(model, faces.targets, "Bounds")
+    loops = references(model, bounds.targets, "Bound")
+    points = points_of(model, loops.targets, "Polygon")
+    shell_of_bound = faces.owners[bounds.owners]
+    shell_of_loop = shell_of_bound[loops.owners]
+    shell_of_edge = shell_of_loop[points.owners]
+    is_reversed = may_have(model, bounds.targets, "Orientation", lambda value: value is False)
+    _, is_unread = read(model, bounds.targets, "Orientation")
+
+    suspect = faces.doubtful
+    suspect[faces.owners[bounds.doubtful]] = True
+    suspect[shell_of_bound[loops.doubtful | is_unread]] = True
+    suspect[shell_of_loop[points.dimensions != 3]] = True
+
+    starts, ends = _edges(points, is_reversed[loops.owners])
+    forwards = mixed(mixed(starts, shell_of_edge), ends)
+    backwards = mixed(mixed(ends, shell_of_edge), starts)
+    suspect[shell_of_edge[(starts == ends) | are_repeated(forwards)]] = True
+    suspect |= summed(len(shells), shell_of_edge, forwards) != summed(len(shells), shell_of_edge, backwards)
+    return suspect
+
+
+def _edges(points: Points, is_reversed: Flags) -> tuple[Hashes, Hashes]:
+    """The hashes of where each edge of some loops starts and ends. There is one edge for each of their points."""
+    x, y, z = (points.coordinates + 0.0).view(np.uint64).T  # adding 0 makes -0.0 the same as 0.0
+    corners = mixed(mixed(mixed(x, 0), y), z)
+    following = np.roll(corners, -1)
+    firsts, lasts = ends_of(points.owners)
+    following[lasts] = corners[firsts]
+    runs_back = is_reversed[points.owners]
+    return np.where(runs_back, following, corners), np.where(runs_back, corners, following)
 
 
 def _check_shell(shell: Instance) -> Breach | None:

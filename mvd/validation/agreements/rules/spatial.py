@@ -5,11 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from mvd._base.keys import count_token
+from mvd.model.columns.column import Flags, Rows, flags_at, matching
 from mvd.model.computed.related import members, related_by
 from mvd.model.protocol import Instance
+from mvd.model.store import StoredModel
 from mvd.model.values import instances_in
-from mvd.schema import Release
+from mvd.schema import Entity, Inverse, Release
 from mvd.schema.relationships import PART_OF
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, is_a
 from mvd.validation.agreements.tables import allowed_parts, allowed_wholes
@@ -92,7 +96,7 @@ def one_place(checked: CheckedModel) -> Outcomes:
     nowhere = FaultWords(
         "It has no place: it is on no storey, and has no other container, whole or host", expected, "none"
     )
-    for element in checked.each("IfcElement"):
+    for element in checked.suspects(_lack_one_place, "IfcElement"):
         inverses = [name for name in _PLACES if name in element.entity.inverses and element.get(name)]
         if not inverses:
             yield Breach(element, "no-place", nowhere)
@@ -100,6 +104,21 @@ def one_place(checked: CheckedModel) -> Outcomes:
             found = " and ".join(_place_in_words(element, name) for name in inverses)
             words = FaultWords(f"It is {found}; it must have only one of these places", expected, found)
             yield Breach(element, " ".join(inverses), words)
+
+
+def _lack_one_place(model: StoredModel, entity: Entity, elements: Rows) -> Flags:
+    """Which elements have none of the inverses that give a place, or several."""
+    counts = np.zeros(len(elements), int)
+    for name in _PLACES.keys() & entity.inverses.keys():
+        counts += _have_inverse(model, entity.inverses[name], elements)
+    are_not_one: Flags = counts != 1
+    return are_not_one
+
+
+def _have_inverse(model: StoredModel, inverse: Inverse, rows: Rows) -> Flags:
+    """Which rows have a member in an inverse attribute."""
+    owners, _ = matching(rows, model.inverse_rows(inverse.entity, inverse.attribute).targets)
+    return flags_at(len(rows), owners)
 
 
 def _place_in_words(element: Instance, inverse: str) -> str:
@@ -110,12 +129,16 @@ def _place_in_words(element: Instance, inverse: str) -> str:
 
 def placed_in_whole(checked: CheckedModel) -> Outcomes:
     """OJP001: an element that is a part of another has a local placement, which is relative to that of the whole."""
-    for part in checked.each("IfcElement"):
+    for part in checked.suspects(_are_parts, "IfcElement"):
         for whole in related_by(part, PART_OF, "IfcElement"):
             found = _misplacement(part, whole)
             if found:
                 expected = f"a local placement relative to that of {describe(whole)}"
                 yield Breach(part, "placement", FaultWords(f"As a part, it needs {expected}; {found}", expected, found))
+
+
+def _are_parts(model: StoredModel, entity: Entity, elements: Rows) -> Flags:
+    return _have_inverse(model, entity.inverses[PART_OF.inverse], elements)
 
 
 def _misplacement(part: Instance, whole: Instance) -> str | None:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
+import numpy as np
+
 from mvd._base.text import plural
+from mvd.model.columns.column import Positions, Rows, matching, union
 from mvd.model.inverses import referrers
 from mvd.model.protocol import Instance
+from mvd.model.store import StoredModel, referenced_keys
 from mvd.model.values import instances_in
 from mvd.schema import Entity, Release
 from mvd.schema.subtypes import names_within
@@ -28,17 +32,60 @@ _RESOURCE_RELATIONSHIP = "IfcResourceLevelRelationship"
 
 def everything_used(checked: CheckedModel) -> Outcomes:
     """IFC106: every instance is reached from a rooted one. What only an unused instance uses is not reported again."""
-    uses = _Uses(checked)
-    reached: set[Instance] = set()
-    uses.spread(checked.each("IfcRoot"), reached)
-    unused = [instance for instance in checked.model.instances() if instance not in reached]
+    unused = _unused_instances(checked)
+    if not unused:
+        return
+    uses = _Uses(checked, unused)
     dependants = uses.dependants_of(unused)
+    unreported = set(unused)
     # Those that depend on no other come first. What is left after them is a cycle.
     for instance in sorted(unused, key=dependants.__contains__):
-        if instance not in reached:
-            count_before = len(reached)
-            uses.spread([instance], reached)
-            yield _breach(instance, len(reached) - count_before - 1)
+        if instance in unreported:
+            count_before = len(unreported)
+            uses.spread([instance], unreported)
+            yield _breach(instance, count_before - len(unreported) - 1)
+
+
+def _unused_instances(checked: CheckedModel) -> list[Instance]:
+    """The instances that no rooted one leads to, in file order."""
+    model = checked.model
+    if isinstance(model, StoredModel):
+        return list(map(model.instance_at, _unused_rows(model, checked.tick).tolist()))
+    instances = list(model.instances())
+    unreached = set(instances)
+    _Uses(checked, instances).spread(checked.each("IfcRoot"), unreached)
+    return [instance for instance in instances if instance in unreached]
+
+
+def _unused_rows(model: StoredModel, tick: Callable[[], None]) -> Positions:
+    """The rows that no rooted one leads to."""
+    sources, targets = map(np.concatenate, zip(*_steps(model, tick), strict=True))
+    order = np.argsort(sources, kind="stable")
+    sources, targets = sources[order], targets[order]
+    is_unreached = model.columns.kinds >= 0
+    level = model.columns.rows_of(model.release.subtypes("IfcRoot"))
+    while len(level):
+        tick()
+        is_unreached[level] = False
+        following = targets[matching(level, sources)[1]]
+        level = union(following[is_unreached[following]]).astype(np.int32)
+    return np.flatnonzero(is_unreached)
+
+
+def _steps(model: StoredModel, tick: Callable[[], None]) -> Iterator[tuple[Rows, Rows]]:
+    """Yield pairs of arrays, in which each row of the first leads to the row at the same position in the second."""
+    for entity in model.columns.entities:
+        rows = model.columns.rows_of([entity.name])
+        for name in _referring_attributes(entity, model.release):
+            tick()
+            column, left_out = model.columns.read(rows, entity.attributes[name])
+            yield rows[column.owners], column.targets
+            for row in rows[left_out].tolist():
+                targets = np.array(referenced_keys(model.instance_at(row).get(name)), np.int32)
+                yield np.full(len(targets), row, np.int32), targets
+    for describer, attribute in _ways_back(model.release):
+        index = model.inverse_rows(describer, attribute)
+        yield index.targets, index.sources
 
 
 def _breach(instance: Instance, dependants: int) -> Breach:
@@ -50,26 +97,28 @@ def _breach(instance: Instance, dependants: int) -> Breach:
 
 
 class _Uses:
-    """What each instance of a model leads to."""
+    """What each of some `instances` of a model leads to."""
 
-    def __init__(self, checked: CheckedModel) -> None:
+    def __init__(self, checked: CheckedModel, instances: Iterable[Instance]) -> None:
         self._checked = checked
+        wanted = set(instances)
         # Few instances have a style or a layer, so one index is quicker than asking every point for its inverses.
         self._describers: dict[Instance, list[Instance]] = {}
         for entity, attribute in _ways_back(checked.release):
-            for target, sources in referrers(checked.model, entity, attribute).items():
-                self._describers.setdefault(target, []).extend(sources)
+            index = referrers(checked.model, entity, attribute)
+            for target in wanted.intersection(index):
+                self._describers.setdefault(target, []).extend(index[target])
         self._described = set(self._describers)
 
-    def spread(self, starts: Iterable[Instance], reached: set[Instance]) -> None:
-        """Add `starts` to `reached`, and all that they lead to. It goes level by level, as sets do that quickest."""
-        level = set(starts) - reached
+    def spread(self, starts: Iterable[Instance], unreached: set[Instance]) -> None:
+        """Take `starts` from `unreached`, and all that they lead to. It goes level by level, which suits sets."""
+        level = set(starts)
         while level:
-            reached |= level
+            unreached -= level
             following = self._targets(level)
             for described in level & self._described:
                 following += self._describers[described]
-            level = set(following) - reached
+            level = unreached.intersection(following)
 
     def dependants_of(self, instances: list[Instance]) -> set[Instance]:
         """What `instances` lead to in one step. A style depends on the item that it describes, and not the reverse."""
