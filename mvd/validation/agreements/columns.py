@@ -21,7 +21,7 @@ _LARGEST_EXACT = 2.0**53
 """From here on, two integers that differ may be the same float."""
 
 
-class References(NamedTuple):
+class ReferenceColumn(NamedTuple):
     """What some rows refer to in one attribute."""
 
     owners: Positions
@@ -31,7 +31,7 @@ class References(NamedTuple):
     """For each row, whether it has no reference, or has something that is not among them."""
 
 
-class Points(NamedTuple):
+class CurvePoints(NamedTuple):
     """The points of some curves. Those of one curve are together, and in their order if the model `keeps_order`."""
 
     owners: Positions
@@ -64,14 +64,14 @@ def read(model: StoredModel, rows: Rows, name: str) -> tuple[Column, Flags]:
     return combined(columns), is_unread
 
 
-def references(model: StoredModel, rows: Rows, name: str) -> References:
+def references(model: StoredModel, rows: Rows, name: str) -> ReferenceColumn:
     """The references in an explicit attribute of some rows."""
     column, doubtful = read(model, rows, name)
     doubtful |= ~flags_at(len(rows), column.owners)
     for each in column.simple:
         doubtful[each.owners] = True
     order = np.argsort(column.owners, kind="stable")
-    return References(column.owners[order], column.targets[order], doubtful)
+    return ReferenceColumn(column.owners[order], column.targets[order], doubtful)
 
 
 def may_have(model: StoredModel, rows: Rows, name: str, is_wanted: Callable[[MemberValue], bool]) -> Flags:
@@ -92,7 +92,7 @@ def may_be_set(model: StoredModel, rows: Rows, entity: Entity, name: str) -> Fla
     return flags
 
 
-def points_of(model: StoredModel, curves: Rows, name: str) -> Points:
+def points_of(model: StoredModel, curves: Rows, name: str) -> CurvePoints:
     """The IfcCartesianPoints that some curves have in the attribute `name`."""
     owners, targets, doubtful = references(model, curves, name)
     point_rows, places = distinct(targets)
@@ -101,7 +101,7 @@ def points_of(model: StoredModel, curves: Rows, name: str) -> Points:
     dimensions[owners] = point_dimensions[places]
     doubtful[owners[dimensions[owners] != point_dimensions[places]]] = True
     dimensions[doubtful] = 0
-    return Points(owners, targets, coordinates[places], dimensions)
+    return CurvePoints(owners, targets, coordinates[places], dimensions)
 
 
 def _coordinates(model: StoredModel, points: Rows) -> tuple[NDArray[np.float64], Positions]:

@@ -11,9 +11,8 @@ REPEATING, SOUND, UNUSABLE = [(0.0, 0.0), (0.0, 0.0), (1.0, 0.0)], [(0.0, 0.0), 
 
 def stored_report(points, **options):
     model = Sample("IFC4")
-    shape = model.shape("Axis", "Curve2D")
-    shape.values["Items"] = [model.polyline(*points)]
-    model.shaped("IfcWall", shape)
+    shape = model.shape("Axis", "Curve2D", model.polyline(*points))
+    model.shaped("IfcWall", shape, GlobalId="0" * 22)
     report = mvd.validate(model, **{"only": "agreements", **options})
     return read_report(render(report, "json"))
 

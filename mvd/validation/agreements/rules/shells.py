@@ -15,7 +15,7 @@ from mvd.model.protocol import Instance, Value
 from mvd.model.store import StoredModel
 from mvd.schema import Entity
 from mvd.validation.agreements.breaches import Breach, CheckedModel, Outcomes, UnusableValue, is_a
-from mvd.validation.agreements.columns import Points, ends_of, keeps_order, may_have, points_of, read, references
+from mvd.validation.agreements.columns import CurvePoints, ends_of, keeps_order, may_have, points_of, read, references
 from mvd.validation.agreements.geometry import (
     Point,
     at_indices,
@@ -71,7 +71,7 @@ def _may_be_open(model: StoredModel, entity: Entity, shells: Rows) -> Flags:
     return suspect
 
 
-def _edges(points: Points, is_reversed: Flags) -> tuple[Hashes, Hashes]:
+def _edges(points: CurvePoints, is_reversed: Flags) -> tuple[Hashes, Hashes]:
     """The hashes of where each edge of some loops starts and ends. There is one edge for each of their points."""
     x, y, z = (points.coordinates + 0.0).view(np.uint64).T  # adding 0 makes -0.0 the same as 0.0
     corners = mixed(mixed(mixed(x, 0), y), z)
