@@ -12,7 +12,7 @@ from mvd._base.errors import ModelError
 from mvd._base.text import excerpt
 from mvd.model.protocol import Getter, Instance, Model
 from mvd.model.writers.step import StepWriter
-from mvd.report.pictures.alignments import AlignmentRecords, has_alignments, misplaced_products
+from mvd.report.pictures.restating import Restater, misplaced_products, needs_restating
 from mvd.report.pictures.triangles import Floats
 from mvd.schema import Entity
 
@@ -41,7 +41,7 @@ def mesh_model(model: Model, content: bytes) -> list[Mesh]:
     products = [each for each in model.instances("IfcProduct") if each.get("Representation") is not None]
     if not products:
         raise ModelError("the model has no geometry", model.name)
-    if _is_plain_step(content) and not model.findings() and not has_alignments(model):
+    if _is_plain_step(content) and not model.findings() and not needs_restating(model):
         numbers = [int((product.id or "#0")[1:]) for product in products]
     else:
         writer = StepWriter(_WithoutProperties(model))
@@ -77,11 +77,10 @@ def _is_plain_step(content: bytes) -> bool:
 
 
 def _step_for_mesher(writer: StepWriter) -> bytes:
-    """What `writer` writes, with what follows an alignment restated."""
+    """What `writer` writes, with what the mesher would get wrong restated."""
     header, *records, end = writer.lines()
-    if has_alignments(writer.model):
-        restated = AlignmentRecords(writer)
-        records = [restated.restate(*pair) for pair in zip(writer.model.instances(), records, strict=True)]
+    restater = Restater(writer)
+    records = [restater.restate(*pair) for pair in zip(writer.model.instances(), records, strict=True)]
     return "".join([header, *records, end]).encode()
 
 

@@ -79,3 +79,34 @@ def test_a_profile_is_swept_along_a_stretch_of_an_alignment_with_its_x_upwards()
     sweep = r"IFCDIRECTRIXDERIVEDREFERENCESWEPTAREASOLID(\1,$,#915,IFCLENGTHMEASURE(20.),IFCLENGTHMEASURE(80.),#1)"
     text = re.sub(r"IFCEXTRUDEDAREASOLID\((#\d+),\$,#1,1\.0+\)", sweep, on_track())
     assert extents(text.encode())["Rail"] == pytest.approx([100, 20, 7, 100.1, 80, 7.2], abs=1e-3)
+
+
+@pytest.mark.parametrize("in_tree", [False, True])
+@pytest.mark.parametrize(
+    ("primitive", "expected"),
+    [
+        ("IFCRIGHTCIRCULARCYLINDER(#901,2.,1.)", [9, -1, 0, 11, 1, 2]),
+        ("IFCRIGHTCIRCULARCONE(#901,2.,1.)", [9, -1, 0, 11, 1, 2]),
+        ("IFCRECTANGULARPYRAMID(#901,1.,2.,3.)", [10, 0, 0, 11, 2, 3]),
+    ],
+)
+def test_the_primitives_of_csg_have_their_shapes(primitive, expected, in_tree):
+    records = f"{primitive};\n#901=IFCAXIS2PLACEMENT3D(#902,$,$);\n#902=IFCCARTESIANPOINT((10.,0.,0.))"
+    records = f"IFCCSGSOLID(#900);\n#900={records}" if in_tree else records
+    text = re.sub(r"IFCEXTRUDEDAREASOLID\(.*\)", records, step([Box("Solid", (0, 0, 0), (1, 1, 1))]).decode())
+    assert extents(text.replace("SweptSolid", "CSG").encode())["Solid"] == pytest.approx(expected, abs=0.05)
+
+
+def test_an_element_stands_where_two_axes_of_its_grid_cross():
+    grid = """
+#900=IFCGRIDPLACEMENT(#901,$);#901=IFCVIRTUALGRIDINTERSECTION((#902,#903),(0.,0.));
+#902=IFCGRIDAXIS('A',#904,.T.);#904=IFCPOLYLINE((#906,#907));
+#906=IFCCARTESIANPOINT((0.,5.));#907=IFCCARTESIANPOINT((20.,5.));
+#903=IFCGRIDAXIS('1',#905,.T.);#905=IFCPOLYLINE((#908,#909));
+#908=IFCCARTESIANPOINT((7.,0.));#909=IFCCARTESIANPOINT((7.,20.));
+#910=IFCGRID('1111111111111111111111',$,$,$,$,#911,$,(#902),(#903),$,$);#911=IFCLOCALPLACEMENT($,#912);
+#912=IFCAXIS2PLACEMENT3D(#913,$,$);#913=IFCCARTESIANPOINT((100.,0.,3.));
+ENDSEC;
+END-"""
+    text = re.sub(r"('Post',\$,\$,)#\d+", r"\1#900", step([Box("Post", (0, 0, 0), (1, 2, 3))]).decode())
+    assert extents(text.replace("\nENDSEC;\nEND-", grid).encode())["Post"] == pytest.approx([107, 5, 3, 108, 7, 6])
