@@ -15,6 +15,7 @@ from mvd.checking.checker import Checker, start_evaluation
 from mvd.checking.conformance import ConformanceChecker
 from mvd.checking.validator import Validator
 from mvd.model import Instance, Model, ModelSource
+from mvd.requirements.load import built_in_view
 from mvd.requirements.load import load_view as load_view
 from mvd.results import Report
 from mvd.view import View
@@ -34,6 +35,8 @@ def make_checker(view: View | Source, *, templates: Iterable[View | Source] = ()
 
     Its ``limits`` and ``encoding`` hold for the views too.
     """
+    if not isinstance(view, View):
+        view = built_in_view(view, only_to_check=True) or view
     loaded, *others = _load_views(view, templates, options.get("limits", DEFAULT_LIMITS), options.get("encoding"))
     return Checker(loaded, templates=others, **options)
 

@@ -28,9 +28,11 @@ from mvd.engine.evaluation.instances import ModelEvaluation
 from mvd.engine.results import ConceptResults
 from mvd.model import Model, ModelSource
 from mvd.model.scales import ViewUnits
+from mvd.model.store import StoredModel
 from mvd.results import SCOPE_NOT_CHECKED, ConceptResult, Diagnostic, FileResult, Finding, Report
 from mvd.schema import Release
 from mvd.view import View
+from mvd.view.derivation import Derivation
 
 _UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view", "empty-rule", "not-in-release")
 """The codes of the diagnostics which say that a part of the view was passed over."""
@@ -123,13 +125,23 @@ class Checker(BaseChecker):
         """Leave the compiled plans out of a pickle: they hold patterns, and are quick to make again."""
         return {**self.__dict__, "_plans": {}}
 
-    def _plan(self, release: Release) -> Plan:
-        """The view compiled for a release, which is done once."""
-        if release.name not in self._plans:
-            view = self.view.derive(release.name) if self.view.derive else self.view
-            self._plans[release.name] = Plan(view, release, self._options)
-            logger().debug("compiled %s for %s", view.path, release.name)
-        return self._plans[release.name]
+    def _plan(self, release: Release, entities: frozenset[str] | None = None) -> Plan:
+        """The view compiled for a release. With `entities`, it need only serve a model that has no others.
+
+        Most roots of a derived view are for entities that a model lacks. So the first plan leaves them out, and the
+        whole view is compiled only if another model needs more.
+        """
+        plan = self._plans.get(release.name)
+        if plan is not None and plan.serves(entities):
+            return plan
+        derive = self.view.derive
+        if plan is None and isinstance(derive, Derivation):
+            plan = Plan(derive(release.name, entities), release, self._options, entities=entities)
+        else:
+            plan = Plan(derive(release.name) if derive else self.view, release, self._options)
+        logger().debug("compiled %s for %s", plan.view.path, release.name)
+        self._plans[release.name] = plan
+        return plan
 
     def _report(self, file: FileResult, diagnostics: tuple[Diagnostic, ...] = ()) -> Report:
         """The report that holds one model's result. If the view was not compiled, its own diagnostics are all."""
@@ -140,7 +152,7 @@ class Checker(BaseChecker):
         """Yield the result of each concept, then the warnings about the model's units."""
         if not self._has_concepts:
             return
-        plan = self._plan(model.release)
+        plan = self._plan(model.release, _entities_of(model))
         results = [_missing_base_view_result(missing) for missing in plan.missing_base_views]
         yield from results
         concepts = ConceptResults(plan, model, monitor.tick)
@@ -188,8 +200,17 @@ def start_evaluation(checker: Checker, model: ModelSource) -> ModelEvaluation:
     return ModelEvaluation(checker._plan(opened.release), opened)
 
 
+def _entities_of(model: Model) -> frozenset[str] | None:
+    """The entities of a model's instances, with their supertypes; None unless its store knows them at once."""
+    if not isinstance(model, StoredModel):
+        return None
+    return frozenset(name for entity in model.columns.entities for name in entity.lineage)
+
+
 def _has_concepts(view: View) -> bool:
     """Whether a view may require anything, and does not only list entities."""
+    if view.derive is not None:
+        return True
     has_base_view = any(model_view.base_view for model_view in view.iter_model_views())
     roots = view.iter_roots()
     return has_base_view or any(root.concepts or root.specializations or root.applicability for root in roots)

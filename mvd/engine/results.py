@@ -75,8 +75,9 @@ class ConceptResults:
     def _evaluated(self, check: ConceptCheck, results: list[ConceptResult]) -> list[ConceptResult]:
         """Decide a concept once for its instances, and fill in the result of each level that is not skipped."""
         group = self._evaluation.applicable(check)
-        evaluator = Evaluator(self._evaluation.walker, group.instances)
-        results = [self._with_verdicts(result, check, group, evaluator) for result in results]
+        if self._evaluation.all_instances(check.selection.entities):
+            evaluator = Evaluator(self._evaluation.walker, group.instances)
+            results = [self._with_verdicts(result, check, group, evaluator) for result in results]
         return [self._with_reason(result, check) for result in results]
 
     def _with_reason(self, result: ConceptResult, check: ConceptCheck) -> ConceptResult:

@@ -48,15 +48,18 @@ def load_view(
     return read_yaml(data, name, limits, encoding)
 
 
-def built_in_view(source: Source) -> View | None:
-    """The built-in view that `source` names; None if it may be a file. Raises `ViewError` if it is neither."""
+def built_in_view(source: Source, *, only_to_check: bool = False) -> View | None:
+    """The built-in view that `source` names; None if it may be a file. Raises `ViewError` if it is neither.
+
+    With `only_to_check`, the view may lack what a checker derives for itself.
+    """
     if not isinstance(source, str) or source == STDIN:
         return None
     if os.path.isfile(source) or not _is_bare_name(source):
         return None
     from mvd.requirements.builtin import built_in_summaries, find_built_in
 
-    view = find_built_in(source)
+    view = find_built_in(source, only_to_check=only_to_check)
     if view is None and not os.path.exists(source):
         hint = did_you_mean(source, built_in_summaries()) or "; `mvd views` lists those"
         raise ViewError(f"no such file or built-in view{hint}", source)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
+from importlib.util import find_spec
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -21,6 +23,13 @@ _SOURCES = {
     "IFC4X2": ("IFC4_ADD2_TC1", "Pset_IFC4_ADD2.ifc"),
     "IFC4X3": ("IFC4X3_ADD2", "Pset_IFC4X3.ifc"),
 }
+
+_TEXT = rb"(?:\$|(?:'[^']*+')++)"
+_SET_RECORD = (
+    rb"IFCPROPERTYSETTEMPLATE\('[^']*+',[^,]*+,'(?P<name>[^']*+)',%b,(?:\$|\.(?P<type>\w++)\.),'(?P<applicable>[^']*+)'"
+    % _TEXT
+)
+"""An IfcPropertySetTemplate up to its ApplicableEntity."""
 
 _KINDS = {
     "P_SINGLEVALUE": "IfcPropertySingleValue",
@@ -174,27 +183,58 @@ def _type_object_names(occurrence: str) -> tuple[str, ...]:
 
 @cache
 def _read_templates(file_name: str) -> tuple[SetTemplate, ...]:
-    """The sets in one of the template files that IfcOpenShell ships. Raises `SchemaError` if it is missing."""
+    """The sets in one of the template files that IfcOpenShell ships. Raises `SchemaError` if it is missing.
+
+    Importing IfcOpenShell takes longer than a small check, so that waits until the members of a set are asked for.
+    """
+    package = find_spec("ifcopenshell")
+    path = Path(package.origin if package and package.origin else "").parent / "util" / "schema" / file_name
+    if package is None or not path.is_file():
+        raise SchemaError("IfcOpenShell's property set templates are missing; reinstall ifcopenshell", str(path))
+    templates = []
+    for record in re.finditer(_SET_RECORD, path.read_bytes()):
+        name = record["name"].decode()
+        template = SetTemplate(
+            name=name,
+            kind="IfcElementQuantity" if name.startswith("Qto_") else "IfcPropertySet",
+            template_type=(record["type"] or b"NOTDEFINED").decode(),
+            applicable=tuple(_parse_applicable(record["applicable"].decode())),
+            properties=_MemberTemplates(path, name),
+        )
+        templates.append(template)
+    return tuple(templates)
+
+
+class _MemberTemplates(Mapping[str, PropertyTemplate]):
+    """The properties or quantities of one standard set by name, which are read when they are first needed."""
+
+    def __init__(self, path: Path, set_name: str) -> None:
+        self._path = path
+        self._set_name = set_name
+
+    @cached_property
+    def _by_name(self) -> dict[str, PropertyTemplate]:
+        _, sets = _open_templates(self._path)
+        members = map(_property_template, sets[self._set_name].get_argument(6))
+        return {each.name: each for each in members}
+
+    def __getitem__(self, name: str) -> PropertyTemplate:
+        return self._by_name[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_name)
+
+    def __len__(self) -> int:
+        return len(self._by_name)
+
+
+@cache
+def _open_templates(path: Path) -> tuple[Any, dict[str, Any]]:
+    """A template file as IfcOpenShell reads it, which has to outlive its records, and its sets by name."""
     import ifcopenshell
 
-    path = Path(ifcopenshell.__file__).parent / "util" / "schema" / file_name
-    if not path.is_file():
-        raise SchemaError("IfcOpenShell's property set templates are missing; reinstall ifcopenshell", str(path))
     file = ifcopenshell.open(str(path))
-    return tuple(map(_set_template, file.by_type("IfcPropertySetTemplate")))
-
-
-def _set_template(record: Any) -> SetTemplate:
-    """An IfcPropertySetTemplate, which IfcOpenShell has read, as plain data."""
-    name, _description, template_type, applicable, members = map(record.get_argument, range(2, 7))
-    properties = [_property_template(member) for member in members]
-    return SetTemplate(
-        name=name,
-        kind="IfcElementQuantity" if name.startswith("Qto_") else "IfcPropertySet",
-        template_type=template_type or "NOTDEFINED",
-        applicable=tuple(_parse_applicable(applicable)),
-        properties=MappingProxyType({each.name: each for each in properties}),
-    )
+    return file, {record.get_argument(2): record for record in file.by_type("IfcPropertySetTemplate")}
 
 
 def _parse_applicable(text: str) -> Iterator[Applicable]:

@@ -1,11 +1,12 @@
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from mvd._io.resources import VIEWS
-from mvd.api import check, validate
+from mvd.api import Checker, check, make_checker, validate
 from mvd.authoring.cases import run_cases
 from mvd.cli import main
 from mvd.conformance.official import OFFICIAL_VIEWS
@@ -62,3 +63,32 @@ def test_general_usage_is_built_for_a_release():
     entities = {root.applicable_root_entity for root in view.iter_roots()}
     assert (view.mvdxml_version, view.model_views[0].applicable_schema) == ("1.1", "IFC2X3")
     assert entities & {"IfcWall", "IfcChimney"} == {"IfcWall"}
+
+
+def always_in_full(name):
+    view = find_built_in(name)
+    return replace(view, derive=lambda release: view.derive(release))
+
+
+@pytest.mark.parametrize("release", ["IFC2X3", "IFC4X3_ADD2"])
+def test_leaving_out_the_roots_that_a_model_lacks_changes_no_report(release):
+    def model(entity):
+        record = f"#1={entity}('{'0' * 22}',$,$,$,$,$,$,$,$);"
+        return f"ISO-10303-21;HEADER;FILE_SCHEMA(('{release}'));ENDSEC;DATA;{record}ENDSEC;END-ISO-10303-21;".encode()
+
+    whole = always_in_full("general-usage")
+    in_part, in_full = make_checker("general-usage"), Checker(whole)
+    for entity in ("IFCSLAB", "IFCSLAB", "IFCCOVERING", "IFCSLAB"):
+        report = in_part.check(model(entity))
+        assert report == in_full.check(model(entity))
+        reasons = {each.reason for each in report.files[0].concepts}
+        assert ("the model has no IfcCovering" in reasons) == (entity == "IFCSLAB")
+        assert any(each.failed for each in report.files[0].concepts)
+
+
+@pytest.mark.parametrize("also", [(), "scope"])
+@pytest.mark.parametrize("name", ["general-usage", "element-components"])
+def test_a_derived_view_gives_the_same_report_by_name_as_when_loaded(name, also):
+    house = Path(__file__).parents[2] / "examples" / "house.ifcxml"
+    whole = always_in_full(name)
+    assert check(name, house, also=also, xsd="off") == check(whole, house, also=also, xsd="off")

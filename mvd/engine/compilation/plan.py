@@ -92,9 +92,20 @@ class OccurrenceCheck:
 
 
 class Plan:
-    """The checks of a view. With `everything`, skipped concepts are compiled too, to find their errors."""
+    """The checks of a view. With `everything`, skipped concepts are compiled too, to find their errors.
 
-    def __init__(self, view: View, release: Release, options: PlanOptions, *, everything: bool = False) -> None:
+    With `entities`, the roots of any other entity are not compiled, and the plan `serves` only models that lack those.
+    """
+
+    def __init__(
+        self,
+        view: View,
+        release: Release,
+        options: PlanOptions,
+        *,
+        everything: bool = False,
+        entities: frozenset[str] | None = None,
+    ) -> None:
         self.view = view
         self.options = options
         self.types = TypeHierarchy(release)
@@ -104,6 +115,8 @@ class Plan:
         expressions = ExpressionCompiler(self.types, settings.precision if settings else None)
         self.templates = TemplateCompiler(TemplateIndex(view, options.templates), expressions, options.limits)
         self._everything = everything
+        self._entities = entities
+        self._left_out: set[str] = set()
         self._never_matching = NeverMatchingNames(self.types)
         self._selections: dict[int, RootSelection] = {}
 
@@ -120,6 +133,10 @@ class Plan:
                 Diagnostic("no-concepts", "warning", "the view has no concept to check", view.path)
             )
         self.diagnostics = tuple(dict.fromkeys(self._diagnostics))
+
+    def serves(self, entities: frozenset[str] | None) -> bool:
+        """Whether the plan can check a model that has only these entities, supertypes included. None stands for all."""
+        return not self._left_out if entities is None else self._left_out.isdisjoint(entities)
 
     def _note_other_releases(self, levels: RequirementLevels) -> None:
         """Warn of each ModelView whose applicableSchema names only other IFC releases."""
@@ -166,6 +183,9 @@ class Plan:
         entities = tuple(declaration.name for declaration in declarations if declaration)
         if not entities:
             return self._root_without_entity(root, document)
+        if self._entities is not None and self._entities.isdisjoint(entities):
+            self._left_out.update(entities)
+            return RootSelection(root, entities[0], InstanceRule(), entities[1:])
         compiler = RuleCompiler(self.templates, entities[0], self.options.reading)
         label = f"{root.label} / Applicability"
         try:
@@ -195,7 +215,7 @@ class Plan:
         if is_skipped and not (self._everything and use.parts):
             return ConceptCheck(use, RootSelection(use.root, None, InstanceRule()), levels, InstanceRule())
         selection = self._selection(use.root)
-        if selection.entity is None:
+        if self._left_out.issuperset(selection.entities):  # also if the release has none of them
             return ConceptCheck(use, selection, levels, InstanceRule())
         label = f"{use.root.label} / {use.concept.name}"
         unusable = use.error or self._find_unusable_setting(use)

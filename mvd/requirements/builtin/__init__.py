@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from mvd._io.resources import VIEWS
 from mvd.conformance.official import OFFICIAL_VIEWS, scope_view
+from mvd.requirements.builtin.usage import derived_view, view_to_derive
 from mvd.requirements.yaml import read_yaml
 from mvd.view import View
 
@@ -20,6 +21,8 @@ _SUMMARIES = MappingProxyType(
         "reference-view": "What the Reference View 1.2 of IFC4 lets a model hold.",
     }
 )
+_DERIVED = {"general-usage": "IFC4", "element-components": "IFC4X3"}
+"""The views that are derived from a release's tables, each with the release to take if no model gives one."""
 
 
 def built_in_summaries() -> Mapping[str, str]:
@@ -27,8 +30,13 @@ def built_in_summaries() -> Mapping[str, str]:
     return _SUMMARIES
 
 
-def find_built_in(name: str) -> View | None:
-    """The built-in view of that name."""
+def find_built_in(name: str, *, only_to_check: bool = False) -> View | None:
+    """The built-in view of that name.
+
+    With `only_to_check`, one that is derived from a release has no roots yet: a checker derives them for its models.
+    """
+    if only_to_check and name in _DERIVED:
+        return view_to_derive(name)
     return _load(name) if name in _SUMMARIES else None
 
 
@@ -38,6 +46,4 @@ def _load(name: str) -> View:
         return scope_view(name)
     if name == "handover":
         return read_yaml((VIEWS / "handover.yaml").read_bytes(), name)
-    from mvd.requirements.builtin.usage import element_components, general_usage
-
-    return general_usage("IFC4") if name == "general-usage" else element_components("IFC4X3")
+    return derived_view(name, _DERIVED[name])

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from mvd.requirements.yaml import build_view
+from mvd._base.limits import DEFAULT_LIMITS
+from mvd.requirements.yaml.document import from_data
+from mvd.requirements.yaml.outline import compile_view
 from mvd.schema import Entity, Release, load_release
 from mvd.schema.standard_sets import SetTemplate, predefined_types, standard_sets
-from mvd.view import View
+from mvd.view import ModelView, View
+from mvd.view.derivation import Derivation
 
 Data = dict[str, Any]
 
@@ -22,6 +25,7 @@ COMPONENTS = (
     "IfcVibrationDamper",
     "IfcDiscreteAccessoryType",
 )
+_TITLES = {"general-usage": "General usage", "element-components": "Element components"}
 _SHAPES = "Representation.Representations.IfcShapeRepresentation"
 _MAPPED = {"attribute": "RepresentationType", "equals": "MappedRepresentation"}
 
@@ -116,18 +120,34 @@ _OBJECT_KIND = _user_defined("Object Predefined Type", "ObjectType")
 _TYPE_KIND = _user_defined("Type Predefined Type", "ElementType")
 
 
-def general_usage(release_name: str) -> View:
-    """The view of every product and type of a release."""
-    return _general_usage(load_release(release_name))
+def derived_view(name: str, release_name: str, entities: frozenset[str] | None = None) -> View:
+    """One of the two views, for a release. With `entities`, only the roots of these have rules."""
+    release = load_release(release_name)
+    return _whole_view(name, release) if entities is None else _view(name, release, entities)
 
 
-def element_components(release_name: str) -> View:
-    """The view of those of the `COMPONENTS` that a release has."""
-    return _element_components(load_release(release_name))
+def view_to_derive(name: str) -> View:
+    """One of the two views without any root. That serves a checker, which derives it for each model's release."""
+    derive = Derivation(partial(derived_view, name))
+    title = _TITLES[name]
+    return View(name=title, model_views=(ModelView(name=title),), path=name, derive=derive)
 
 
 @cache
-def _general_usage(release: Release) -> View:
+def _whole_view(name: str, release: Release) -> View:
+    return _view(name, release, None)
+
+
+def _view(name: str, release: Release, entities: frozenset[str] | None) -> View:
+    roots = _general_usage(release) if name == "general-usage" else _element_components(release)
+    description = f"What the IFC specification says of these entities, derived from the tables of {release.name}."
+    data = {"format": 1, "name": _TITLES[name], "release": release.name, "description": description, "roots": roots}
+    view = compile_view(from_data(data, name, DEFAULT_LIMITS), DEFAULT_LIMITS, entities)
+    return replace(view, derive=Derivation(partial(derived_view, name)))
+
+
+def _general_usage(release: Release) -> list[Data]:
+    """The roots for every product and type of a release."""
     facts = _Facts(release)
     physical = {"not": {"is": [name for name in ("IfcFeatureElement", "IfcVirtualElement") if release.entity(name)]}}
     roots: list[Data] = [
@@ -151,7 +171,7 @@ def _general_usage(release: Release) -> View:
         concepts = list(facts.sets_of_kinds(entity))
         if concepts:
             roots.append({"entity": entity.name, "where": unused, "concepts": concepts})
-    return _view("general-usage", "General usage", release, roots, general_usage)
+    return roots
 
 
 def _if_any(concept: Data, key: str, pattern: str) -> Data:
@@ -160,8 +180,8 @@ def _if_any(concept: Data, key: str, pattern: str) -> Data:
     return concept | {"description": description, "where": {key: {"pattern": pattern}}}
 
 
-@cache
-def _element_components(release: Release) -> View:
+def _element_components(release: Release) -> list[Data]:
+    """The roots for those of the `COMPONENTS` that a release has."""
     facts = _Facts(release)
     roots = []
     for entity in filter(None, map(release.entity, COMPONENTS)):
@@ -174,14 +194,7 @@ def _element_components(release: Release) -> View:
             concepts += [_PLACED, _SHAPED, _MAPPED_GEOMETRY, _contained(release)]
         concepts += [*facts.common_set(entity), *facts.sets_of_kinds(entity), _CLASSIFIED]
         roots.append({"entity": entity.name, "concepts": [_IDENTITY, *concepts]})
-    return _view("element-components", "Element components", release, roots, element_components)
-
-
-def _view(name: str, title: str, release: Release, roots: Sequence[Data], derive: Callable[[str], View]) -> View:
-    """The view that has these roots. `derive` gives its variant for another release."""
-    description = f"What the IFC specification says of these entities, derived from the tables of {release.name}."
-    data = {"format": 1, "name": title, "release": release.name, "description": description, "roots": roots}
-    return replace(build_view(data, name=name), derive=derive)
+    return roots
 
 
 class _Facts:

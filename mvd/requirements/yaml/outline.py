@@ -37,18 +37,22 @@ ROOT_KEYS = ("entity", "name", "description", "where", "count", "level", "concep
 CONCEPT_KEYS = ("name", "description", "uuid", "code", "where", "level", "require")
 
 
-def compile_view(document: Item, limits: Limits) -> View:
-    """The View that a document in the YAML form describes."""
+def compile_view(document: Item, limits: Limits, entities: frozenset[str] | None = None) -> View:
+    """The View that a document in the YAML form describes.
+
+    With `entities`, the conditions in the roots of any other entity are not read, and so these have no rules.
+    """
     check_format(document)
-    return _OutlineReader(document, limits).view()
+    return _OutlineReader(document, limits, entities).view()
 
 
 class _OutlineReader:
     """Reads one document."""
 
-    def __init__(self, document: Item, limits: Limits) -> None:
+    def __init__(self, document: Item, limits: Limits, entities: frozenset[str] | None) -> None:
         fields = document.fields(VIEW_KEYS, ("name", "release", "roots"))
         self._document = document
+        self._entities = entities
         self._fields = fields
         self._name = fields["name"].name()
         self._uuid = _own_uuid(fields) or stable_uuid(self._name)
@@ -168,7 +172,7 @@ class _OutlineReader:
         """`root` with the Applicability that `where` and `count` make, and a uuid that is derived from `label`."""
         entity = root.applicable_root_entity
         applicability = None
-        if where:
+        if where and self._needs_rules(entity):
             facets = [self._conditions.read(each, Place(entity)) for each in where]
             templates, rules = self._translator.translate(facets, entity)
             applicability = Applicability(templates=templates, rules=rules, line=where[-1].line)
@@ -194,18 +198,23 @@ class _OutlineReader:
         if uuid in self._uuids_taken:
             fields["uuid"].fail("this uuid is already in use")
         self._uuids_taken |= {derived_uuid, uuid}
-        facet = self._conditions.read(fields["require"], Place(entity))
-        templates, rules = self._translator.translate([facet], entity)
-        return Concept(
+        concept = Concept(
             uuid=uuid,
             name=name,
             code=_optional_name(fields, "code"),
             definitions=_definitions(fields.get("description")),
-            templates=templates,
             requirements=self._read_level(fields["level"]) if "level" in fields else root_levels,
-            rules=rules,
             line=item.line,
         )
+        if not self._needs_rules(entity):
+            return concept
+        facet = self._conditions.read(fields["require"], Place(entity))
+        templates, rules = self._translator.translate([facet], entity)
+        return replace(concept, templates=templates, rules=rules)
+
+    def _needs_rules(self, entity: str) -> bool:
+        """Whether the conditions in the roots of `entity` are to be translated."""
+        return self._entities is None or entity in self._entities
 
 
 def _optional_name(fields: Fields, key: str) -> str | None:
