@@ -143,3 +143,53 @@ def test_a_literal_of_ids_that_cannot_be_compared_is_no_pass(literal, uncompared
     applicability = ids.WALLS + ids.facet("property", "P", "X", literal)
     view = ids.load(ids.document(ids.specification(ids.facet("attribute", "Tag"), applicability=applicability)))
     assert outcome(view, walls(one=uncompared, other=compared)) == not_checked()
+
+
+@pytest.mark.parametrize(
+    ("text", "meant", "sound", "cause"),
+    [
+        ("TBD; TBC", "IFCLABEL('TBC')", "IFCLABEL('TB')", "no list that has 'TBC'"),
+        ("[Lead, Zinc]", "IFCLABEL('Lead')", "IFCLABEL('Iron')", "no list"),
+        ("(30 | 60)", "IFCREAL(60.)", "IFCREAL(90.)", "no list"),
+        ("\u2022 Lead", "IFCLABEL('Lead')", "IFCLABEL('Iron')", "no list"),
+        ("Gen*c*0", "IFCLABEL('Generic 200')", "IFCLABEL('Generic 201')", "no pattern"),
+        ("Asb.*", "IFCLABEL('Asbestos')", "IFCLABEL('No Asbestos')", "no pattern"),
+        ("contains Lead", "IFCLABEL('Red Lead paint')", "IFCLABEL('Iron')", "no pattern"),
+        ("ends with 0", "IFCLABEL('A0')", "IFCLABEL('0A')", "no pattern"),
+        ("greater than 0.3", "IFCREAL(0.9)", "IFCLABEL('low')", "no range"),
+        ("> 100", "IFCINTEGER(500)", "IFCLABEL('low')", "no range"),
+    ],
+)
+def test_a_forbidden_text_that_was_not_meant_letter_for_letter(text, meant, sound, cause):
+    forbidding = ids.facet("property", "P", "X", text, cardinality="prohibited")
+    for view in (
+        build.simple(f"{X}Value='{text}'", EXCLUDED),
+        yaml_view({"property": "P.X", "none-of": [text]}),
+        ids.load(ids.document(ids.specification(forbidding))),
+    ):
+        [warning] = doubts(view, walls(meant=meant, sound=sound))
+        assert '"meant"' in warning and " more " not in warning
+        assert cause in warning
+
+
+@pytest.mark.parametrize(
+    ("require", "value", "count"),
+    [
+        ({"property": "*.X"}, "B1", 1),
+        ({"property-set": "P*"}, "B1", 1),
+        ({"property-set": "Q*"}, "B1", 0),
+        ({"property": "P.X", "pattern": "A.*; B.*"}, "B1", 1),
+        ({"property": "P.X", "pattern": "A.*\nB.*\n"}, "B1", 1),
+        ({"property": "P.X", "pattern": "Wall*"}, "Wall 1", 1),
+        ({"property": "P.X", "pattern": ".*; .*"}, "B1", 0),
+        ({"property": "P.X", "equals": 60}, "60 min", 1),
+        ({"property": "P.X", "equals": 60}, "60A", 0),
+    ],
+)
+def test_forbidden_names_and_patterns_that_read_otherwise(require, value, count):
+    assert len(doubts(yaml_view({"not": require}), walls(W=f"IFCLABEL('{value}')"))) == count
+
+
+def test_the_line_end_of_a_yaml_block_is_no_part_of_a_pattern():
+    view = yaml_view({"not": {"attribute": "Name", "pattern": "W.*\n"}})
+    assert outcome(view, walls(W1="$", other="$")) == fails("W1", passed=1)

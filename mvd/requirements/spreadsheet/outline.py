@@ -32,6 +32,7 @@ _LEVELS = {
 }
 _CONCEPT_COLUMNS = ("ID", "Name", "Property set", *SUBJECT_COLUMNS, *VALUE_COLUMNS, "Rule", "Description")
 _STARTS_AS_VALUES = re.compile(r"[<>=\u2260\u2264\u2265]|!=|[0-9][0-9.,]*\.\.[0-9]")
+_ASKS_FOR_UNIQUE = re.compile(r"(?i)\bunique *[:\]]")
 _LIST_SEPARATOR = r"[;,|\n]"
 
 Texts = tuple[str | None, ...]
@@ -130,7 +131,10 @@ class OutlineBuilder:
                 cell.fail(cell.fault)
         if "Entity" not in row.cells:
             row.start.fail("the entity is missing; fill it in on every row, or merge the cell with the one above")
-        for item in self._listed(row.cells["Entity"], "Entity").items():
+        entities = self._listed(row.cells["Entity"], "Entity").items()
+        if len(entities) > 1:
+            self._check_holds_entity_by_entity(row)
+        for item in entities:
             entity = NameReader(self.releases).entity(item)
             conditions = ConditionCells(entity, self.releases, self._budget, self.warnings)
             require = conditions.require(row.cells)
@@ -142,6 +146,16 @@ class OutlineBuilder:
                 self._roots[key] = self._new_root(row, replace(item, value=entity), conditions)
             if require is not None:
                 self._add_concept(row, require, self._roots[key])
+
+    def _check_holds_entity_by_entity(self, row: RequirementRow) -> None:
+        """Raise `ViewError` if a row of several entities could hold for each of them, and not for all together."""
+        advice = "may be about each entity or all together; give each a row, or name their supertype and a Condition"
+        if "Rule" in row.cells and _ASKS_FOR_UNIQUE.search(row.cells["Rule"].text):
+            row.cells["Rule"].fail(f"unique {advice}")
+        if "Count" in row.cells:
+            bounds = self._count(row.cells["Count"]).value
+            if isinstance(bounds, dict) and "max" in bounds and float(bounds["max"].number()):
+                row.cells["Count"].fail(f"the count {advice}")
 
     def _check_count_alone(self, row: RequirementRow) -> None:
         """Raise `ViewError` unless a row that requires nothing of each instance has a count that is mandatory."""

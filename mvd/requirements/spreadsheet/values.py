@@ -11,6 +11,7 @@ from mvd.requirements.spreadsheet.cells import SheetCell
 from mvd.requirements.spreadsheet.numbers import NUMBER, read_number, unit_symbol
 from mvd.requirements.yaml.document import Item, Number
 from mvd.results import Diagnostic
+from mvd.view.parameters.loose_literals import BULLET, NUMBER_COMPARISON, TEXT_COMPARISON, is_bracketed_list
 
 ValueKind = Literal["text", "number", "boolean"] | None
 """What the row or the schema says that the value is; None if neither does."""
@@ -32,7 +33,9 @@ _MATCHES = re.compile(r"(?i)matches +(.+)")
 _UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^not |^any$|^'.*'$")
 _PLACEHOLDER = re.compile(r"(?i)n/a|tbd|tbc|\?")
 """What says that the values are still open, unless it is forbidden as a value."""
-_JOINED = re.compile(r"(?i) (?:[/&+]|and|nor|matches) |&&| is (?:not )?set$|^[^\W\d]{3,}/[^\W\d]{3}")
+_JOINED = re.compile(
+    r"(?i) (?:[/&+]|and|nor|matches) |&&|[\uff1b\uff0c\u3001]| is (?:not )?set$|^[^\W\d]{3,}/[^\W\d]{3}"
+)
 """What joins a second value or a second comparison to a value."""
 _COMPARISON_AFTER_PATTERN = re.compile(r"(?i) is (?:not )?set$|(?:;|&| or) +[\w.]{1,200} +(?:[<>=]|!=|matches )")
 # A spreadsheet program writes booleans to CSV in its own language.
@@ -135,6 +138,8 @@ class ValueCells:
 
     def _values(self, cell: SheetCell, text: str) -> list[Item]:
         """The values of a list."""
+        if is_bracketed_list(text):
+            _refuse_unclear(cell, text.strip())
         parts = split_outside_quotes(text, r"[;|\n]")
         if not parts:
             cell.fail("a value is missing")
@@ -163,7 +168,7 @@ class ValueCells:
         """One value. In double quotes it is always text."""
         if re.fullmatch(QUOTED, text):
             return unquoted(text)
-        if _UNCLEAR.search(text) or _JOINED.search(text):
+        if _UNCLEAR.search(text) or _JOINED.search(text) or _reads_as_more_than_text(text):
             _refuse_unclear(cell, text)
         if self._kind == "text":
             return text
@@ -183,6 +188,11 @@ class ValueCells:
         if _BOUND.fullmatch(text) or (".." in text and _BETWEEN.fullmatch(text)):
             _refuse_unclear(cell, text)
         return read_number(text, cell) or text
+
+
+def _reads_as_more_than_text(text: str) -> bool:
+    """Whether `text` has a bullet, or is a comparison in words."""
+    return bool(BULLET.match(text) or NUMBER_COMPARISON.fullmatch(text) or TEXT_COMPARISON.fullmatch(text))
 
 
 def _is_code(text: str) -> bool:

@@ -99,17 +99,21 @@ class _RestrictionReader:
         return tuple(map(self._read_value, items))
 
     def _read_pattern(self) -> str | None:
-        """The regular expression, on one line: an XML attribute is no safe place for a line break."""
+        """The regular expression, on one line: an XML attribute is no safe place for a line break.
+
+        The line end that YAML leaves after a block of text is no part of it.
+        """
         item = self._fields.get("pattern")
         if item is None:
             return None
         if self._types and self._types.bases == {"ENTITY"}:
             item.fail(_HOLDS_INSTANCES)
+        pattern = item.text().rstrip("\n") or item.text()
         try:
-            compile_pattern(item.text())
+            compile_pattern(pattern)
         except BadPattern as error:
             item.fail(f"bad pattern: {error}")
-        return item.text().replace("\n", r"\n").replace("\r", r"\r").replace("\t", r"\t")
+        return pattern.replace("\n", r"\n").replace("\r", r"\r").replace("\t", r"\t")
 
     def _read_range(self) -> tuple[RangeBound, ...]:
         """The bounds that ``min``, ``above``, ``max`` and ``below`` give."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from mvd._base.text import excerpt
 from mvd.engine.compilation.caveats import CompiledCaveat, results_of_condition
+from mvd.engine.compilation.doubts.loose_literals import LooseTexts
 from mvd.engine.compilation.doubts.values import Doubt, TermDoubts
 from mvd.engine.compilation.never_matching import Verdicts, for_operands, terms_with_verdicts
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow
@@ -136,6 +137,7 @@ class _DoubtingValues(_Rereader):
             names += _name_that_may_be_missed(term, results)
         if names:
             yield self._doubts.of_names(names)
+            yield LooseTexts(names)
 
 
 def _name_that_may_be_missed(term: Term, hiding: Verdicts) -> list[str]:

@@ -11,6 +11,7 @@ from functools import partial
 from mvd._base.patterns import BadPattern, compile_pattern, for_every_script
 from mvd._base.text import excerpt
 from mvd._base.xsd_patterns import to_re2
+from mvd.engine.compilation.doubts.loose_literals import LoosePattern
 from mvd.engine.rules.metrics import COMPARATORS, wanted_truth
 from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, exists, is_unknown, read_number
 from mvd.model.units import MONEY, unit_type
@@ -24,6 +25,7 @@ _Match = Callable[[bytes], object]
 
 _EQUALITIES = ("=", "!=")
 _DIGITS = re.compile("([0-9]{1,18})")
+_UNIT_AT_END = re.compile(r"(?<=[0-9])(?: [^\W\d]{1,7}[23]?|min|mm|cm|kg)$")
 _ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}")
 _ASCII_CLASS = re.compile(r"\\[wWsS]|\[:(?:alpha|alnum|upper|lower|word|space):\]")
 _UNITS_THAT_VARY = ("LENGTHUNIT", "PLANEANGLEUNIT", "THERMODYNAMICTEMPERATUREUNIT")
@@ -54,6 +56,8 @@ class TermDoubts:
             yield from (
                 _of_xsd_pattern(literal.text, is_match) if literal.is_strict else _of_pattern(literal.text, is_match)
             )
+            if not is_match and (loose := LoosePattern(literal.text)).is_possible:
+                yield loose
         elif number is not None:
             is_tolerant = term.comparator == "=" if literal.is_strict else has_usual_precision and not is_facet
             if is_tolerant and abs(number) * Precision().amount > WIDEST_MARGIN:
@@ -112,8 +116,10 @@ def _within_precision(comparator: str, literal: float, result: bool, bound: Boun
 
 
 def _same_number_in_text(literal: str, number: float, bound: BoundValue) -> str | None:
-    """The doubt that the text '0.0' is not 0."""
-    if not isinstance(bound.value, str) or bound.value == literal or read_number(bound.value) != number:
+    """The doubt that the text '0.0' is not 0, and that '60 min' is not 60."""
+    if not isinstance(bound.value, str) or bound.value == literal:
+        return None
+    if read_number(_UNIT_AT_END.sub("", bound.value)) != number:
         return None
     return f"the text {excerpt(bound.value)!r} is not {literal}, though it spells the same number"
 

@@ -19,6 +19,7 @@ HeaderTest = Callable[[Sequence[str]], bool]
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_ENTITY = re.compile(r"ifc\w+ *", re.IGNORECASE)
 _ROWS_SEARCHED = 1000
 
 
@@ -48,11 +49,26 @@ def read_delimited(text: str, name: str, limits: Limits, is_header: HeaderTest) 
                 advice = f"put a cell that holds {separator!r} in double quotes"
                 raise ViewError(f"row {row} has {len(fields)} cells, and the header has {width}; {advice}", name, row)
             for column, field in enumerate(fields, 1):
+                if width is not None and _holds_rows(field, separator, min(max(column - 1, 2), width - 1)):
+                    cause = (
+                        f"cell {column} of row {row} runs from one quote mark to another, over what looks like a row"
+                    )
+                    raise ViewError(f'{cause}; write a " that is text as "" in a quoted cell', name, row)
                 grid.add(range(row, row + 1), range(column, column + 1), field)
     except csv.Error as cause:
         advice = 'close each cell that starts with ", and double any " inside it'
         raise ViewError(f"row {row + 1} is not valid CSV ({cause}); {advice}", name, row + 1) from None
     return grid.sheets
+
+
+def _holds_rows(field: str, separator: str, fewest_separators: int) -> bool:
+    """Whether a cell of several lines has an entity between separators, as a row has, and is no list of entities."""
+    if "\n" not in field or field.count(separator) < fewest_separators:
+        return False
+    cells = field.replace("\n", separator).split(separator)
+    others = [cell for cell in cells if not cell.strip().lower().startswith("ifc")]
+    is_list_of_entities = not "".join(others).strip()
+    return any(map(_ENTITY.fullmatch, cells)) and not is_list_of_entities
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:

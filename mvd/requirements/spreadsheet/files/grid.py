@@ -13,6 +13,7 @@ IS_DATE = "it holds a date or a time, which a spreadsheet makes of text such as 
 IS_PERCENTAGE = "it holds a percentage, so 30% may mean 30 or 0.3; format it as a plain number"
 IS_STRUCK_OUT = "some or all of its text is struck through, which would count all the same; delete that text"
 HAS_NO_RESULT = "its formula has no stored result; open the file in a spreadsheet program and save it"
+COMPARISON_SIGNS = frozenset("<>=\u2264\u2265\u2260\u00b1")
 _ERROR = re.compile(r"#(?:[A-ZÄÖÜ¡¿/0]+[!?]|N/A|NV|N/D)|Err:\d+|#{3,}")
 
 

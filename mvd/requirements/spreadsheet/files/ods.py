@@ -16,6 +16,7 @@ from mvd._base.text import excerpt
 from mvd._io.xmlfile import Element
 from mvd.requirements.spreadsheet.cells import Sheet
 from mvd.requirements.spreadsheet.files.grid import (
+    COMPARISON_SIGNS,
     HAS_NO_RESULT,
     IS_DATE,
     IS_PERCENTAGE,
@@ -141,7 +142,7 @@ def _number(value: str, shown: str) -> tuple[str, str | None]:
     """A number with the zeros that it is `shown` with, as in 007 or 1.10, and its fault if it is shown with words."""
     if shown.isalpha() and value in ("0", "1"):  # as LibreOffice keeps the booleans of an Excel workbook
         return shown, None
-    words = "".join(filter(str.isalpha, _EXPONENT.sub("", shown)))
+    words = "".join(each for each in _EXPONENT.sub("", shown) if each.isalpha() or each in COMPARISON_SIGNS)
     if words:
         return shown, shown_with_words(words)
     with_point = shown.replace(",", ".")

@@ -19,6 +19,7 @@ from mvd._io.encoding import wide_encoding
 from mvd._io.xmlfile import Element, local_name
 from mvd.requirements.spreadsheet.cells import Sheet
 from mvd.requirements.spreadsheet.files.grid import (
+    COMPARISON_SIGNS,
     HAS_NO_RESULT,
     IS_DATE,
     IS_PERCENTAGE,
@@ -31,6 +32,7 @@ from mvd.requirements.spreadsheet.files.package import parse_part
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _XML_START = re.compile(rb"(?:\xef\xbb\xbf)?\s*<")
 _FIXED_DIGITS = re.compile(r"(0+)(?:\.(0+))?")
+_FORMAT_CONDITION = re.compile(r"\[[^\]]*\]")
 _FORMAT_WORDS = re.compile(r'"([^"]*)"|\\(.)')
 
 
@@ -141,4 +143,7 @@ def _format_fault(number_format: str) -> str | None:
     words = "".join(quoted or escaped for quoted, escaped in _FORMAT_WORDS.findall(number_format)).strip()
     if any(character.isalpha() for character in words):
         return shown_with_words(words)
+    signs = "".join(filter(COMPARISON_SIGNS.__contains__, _FORMAT_CONDITION.sub("", number_format)))
+    if signs:
+        return shown_with_words(signs)
     return IS_PERCENTAGE if "%" in number_format else None
