@@ -19,7 +19,6 @@ from mvd.checking.base import (
     read_check_names,
 )
 from mvd.checking.gaps import concepts_not_evaluated, concepts_without_requirement
-from mvd.checking.scopes import ScopeCheck
 from mvd.conformance.official import is_only_a_scope, official_view_of
 from mvd.engine.compilation.plan import ConceptCheck, Plan
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevels
@@ -115,6 +114,8 @@ class Checker(BaseChecker):
         self._plans: dict[str, Plan] = {}
         self._has_concepts = True
         if "scope" in checks or is_only_a_scope(view):
+            from mvd.checking.scopes import ScopeCheck
+
             self._scope_check = ScopeCheck(view, self._options.templates)
             self._has_concepts = _has_concepts(view) and not is_only_a_scope(view)
         elif official_view_of(view) is not None:

@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from mvd._base.errors import UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd.checking.base import CONFORMANCE_CHECKS, VALIDATIONS, BaseChecker, XsdMode, read_check_names
-from mvd.checking.scopes import ScopeCheck
 from mvd.schema import Release
 
 
@@ -57,4 +56,6 @@ class Validator(BaseChecker):
         if "xsd" not in checks:
             self._xsd = "off"
         if "scope" in checks:
+            from mvd.checking.scopes import ScopeCheck
+
             self._scope_check = ScopeCheck()

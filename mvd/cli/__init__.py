@@ -63,7 +63,7 @@ class _LazyCommands(click.Group):
         # What a command imports, compiles and reads lives until it ends, so collecting among it would find nothing.
         before = gc.get_threshold()
         gc.set_threshold(1_000_000)
-        ctx.call_on_close(lambda: gc.set_threshold(*before))
+        ctx.call_on_close(lambda: _resume_collecting(before))
         # NumPy would start a thread for each core as it is imported, for linear algebra that is never used here.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
@@ -80,6 +80,14 @@ class _LazyCommands(click.Group):
             discard_output()
             complain(describe_unexpected(error))
             ctx.exit(2)
+
+
+def _resume_collecting(thresholds: tuple[int, int, int]) -> None:
+    """Give the garbage collector its thresholds back, without letting it go through all that a command has made."""
+    # Together, these two move every object to the oldest generation, so that no collection is due.
+    gc.freeze()
+    gc.unfreeze()
+    gc.set_threshold(*thresholds)
 
 
 def _show_version(ctx: click.Context, _option: click.Parameter, is_asked: bool) -> None:

@@ -28,8 +28,6 @@ from mvd.report import (
     FORMATS,
     Comparison,
     Pictures,
-    compare,
-    draw_pictures,
     format_of,
     read_report,
     render,
@@ -37,8 +35,7 @@ from mvd.report import (
 )
 from mvd.report.formats import text
 from mvd.report.outline import ReportOutline
-from mvd.report.pictures.drawing import PICTURE_FORMATS
-from mvd.report.rendering import BINARY_FORMATS
+from mvd.report.rendering import BINARY_FORMATS, PICTURE_FORMATS
 from mvd.results import Report, unapplied_concepts
 
 batch_options = stacked(
@@ -115,7 +112,11 @@ class BatchRun:
             report = check_batch(
                 checker, sources, jobs=self.jobs, timeout=self.timeout, scheduler=self.scheduler, progress=progress
             )
-        result = report if baseline is None else compare(report, baseline)
+        result: Report | Comparison = report
+        if baseline is not None:
+            from mvd.report.baseline import compare
+
+            result = compare(report, baseline)
         # Drawing may take long, so the reports that need none are written first.
         written = [
             self._write(result, path, format) for path, format in outputs.items() if format not in picture_formats
@@ -147,6 +148,8 @@ class BatchRun:
 
     def _draw(self, result: Report | Comparison, models: Sequence[Source | Missing], formats: list[str]) -> Pictures:
         """The pictures of `models` for the reports in `formats`."""
+        from mvd.report.pictures.drawing import draw_pictures
+
         sources = [model for model in models if not isinstance(model, Missing)]
         with _progress_bar(len(sources), "Drawing") as progress:
             return draw_pictures(

@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mvd._base.text import plural
-from mvd.report.baseline import Comparison, State
+from mvd.report.comparison import Comparison, State
 from mvd.report.pictures.records import Pictures
 from mvd.report.unexercised import Unexercised, find_unexercised
 from mvd.results import (

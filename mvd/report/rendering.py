@@ -9,7 +9,7 @@ from types import MappingProxyType
 from mvd._base.errors import UsageError
 from mvd._base.text import did_you_mean
 from mvd._io.files import replacing
-from mvd.report.baseline import Comparison
+from mvd.report.comparison import Comparison
 from mvd.report.formats import text
 from mvd.report.outline import ReportOutline
 from mvd.report.pictures.records import Pictures
@@ -31,6 +31,8 @@ FORMATS = MappingProxyType(
 
 BINARY_FORMATS = ("bcf", "xlsx")
 """The formats that a terminal cannot show."""
+PICTURE_FORMATS = ("html", "bcf")
+"""The report formats that have pictures."""
 
 
 def format_of(path: str | os.PathLike[str], default: str | None = None) -> str:

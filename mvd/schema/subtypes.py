@@ -141,7 +141,13 @@ class TypeHierarchy:
         return self._is_many[key]
 
     def attributes_named(self, name: str, owner: str | None) -> list[Attribute | Inverse]:
-        """The attribute of that name on each subtype of `owner` that has it. None stands for every entity."""
+        """The attribute of that name on each subtype of `owner` that has it. None stands for every entity.
+
+        An attribute that `owner` itself has is the same for all its subtypes, and comes once.
+        """
+        own_entity = self.entity(owner) if owner else None
+        if own_entity and (inherited := attribute_of(own_entity, name)):
+            return [inherited]
         if is_computed(name):
             return []
         entities = map(self.release.entity, self.instances_of(owner)) if owner else self.release.entities()

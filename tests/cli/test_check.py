@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import jsonschema
@@ -234,3 +235,16 @@ def test_a_limit_raised_past_what_python_can_follow_is_explained():
     Path("v.mvdxml").write_text(VIEW.replace('Parameters="', f'Parameters="{"NOT (" * 3000}Tag{")" * 3000} AND '))
     result = check("good.ifcxml", "--limit", "expression_depth=10000")
     assert (result.exit_code, "nested more deeply than Python can follow" in result.output) == (2, True)
+
+
+def test_a_plain_check_imports_no_baseline_pictures_or_scopes():
+    seldom_used = {"mvd.report.baseline", "mvd.report.pictures.drawing", "mvd.checking.scopes"}
+    script = (
+        "import sys; from mvd.cli import main\n"
+        "main(['check', 'v.mvdxml', 'good.ifcxml'], standalone_mode=False)\n"
+        "print(*sys.modules)"
+    )
+    words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert words[0] == "PASS"
+    assert seldom_used.isdisjoint(words)
+    assert all(map(find_spec, seldom_used))

@@ -215,7 +215,7 @@ class Plan:
         if is_skipped and not (self._everything and use.parts):
             return ConceptCheck(use, RootSelection(use.root, None, InstanceRule()), levels, InstanceRule())
         selection = self._selection(use.root)
-        if self._left_out.issuperset(selection.entities):  # also if the release has none of them
+        if selection.entity is None or self._left_out.issuperset(selection.entities):
             return ConceptCheck(use, selection, levels, InstanceRule())
         label = f"{use.root.label} / {use.concept.name}"
         unusable = use.error or self._find_unusable_setting(use)

@@ -13,7 +13,7 @@ from typing import Any
 import jinja2
 
 from mvd._base.text import printable
-from mvd.report.baseline import Gone
+from mvd.report.comparison import Gone
 from mvd.report.outline import (
     CHECK_TITLES,
     CONCEPT_WORDS,

@@ -9,7 +9,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from mvd.report.baseline import Comparison, Gone
+from mvd.report.comparison import Comparison, Gone
 from mvd.report.outline import ReportOutline
 from mvd.results import as_dict
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from mvd._base.text import plural, printable
 from mvd.model.computed.whereabouts import STOREY
-from mvd.report.baseline import Gone, State
+from mvd.report.comparison import Gone, State
 from mvd.report.outline import (
     CONCEPT_WORDS,
     NOTHING_APPLIED,

@@ -16,16 +16,14 @@ from mvd._base.limits import DEFAULT_LIMITS, Limits
 from mvd._io.source import Source, is_source, name_of
 from mvd.checking.jobs import Job, prepare_job, split_archive
 from mvd.checking.workers import POLL_SECONDS, Worker
-from mvd.report.baseline import Comparison
+from mvd.report.comparison import Comparison
 from mvd.report.formats.bcf_topics import bcf_topics
 from mvd.report.outline import ReportOutline
 from mvd.report.pictures import budget
 from mvd.report.pictures.painter import Painter
 from mvd.report.pictures.records import ModelPictures, PictureOrder, Pictures, Selection, instance_key, selection_of
+from mvd.report.rendering import PICTURE_FORMATS
 from mvd.results import Report
-
-PICTURE_FORMATS = ("html", "bcf")
-"""The report formats that have pictures."""
 
 
 def draw_pictures(

@@ -36,6 +36,7 @@ class ViewReleases:
         self.families = tuple(dict.fromkeys(release.family for release in releases))
         self.label = " or ".join(self.families)
         self._attributes: dict[tuple[str, str], list[ReleaseAttribute]] = {}
+        self._subtypes: dict[str, frozenset[str]] = {}
 
     def entity(self, name: str) -> Entity | None:
         """The entity of that name, in any letter case, from the first release that has it."""
@@ -48,7 +49,9 @@ class ViewReleases:
 
     def subtypes(self, name: str) -> frozenset[str]:
         """An entity with its subtypes, or a select with its members."""
-        return frozenset[str]().union(*(release.subtypes(name) for release in self.releases))
+        if name not in self._subtypes:
+            self._subtypes[name] = frozenset[str]().union(*(release.subtypes(name) for release in self.releases))
+        return self._subtypes[name]
 
     def overlap(self, one: str, other: str) -> bool:
         """Whether something can be of both entities or types."""

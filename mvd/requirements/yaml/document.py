@@ -314,16 +314,23 @@ def from_data(data: object, name: str, limits: Limits) -> Item:
     budget = ItemBudget(name, limits)
 
     def convert(value: object, way: str, depth: int) -> Item:
-        item = budget.spend(Item(value if isinstance(value, str | bool) else None, name, key=way or "the view"), depth)
-        if isinstance(value, Mapping):
-            if not all(isinstance(key, str) for key in value):
-                item.fail("every key has to be text")
-            entries = {key: convert(each, f"{way}.{key}".lstrip("."), depth + 1) for key, each in value.items()}
-            return replace(item, value=entries)
-        if isinstance(value, list | tuple):
-            return replace(item, value=[convert(each, f"{way}[{n}]", depth + 1) for n, each in enumerate(value)])
+        key = way or "the view"
         if value is None or isinstance(value, str | bool):
+            return budget.spend(Item(value, name, key=key), depth)
+        if isinstance(value, Mapping):
+            entries: dict[str, Item] = {}
+            item = budget.spend(Item(entries, name, key=key), depth)
+            for label, each in value.items():
+                if not isinstance(label, str):
+                    item.fail("every key has to be text")
+                entries[label] = convert(each, f"{way}.{label}".lstrip("."), depth + 1)
             return item
+        if isinstance(value, list | tuple):
+            members: list[Item] = []
+            item = budget.spend(Item(members, name, key=key), depth)
+            members += [convert(each, f"{way}[{position}]", depth + 1) for position, each in enumerate(value)]
+            return item
+        item = budget.spend(Item(None, name, key=key), depth)
         if not isinstance(value, int | float) or not _NUMBER.fullmatch(str(value)):
             item.fail(f"expected a dict, a list, text, a finite number or a bool, not {type(value).__name__}")
         return replace(item, value=Number(value))

@@ -88,7 +88,7 @@ class NameReader:
             item.fail(f"{entity} has no attribute {name[:80]!r} in {self._releases.label}{hint}")
         declared = list(dict.fromkeys((each.release, declared_type(each.attribute)) for each in found))
         _, first_type = declared[0]
-        return _common_supertype(declared) or first_type, any(map(_is_many, found))
+        return _common_supertype(declared) or first_type, any(map(_is_many, set(found)))
 
     def _hint_for_attribute(self, entity: str, name: str) -> str:
         """The attribute that the author may have meant, or how to list them all."""

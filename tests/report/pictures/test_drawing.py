@@ -11,9 +11,9 @@ from click.testing import CliRunner
 
 import mvd
 from mvd.checking import workers
-from mvd.cli import batch_options, main
+from mvd.cli import main
 from mvd.report import draw_pictures, render
-from mvd.report.pictures import budget
+from mvd.report.pictures import budget, drawing
 from tests.report.pictures.buildings import HOUSE, VIEW, Box, drawn, id_of, read_topics, step
 
 UPPER = "IfcWall / Tagged (Upper)"
@@ -101,7 +101,7 @@ def test_after_a_crash_the_next_model_is_drawn_by_a_process_that_need_not_be_for
     "options", [["-o", "r.json", "-o", "r.xlsx"], ["-o", "r.html", "-o", "r.bcf", "--no-pictures"]]
 )
 def test_nothing_is_drawn_for_other_formats_or_with_no_pictures(monkeypatch, options):
-    monkeypatch.setattr(batch_options, "draw_pictures", lambda *_, **__: pytest.fail("it drew"))
+    monkeypatch.setattr(drawing, "draw_pictures", lambda *_, **__: pytest.fail("it drew"))
     assert check("house.ifc", *options).exit_code == 1
 
 
