@@ -12,7 +12,7 @@ from mvd.conformance.findings import check_scope
 from mvd.conformance.official import SCHEMA, official_view_of, scope_view
 from mvd.conformance.scope import ViewScope, scope_for, view_title
 from mvd.model import Model
-from mvd.results import Finding
+from mvd.results import SCOPE_GAP, Finding
 from mvd.view import View
 
 _NAME_A_VIEW = "name a view with mvd conform --view"
@@ -47,7 +47,7 @@ class ScopeCheck:
             try:
                 scope = self._scope(view, model)
             except ViewError as error:
-                outcome.unchecked.append(f"scope was not checked: {error}")
+                outcome.unchecked.append(f"{SCOPE_GAP}: {error}")
                 continue
             outcome.findings += check_scope(model, scope, tick)
             outcome.checked.append(title)
@@ -71,7 +71,7 @@ def _declared_scopes(model: Model, unchecked: list[str]) -> list[tuple[View, str
     """The built-in view and its title for each view that a model declares. Every other one adds to `unchecked`."""
     declared = declared_views(model)
     if not declared:
-        unchecked.append(f"scope was not checked: the header declares no view; {_NAME_A_VIEW}")
+        unchecked.append(f"{SCOPE_GAP}: the header declares no view; {_NAME_A_VIEW}")
     known: dict[str, DeclaredView] = {}
     unknown = []
     for each in declared:
@@ -81,7 +81,7 @@ def _declared_scopes(model: Model, unchecked: list[str]) -> list[tuple[View, str
             known.setdefault(each.official.name, each)
     if unknown:
         names = " and ".join(unknown)
-        start = "scope was not checked in full" if known else "scope was not checked"
+        start = f"{SCOPE_GAP} in full" if known else SCOPE_GAP
         cause = f"the header declares {names}, for which no scope in {model.release.family} is known"
         unchecked.append(f"{start}: {cause}; {_NAME_A_VIEW}")
     return [

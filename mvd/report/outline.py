@@ -20,6 +20,7 @@ from mvd.report.unexercised import Unexercised, find_unexercised
 from mvd.results import (
     AGREEMENTS_NOT_RUN,
     NOT_EVALUABLE_KEY,
+    SCOPE_GAP,
     SCOPE_NOT_CHECKED,
     Check,
     ConceptResult,
@@ -44,6 +45,7 @@ CHECK_TITLES = {
     "concept": "Concepts",
 }
 _LISTED_CHECKS: tuple[Check, ...] = ("xsd", "schema", "where", "psets", "agreements", "scope")
+_AGREEMENTS_ON_SETS = ("PSE001", "PSE002", "QTY001")
 _NOTE_CODES = (SCOPE_NOT_CHECKED, AGREEMENTS_NOT_RUN)
 CONCEPT_WORDS = {
     "pass": "passed",
@@ -380,6 +382,16 @@ def _check_status(file: FileResult, check: Check, findings: list[FindingWithStat
         return "fail"
     if any(finding.key == NOT_EVALUABLE_KEY for finding, _ in findings):
         return "not-evaluable"
+    if check == "scope" and SCOPE_GAP in (file.error or ""):
+        return "not-evaluable"
+    if check == "psets" and not findings and any(map(_is_of_agreement_on_sets, file.findings)):
+        return "skipped"
     if check == "xsd" and file.xsd.status in ("unavailable", "skipped"):
         return "skipped"
     return "warning" if findings else "pass"
+
+
+def _is_of_agreement_on_sets(finding: Finding) -> bool:
+    """Whether a finding is a breach of an agreement that takes sets over from `psets`, or says that it is undecided."""
+    is_undecided = finding.code == "not-checked" and finding.message.startswith(_AGREEMENTS_ON_SETS)
+    return finding.code in _AGREEMENTS_ON_SETS or is_undecided
