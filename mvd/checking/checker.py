@@ -33,7 +33,7 @@ from mvd.schema import Release
 from mvd.view import View
 from mvd.view.derivation import Derivation
 
-_UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view", "empty-rule", "not-in-release")
+_UNCHECKED_DIAGNOSTICS = ("unknown-exchange", "unknown-base-view", "empty-rule", "not-applied", "not-in-release")
 """The codes of the diagnostics which say that a part of the view was passed over."""
 
 

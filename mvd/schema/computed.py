@@ -12,6 +12,8 @@ PREDEFINED_TYPE = "[PredefinedType]"
 """Its own PredefinedType or, if that is unset or NOTDEFINED, its type's."""
 NAMED_PREDEFINED_TYPE = "[NamedPredefinedType]"
 """The same, unless it is USERDEFINED and nothing gives it a name."""
+OTHER_PREDEFINED_TYPES = "[OtherPredefinedTypes]"
+"""What may be taken for its predefined type: the name of a user-defined one, and what IFC2X3 calls otherwise."""
 CONTAINERS = "[Containers]"
 """The spatial element that contains it, and those that contain its wholes at any depth."""
 
@@ -75,7 +77,14 @@ SINGLE_VALUED = frozenset({TYPE_OBJECT, PREDEFINED_TYPE, NAMED_PREDEFINED_TYPE, 
 MANY_VALUED = frozenset(
     {CONTAINERS, PROPERTY_SETS, QUANTITY_SETS, SET_MEMBERS, VALUES, PARTS, CLASSIFICATIONS, CODE, MATERIALS}
     | {ENTITY_NAMES, PREDEFINED_TYPES, ALL_SETS, REPEATED_MEMBERS, ALL_VALUES, ALL_CLASSIFICATIONS, CODES}
-    | {NESTED_MEMBERS, MISATTACHED_SETS, MATERIAL_DEFINITIONS, MATERIAL_LABELS, *WHOLES.values()}
+    | {
+        NESTED_MEMBERS,
+        MISATTACHED_SETS,
+        MATERIAL_DEFINITIONS,
+        MATERIAL_LABELS,
+        OTHER_PREDEFINED_TYPES,
+        *WHOLES.values(),
+    }
 )
 
 

@@ -55,6 +55,9 @@ class _Sample:
             return self.value
         return None
 
+    def is_stored_in_si(self) -> bool:
+        return True
+
     def size(self, rule_id: str) -> int:
         return self.count
 

@@ -13,6 +13,7 @@ from mvd.engine.compilation.doubts.values import TermDoubts
 from mvd.engine.compilation.expressions import ExpressionCompiler
 from mvd.engine.compilation.inheritance import ConceptUse
 from mvd.engine.compilation.never_matching import EITHER, NeverMatchingNames, Verdicts
+from mvd.engine.compilation.not_applied import not_applied
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
 from mvd.engine.compilation.template_rules import RuleCompiler
 from mvd.engine.compilation.templates import TemplateCompiler
@@ -269,6 +270,8 @@ class Plan:
             self._diagnostics.append(Diagnostic("empty-rule", "warning", message, document.path, empty.line))
         if rule is None:
             return InstanceRule()
+        for text, line in dict(not_applied(rule, compiler.entity, self.types)).items():
+            self._diagnostics.append(Diagnostic("not-applied", "warning", f"{label}: {text}", document.path, line))
         if compiler.tables:
             message = f"{label}: its `and` group is read as a table, whose rows are selected by value"
             line = compiler.tables[0].line

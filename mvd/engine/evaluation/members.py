@@ -19,6 +19,7 @@ class MemberReader(Protocol):
 
     types: TypeHierarchy
     units: Converter | None
+    to_si: Converter
     attributes: AttributeReader
 
     def members(self, rule: AttributeRuleNode, owner: Member) -> list[Member]:
@@ -135,6 +136,15 @@ class Member:
         if units is None or self.attribute_rule is None or self.owner is None:
             return value
         return units.convert(value, self.type, self.owner, self.attribute_rule.attribute, warn=compared)
+
+    def is_stored_in_si(self) -> bool:
+        """Whether the model has it in an SI unit without a prefix, or it is no measure."""
+        value = self.value
+        if not isinstance(value, (int, float)) or self.attribute_rule is None or self.owner is None:
+            return True
+        return (
+            self.walker.to_si.convert(value, self.type, self.owner, self.attribute_rule.attribute, warn=False) == value
+        )
 
     def unusable_unit(self) -> str | None:
         """The name of its unit, if it is a measure that cannot be converted to the view's; else None."""

@@ -23,6 +23,7 @@ from mvd.engine.rules.template import (
 )
 from mvd.model.computed.reader import AttributeReader
 from mvd.model.protocol import Instance, Model, Value
+from mvd.model.scales import ViewUnits
 from mvd.model.units import Converter
 from mvd.model.values import flatten
 from mvd.schema.subtypes import TypeHierarchy
@@ -50,6 +51,7 @@ class Walker:
         self.types = types
         self.attributes = AttributeReader(model, types)
         self.units = units
+        self.to_si = Converter(ViewUnits((), ""), model)
         self.limits = limits
         self._decide_nested = decide_nested
         self._value_counts: dict[tuple[str, str], Counter[Hashable]] = {}

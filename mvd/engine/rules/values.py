@@ -32,6 +32,9 @@ class BoundValue(Protocol):
     def number(self) -> int | float | None:
         """The value in the view's units, if it is a number."""
 
+    def is_stored_in_si(self) -> bool:
+        """Whether the model has it in an SI unit without a prefix, or it is no measure."""
+
     def size(self, rule_id: str) -> int:
         """The ``[Size]`` metric, for the RuleID that is bound to this value."""
 

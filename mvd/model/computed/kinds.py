@@ -44,3 +44,12 @@ def named_predefined_type(instance: Instance) -> Value:
         return item
     holders = (instance, *type_objects(instance))
     return item if any(has_text(each, *_USER_DEFINED_NAMES) for each in holders) else None
+
+
+def other_predefined_types(instance: Instance) -> Value:
+    """What IFC2X3 has in place of a PredefinedType, and the name of a user-defined one, in upper case as items are."""
+    names = [instance.get("ShapeType"), instance.get("InteriorOrExteriorSpace")]
+    holders = (instance, *type_objects(instance))
+    if any(each.get("PredefinedType") == "USERDEFINED" for each in holders):
+        names += [each.get(attribute) for each in holders for attribute in _USER_DEFINED_NAMES]
+    return [name.upper() for name in names if isinstance(name, str)]

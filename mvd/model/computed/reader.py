@@ -42,6 +42,7 @@ class AttributeReader:
             computed.TYPE_OBJECT: (related.type_objects, ""),
             computed.PREDEFINED_TYPE: (related.predefined_type, ""),
             computed.NAMED_PREDEFINED_TYPE: (kinds.named_predefined_type, ""),
+            computed.OTHER_PREDEFINED_TYPES: (kinds.other_predefined_types, "IfcLabel"),
             computed.CONTAINERS: (related.containers, ""),
             computed.PROPERTY_SETS: (partial(sets.of, entity="IfcPropertySet"), ""),
             computed.QUANTITY_SETS: (partial(sets.of, entity="IfcElementQuantity"), ""),

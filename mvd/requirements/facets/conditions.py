@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from mvd.requirements.facets.values import Restriction
@@ -62,6 +62,8 @@ class AllOf(Facet):
     """Every one of the conditions holds."""
 
     members: tuple[Facet, ...]
+    is_list: bool = field(default=False, compare=False)
+    """Whether the author only listed them, and did not write ``all``."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,8 @@ class PropertyFacet(Facet):
     """None for any set."""
     name: Restriction
     value: Restriction
+    is_dotted: bool = field(default=False, compare=False)
+    """Whether the author wrote ``Set.Name`` as one text, which was divided at its first dot."""
 
 
 @dataclass(frozen=True)

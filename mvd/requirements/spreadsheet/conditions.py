@@ -43,6 +43,8 @@ class _RowSubject(NamedTuple):
     name: str | None = None
     """Of the property or the attribute, or of the classification system."""
     set_name: str | None = None
+    dotted: str | None = None
+    """``Set.Name``, if the author wrote both as one text."""
 
 
 class ConditionCells:
@@ -117,7 +119,8 @@ class ConditionCells:
             hint = did_you_mean(first, attributes.values()) or "."
             advice = f"For a property, give its set, or write {ANY_SET}.{name} for any set"
             cell.fail(f"{self._entity} has no attribute {name!r}{hint} {advice}")
-        return _property(cell, rest.strip(), replace(cell, text=first.strip()), column)
+        subject = _property(cell, rest.strip(), replace(cell, text=first.strip()), column)
+        return subject if subject.set_name == ANY_SET else subject._replace(dotted=f"{subject.set_name}.{subject.name}")
 
     def _attribute_names(self) -> dict[str, str]:
         """The attributes and inverses that the entity has itself, by their folded names."""
@@ -174,7 +177,7 @@ class ConditionCells:
             names = {"name": cell.item("the name", subject.name)}
             if subject.set_name != ANY_SET:
                 names["set"] = cell.item("the set", subject.set_name)
-            fields = {subject.key: cell.item("the name", names), **values}
+            fields = {subject.key: cell.item("the name", subject.dotted or names), **values}
         else:
             fields = _named_facet(subject, values)
         return cell.item("the condition", fields)

@@ -16,7 +16,7 @@ from mvd.requirements.facets.conditions import (
     SetFacet,
 )
 from mvd.requirements.facets.releases import ViewReleases
-from mvd.requirements.facets.values import Restriction
+from mvd.requirements.facets.values import GivenValue, Restriction
 from mvd.requirements.translation.formulas import Formula, SomeRow, in_one_row, is_there, joined
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.restrictions import RestrictedPlaces, compares, row_meeting, uncompared_values
@@ -26,6 +26,7 @@ from mvd.schema.relationships import PART_OF
 from mvd.view.parameters.expression import Literal
 
 _ANY_ENTITY = ""
+_MOST_DOTS = 10
 _SETS_WITH_MEMBERS = Literal("IfcPropertySet|IfcElementQuantity|Ifc(Extended)?(Material|Profile)Properties", "regex")
 
 
@@ -82,6 +83,10 @@ class ExactLookup:
         other_kind = replace(facet, set_entity="IfcPropertySet" if is_quantity else "IfcElementQuantity")
         yield self.property(other_kind), "in a property set" if is_quantity else "in a quantity set"
 
+        for divided in _divided_at_other_dots(facet):
+            place = f"in the set {divided.set_name.label}" if divided.set_name else "a part of a name with a dot"
+            yield self.property(divided), f"{place} (to say where a name ends, write set and name)"
+
         sets, set_name = self._sets(facet.set_entity)
         nested = self._members(self._members(sets, computed.SET_MEMBERS, "Member"), computed.NESTED_MEMBERS, "Nested")
         yield self._member_meeting(facet, set_name, nested), "inside a complex property or quantity"
@@ -133,6 +138,43 @@ class ExactLookup:
         ]
         return _meeting_all(given, material)
 
+    def filled_set(self, facet: SetFacet) -> Formula:
+        """A set of that name has a property or a quantity."""
+        sets, name = self._sets(facet.set_entity)
+        return in_one_row(
+            row_meeting((facet.name, [name])), is_there(self._members(sets, computed.SET_MEMBERS, "Member"))
+        )
+
+    def other_predefined_type(self, value: Restriction) -> Formula:
+        """What may be taken for its predefined type meets the restriction."""
+        return row_meeting((value, [self._leaf(self._place, computed.OTHER_PREDEFINED_TYPES, "OtherPredefinedType")]))
+
+    def classification_or_above(self, facet: ClassificationFacet) -> Formula:
+        """A classification reference of the facet's system has its code, or is below a reference that has."""
+        reference = self._members(self._place, computed.CLASSIFICATIONS, "Classification")
+        given = [
+            (facet.system, self._leaf(reference, computed.SYSTEM, "System")),
+            (facet.code, self._leaf(reference, computed.CODES, "CodeOrAbove")),
+            (facet.name, self._leaf(reference, "Name", "ClassName")),
+        ]
+        return _meeting_all(given, reference)
+
+    def material_part(self, facet: MaterialFacet) -> Formula:
+        """A material, or a layer, a profile or a constituent, meets the facet."""
+        part = self._members(self._place, computed.MATERIAL_DEFINITIONS, "MaterialPart")
+        given = [
+            (facet.name, self._leaf(part, "Name", "MaterialPartName")),
+            (facet.category, self._leaf(part, "Category", "MaterialPartCategory")),
+        ]
+        return _meeting_all(given, part)
+
+    def whole_of_containing_space(self) -> TemplatePlace:
+        """The place of what a space that contains it is a part of, which is usually a storey."""
+        space = self._members(self._place, computed.CONTAINERS, "ContainingSpace", "IfcSpace")
+        return space.to(PART_OF.inverse, PART_OF.entity).to(
+            PART_OF.relating, RELATED_ENTITIES["container"], "SpaceWhole"
+        )
+
     def material_names(self) -> TemplatePlace:
         """The place of the names of the materials in effect."""
         return self._leaf(self._members(self._place, computed.MATERIALS, "Material"), "Name", "MaterialName")
@@ -182,6 +224,20 @@ class ExactLookup:
 def is_told_by_type(entity: str, releases: ViewReleases) -> bool:
     """Whether the view is for IFC2X3 too, which has a general occurrence with a type in place of this entity."""
     return "IFC2X3" in releases.families and entity in OCCURRENCE_ENTITIES
+
+
+def _divided_at_other_dots(facet: PropertyFacet) -> Iterator[PropertyFacet]:
+    """Yield the other facets that ``Set.Name`` can stand for, since a set's name and a property's may have dots."""
+    if not facet.is_dotted or facet.set_name is None:
+        return
+    words = f"{facet.set_name.one_of[0].written}.{facet.name.one_of[0].written}".split(".")
+    for position in (0, *range(2, min(len(words), _MOST_DOTS))):
+        set_name, name = ".".join(words[:position]), ".".join(words[position:])
+        yield replace(facet, set_name=_named(set_name) if set_name else None, name=_named(name))
+
+
+def _named(name: str) -> Restriction:
+    return Restriction(one_of=(GivenValue(Literal(name), name),))
 
 
 def _meeting_all(given: list[tuple[Restriction | None, TemplatePlace]], owner: TemplatePlace) -> Formula:

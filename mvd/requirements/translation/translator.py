@@ -24,6 +24,7 @@ from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import some
 from mvd.requirements.translation.rules import write_rules
 from mvd.requirements.translation.templates import TemplateMaker
+from mvd.requirements.translation.wider_readings import wider_readings
 from mvd.view import ConceptTemplate, Reference, TemplateRules
 from mvd.view.exact import Caveat, CaveatKind, Difference, ExactForm
 from mvd.view.uuids import stable_uuid
@@ -100,8 +101,11 @@ class Translator:
         """Yield the cases in which a facet that `builder` has made a part of `formula` may give the wrong result."""
         tested = [place for part in walk(formula) if isinstance(part, SomeRow) for place in part.places]
         read = {place for end in tested for place in end.way_from()}
+        aside = FormulaBuilder(self._exact_templates, builder.lookup_at, lambda facet, place: None)
         for facet, place, is_negated in builder.visited:
-            for spot in blind_spots(facet, place, ExactLookup(self._releases, place, offered), self._releases):
+            lookup = ExactLookup(self._releases, place, offered)
+            spots = [*blind_spots(facet, place, lookup, self._releases), *wider_readings(facet, place, aside, lookup)]
+            for spot in spots:
                 if spot.unless_read not in read:
                     somewhere = some(TemplatePlace.root(""), place, spot.formula)
                     kind: CaveatKind = "tolerated" if spot.is_tolerated else "unseen"

@@ -40,7 +40,7 @@ class ConditionReader:
         if place.depth > LONGEST_PATH:
             item.fail(f"a condition can lie at most {LONGEST_PATH} steps from the root's instances")
         if isinstance(item.value, list):
-            return facets.AllOf(self.read_each(item, place), line=item.line)
+            return facets.AllOf(self.read_each(item, place), is_list=True, line=item.line)
         if not isinstance(item.value, dict):
             item.expected("a condition, such as {attribute: Name}, or a list of them")
         subject, fields = _find_subject(item)
@@ -165,7 +165,8 @@ def _read_property(set_entity: SetEntity, reader: ConditionReader, item: Item, f
     value = reader.values.restriction(fields, _MEASURES if set_entity == "IfcElementQuantity" else None)
     names = item.fields(("set", "name"), ("name",)) if isinstance(item.value, dict) else _split_name(item)
     set_name = reader.optional_name(names, "set")
-    return facets.PropertyFacet(set_entity, set_name, reader.values.name(names["name"]), value)
+    name = reader.values.name(names["name"])
+    return facets.PropertyFacet(set_entity, set_name, name, value, is_dotted=not isinstance(item.value, dict))
 
 
 def _split_name(item: Item) -> Fields:

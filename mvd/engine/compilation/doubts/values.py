@@ -86,7 +86,7 @@ class TermDoubts:
         kind = unit_type(self._types.release, bound.type)
         if kind is None or kind in self._unit_types:
             return None
-        if kind not in _UNITS_THAT_VARY and bound.number() == bound.value:
+        if kind not in _UNITS_THAT_VARY and bound.is_stored_in_si():
             return None
         unit = "in SI units" if self._unit_types else "in whichever unit the model has"
         return f"the view has no unit for an {bound.type}, so {literal} is taken to be {unit}"

@@ -21,6 +21,8 @@ def ids_differences(facet: IdsFacet) -> Iterator[str]:
             yield "one attribute that meets the value is enough, where IDS asks it of all that match the name"
     elif isinstance(facet, facets.IdsProperty):
         yield from _of_value(facet.value)
+        if facet.value and facet.value.bounds:
+            yield "one value within the range is enough, where IDS asks it of all"
         yield "bounded and table values are not compared, and predefined property sets are not read"
         yield "one property that meets the facet is enough, where IDS asks it of all that match the names"
     elif isinstance(facet, facets.IdsClassification):

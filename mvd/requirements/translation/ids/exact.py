@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from mvd.model.nouns import NUMBER_TYPES
 from mvd.requirements.facets import ids as facets
 from mvd.requirements.facets.ids import IdsFacet
 from mvd.requirements.facets.ids_names import NamedAttribute, ReleaseEntity, attributes_named
@@ -17,12 +18,16 @@ from mvd.requirements.translation.formulas import (
     any_of,
     in_one_row,
     is_there,
+    joined,
 )
 from mvd.requirements.translation.ids.values import is_bound, strict_row, with_cardinality
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import every
 from mvd.schema import computed
 from mvd.view.parameters.expression import Literal, Not
+
+_NUMBER_TYPES = Literal(NUMBER_TYPES, "regex")
+_BOUND_ATTRIBUTES = {">": "LowerBoundValue", "<": "UpperBoundValue"}
 
 
 class _MemberPlaces(NamedTuple):
@@ -92,6 +97,49 @@ class ExactIdsFormulas:
         return in_one_row(SomeRow(is_fit, frozenset({self._root})), row)
 
     def _property(self, facet: facets.IdsProperty) -> Formula:
+        """One value of a property has to meet the facet, and all its values have to be within a range."""
+        is_met = self._with_one_value(facet)
+        if facet.cardinality == "prohibited" or not (facet.value and facet.value.bounds):
+            return is_met
+        return all_of([is_met, Negation(self._leaves_range(facet, facet.value))])
+
+    def _leaves_range(self, facet: facets.IdsProperty, value: facets.IdsValue) -> Formula:
+        """The formula that a property has a number outside the range, or lacks a bound on a side where that has one."""
+        _, set_name, members, _ = self._set_places()
+        member, values = members.member, members.values
+        is_named = in_one_row(strict_row(facet.property_set, set_name), strict_row(facet.base_name, members.name))
+        is_within = strict_row(facets.IdsValue(bounds=value.bounds), values)
+        is_meant = values.term("=", Literal(facet.data_type) if facet.data_type else _NUMBER_TYPES, "Type")
+        is_outside = SomeRow(joined("and", [is_meant, Not(is_within.expression)]), is_within.places)
+        cases = [in_one_row(is_named, is_outside)]
+        for attribute in dict.fromkeys(_BOUND_ATTRIBUTES[comparator[0]] for comparator, _ in value.bounds):
+            bound = member.leaf(attribute, "", attribute)
+            terms = [member.term("=", Literal("IfcPropertyBoundedValue"), "Type"), Not(bound.exists())]
+            cases.append(in_one_row(is_named, SomeRow(joined("and", terms), frozenset({member, bound}))))
+        return any_of(cases)
+
+    def wider_reading(self, facet: IdsFacet) -> tuple[Formula, str] | None:
+        """The formula of what a reader may take to meet a facet, with why IDS does not; None if they agree."""
+        if isinstance(facet, facets.IdsEntity) and facet.predefined_type:
+            names, _ = self._entity_places(self._root, "")
+            others = self._leaf(self._root, computed.OTHER_PREDEFINED_TYPES, "OtherPredefinedType")
+            formula = in_one_row(strict_row(facet.name, names), strict_row(facet.predefined_type, others))
+            return formula, "ShapeType, InteriorOrExteriorSpace and names in another case are no predefinedType in IDS"
+        if not isinstance(facet, facets.IdsProperty) or facet.cardinality != "required":
+            return None
+        if facet.property_set.only and facet.base_name.only and not (facet.value and facet.value.bounds):
+            return None
+        _, set_name, members, _ = self._set_places()
+        formula = in_one_row(strict_row(facet.property_set, set_name), *members.tests(facet))
+        return formula, "IDS asks it of every set and property that the names match, and of every value in a range"
+
+    def blank_material(self) -> Formula:
+        """The formula that it has a material, of which nothing has a name or a category."""
+        material = self._members(self._root, computed.MATERIAL_DEFINITIONS, "Material")
+        labels = self._leaf(material, computed.MATERIAL_LABELS, "MaterialName")
+        return all_of([is_there(material), Negation(is_there(labels))])
+
+    def _with_one_value(self, facet: facets.IdsProperty) -> Formula:
         sets, set_name, members, repeated = self._set_places()
         member = members.member
         is_the_set = strict_row(facet.property_set, set_name)

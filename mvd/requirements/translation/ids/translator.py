@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from mvd._base.text import listing
-from mvd.requirements.facets.ids import IdsFacet, IdsProperty
+from mvd.requirements.facets.ids import IdsFacet, IdsMaterial, IdsProperty
 from mvd.requirements.facets.ids_names import ReleaseEntity, ids_releases
 from mvd.requirements.facets.releases import ViewReleases
+from mvd.requirements.translation.facet_formulas import UncomparedValue
 from mvd.requirements.translation.formulas import Formula, all_of, worded
 from mvd.requirements.translation.ids.differences import ids_differences
 from mvd.requirements.translation.ids.exact import ExactIdsFormulas
@@ -22,6 +23,7 @@ from mvd.view.exact import Caveat, Difference, ExactForm
 from mvd.view.releases import known_releases
 from mvd.view.uuids import stable_uuid
 
+_BLANK_MATERIAL = "a material counts although it has neither a name nor a category"
 _MISATTACHED = "the property is tied to a type by IfcRelDefinesByProperties, where IDS does not look"
 
 
@@ -58,10 +60,9 @@ class IdsTranslator:
         nearest = NearestIdsFormulas(root, subjects.entities, self._releases)
         references, [rules] = _rules(facets, nearest, root.entity, self._nearest_templates, messages)
         exact = ExactIdsFormulas(root, subjects.entities)
-        prohibited = [each for each in facets if isinstance(each, IdsProperty) and each.cardinality == "prohibited"]
-        unseen = [exact.misattached(facet) for facet in prohibited]
-        exact_references, [exact_rules, *unseen_rules] = _rules(
-            facets, exact, root.entity, self._exact_templates, messages, unseen
+        cases = list(_doubtful_cases(facets, exact))
+        exact_references, [exact_rules, *caveat_rules] = _rules(
+            facets, exact, root.entity, self._exact_templates, messages, [case.formula for case in cases]
         )
         differences = [Difference(facet.line, text) for facet in facets for text in ids_differences(facet)]
         if subjects.roots[1:]:
@@ -74,11 +75,27 @@ class IdsTranslator:
             rules=exact_rules,
             references=exact_references,
             templates=tuple(self._exact_templates.used[reference.ref] for reference in exact_references),
-            caveats=tuple(Caveat(each, _MISATTACHED, is_negated=True, kind="unseen") for each in unseen_rules),
+            caveats=tuple(
+                Caveat(rules, case.reason, case.is_negated, case.kind)
+                for rules, case in zip(caveat_rules, cases, strict=True)
+            ),
             differences=tuple(differences),
             other_entities=subjects.roots[1:],
         )
         return references, replace(rules, _exact=exact_form)
+
+
+def _doubtful_cases(facets: Sequence[IdsFacet], exact: ExactIdsFormulas) -> Iterator[UncomparedValue]:
+    """Yield the cases in which an instance may wrongly meet all the facets, or wrongly not."""
+    for facet in facets:
+        if isinstance(facet, IdsProperty) and facet.cardinality == "prohibited":
+            yield UncomparedValue(exact.misattached(facet), _MISATTACHED, is_negated=True, kind="unseen")
+        if isinstance(facet, IdsMaterial) and facet.cardinality == "required" and not facet.value:
+            yield UncomparedValue(exact.blank_material(), _BLANK_MATERIAL, is_negated=True, kind="tolerated")
+        if reading := exact.wider_reading(facet):
+            formula, reason = reading
+            others = [exact.formula(other) for other in facets if other is not facet]
+            yield UncomparedValue(all_of([formula, *others]), reason, is_negated=False, kind="tolerated")
 
 
 def _rules(
