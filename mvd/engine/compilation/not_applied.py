@@ -13,8 +13,8 @@ from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.elements import GeneratedParameters
 from mvd.view.parameters.expression import terms
 
-_IN_NO_ORDER = ("Representations", "RepresentationMaps")
-"""The LISTs whose members are told apart by their identifiers, and not by their positions."""
+_IN_NO_ORDER = ("Representations", "RepresentationMaps", "RelatedObjects")
+"""The LISTs whose members are told apart by their identifiers or names, and not by their positions."""
 
 
 def not_applied(rule: Rule, entity: str, types: TypeHierarchy) -> Iterator[tuple[str, int | None]]:
@@ -55,22 +55,23 @@ def _lists_read_by_position(rule: Rule, entity: str, types: TypeHierarchy) -> It
 
 
 def _values_in_lists(rule: CompiledTemplateRule, entity: str, types: TypeHierarchy) -> list[tuple[str, str]]:
-    """Each LIST under which a rule that the author wrote asks for a value, with the RuleID of that value."""
+    """Each LIST of whose members a rule that the author wrote asks a value, with the RuleID of that value."""
     if isinstance(rule.source.text, GeneratedParameters) or rule.source.expression is None:
         return []
     found = []
     for term in terms(rule.source.expression):
         rule_id = term.left.rule_id
         if rule_id and term.left.metric == "Value" and term.comparator == "=":
-            steps = rule.tree.root.descend(rule_id)
-            found += [(step.attribute, rule_id) for step in steps if _is_ordered(step, entity, types)]
+            steps = [step for step in rule.tree.root.descend(rule_id) if _aggregate_of(step, entity, types)]
+            if steps and _aggregate_of(steps[-1], entity, types) == "LIST" and steps[-1].attribute not in _IN_NO_ORDER:
+                found.append((steps[-1].attribute, rule_id))
     return list(dict.fromkeys(found))
 
 
-def _is_ordered(step: AttributeRuleNode, entity: str, types: TypeHierarchy) -> bool:
-    """Whether an AttributeRule is about a LIST in which the position of a member means something."""
+def _aggregate_of(step: AttributeRuleNode, entity: str, types: TypeHierarchy) -> str | None:
+    """The kind of aggregate, such as LIST, that the explicit attribute of an AttributeRule is; None if it is none."""
     owner = types.entity(step.owner or entity)
     attribute = owner.attributes.get(step.attribute) if owner else None
-    if not isinstance(attribute, Attribute) or step.attribute in _IN_NO_ORDER:
-        return False
-    return any(aggregate.kind == "LIST" for aggregate in attribute.type.aggregates)
+    if not isinstance(attribute, Attribute) or not attribute.type.aggregates:
+        return None
+    return attribute.type.aggregates[0].kind

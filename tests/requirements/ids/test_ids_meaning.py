@@ -186,7 +186,8 @@ def test_measures_are_compared_in_si_units():
     )
     model.define(model.named("IfcWall", "table"), model.pset("P", table))
     exactly = restriction("double", minInclusive=0.7, maxInclusive=0.7)
-    assert selected(WALLS + property_a(exactly), model) == {"length", "mass", "table"}
+    assert selected(WALLS + property_a(exactly), model) == {"length", "mass"}
+    assert selected(WALLS + property_a("0.7"), model) == {"length", "mass", "table"}
     assert selected(WALLS + property_a("3000"), model) == {"table"}
     assert selected(WALLS + property_a("293.15"), model) == {"warm"}
     assert selected(facet("entity", "IFCDOOR") + facet("attribute", "OverallHeight", exactly), model) == {"door"}

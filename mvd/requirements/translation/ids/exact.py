@@ -24,7 +24,7 @@ from mvd.requirements.translation.ids.values import is_bound, strict_row, with_c
 from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import every
 from mvd.schema import computed
-from mvd.view.parameters.expression import Literal, Not
+from mvd.view.parameters.expression import Expression, Literal, Not
 
 _NUMBER_TYPES = Literal(NUMBER_TYPES, "regex")
 _BOUND_ATTRIBUTES = {">": "LowerBoundValue", "<": "UpperBoundValue"}
@@ -114,7 +114,10 @@ class ExactIdsFormulas:
         cases = [in_one_row(is_named, is_outside)]
         for attribute in dict.fromkeys(_BOUND_ATTRIBUTES[comparator[0]] for comparator, _ in value.bounds):
             bound = member.leaf(attribute, "", attribute)
-            terms = [member.term("=", Literal("IfcPropertyBoundedValue"), "Type"), Not(bound.exists())]
+            terms: list[Expression] = [
+                member.term("=", Literal("IfcPropertyBoundedValue"), "Type"),
+                Not(bound.exists()),
+            ]
             cases.append(in_one_row(is_named, SomeRow(joined("and", terms), frozenset({member, bound}))))
         return any_of(cases)
 
