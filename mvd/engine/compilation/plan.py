@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from mvd._base.text import did_you_mean, plural
 from mvd.engine.compilation.caveats import CompiledCaveat, caveats_of
 from mvd.engine.compilation.clauses import Clauses
+from mvd.engine.compilation.doubts.not_applied import not_applied
 from mvd.engine.compilation.doubts.second_readings import SecondReading, second_readings
 from mvd.engine.compilation.doubts.values import TermDoubts
 from mvd.engine.compilation.expressions import ExpressionCompiler
 from mvd.engine.compilation.inheritance import ConceptUse
 from mvd.engine.compilation.never_matching import EITHER, NeverMatchingNames, Verdicts
-from mvd.engine.compilation.not_applied import not_applied
 from mvd.engine.compilation.requirement_levels import PlanOptions, RequirementLevel, RequirementLevels
 from mvd.engine.compilation.template_rules import RuleCompiler
 from mvd.engine.compilation.templates import TemplateCompiler

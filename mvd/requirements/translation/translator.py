@@ -14,8 +14,9 @@ from mvd._base.errors import LimitError
 from mvd._base.limits import Limits
 from mvd.requirements.facets.conditions import Facet
 from mvd.requirements.facets.releases import ViewReleases
-from mvd.requirements.translation.blind_spots import blind_spots
 from mvd.requirements.translation.differences import differences
+from mvd.requirements.translation.doubts.blind_spots import blind_spots
+from mvd.requirements.translation.doubts.wider_readings import wider_readings
 from mvd.requirements.translation.exact import ExactLookup
 from mvd.requirements.translation.facet_formulas import FormulaBuilder, UncomparedValue
 from mvd.requirements.translation.formulas import Formula, SomeRow, walk
@@ -24,7 +25,6 @@ from mvd.requirements.translation.places import TemplatePlace
 from mvd.requirements.translation.quantifiers import some
 from mvd.requirements.translation.rules import write_rules
 from mvd.requirements.translation.templates import TemplateMaker
-from mvd.requirements.translation.wider_readings import wider_readings
 from mvd.view import ConceptTemplate, Reference, TemplateRules
 from mvd.view.exact import Caveat, CaveatKind, Difference, ExactForm
 from mvd.view.uuids import stable_uuid

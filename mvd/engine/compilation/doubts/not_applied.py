@@ -13,6 +13,8 @@ from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.elements import GeneratedParameters
 from mvd.view.parameters.expression import terms
 
+_MOST_STEPS = 3
+"""How far a value is from a LIST at most if it tells the members apart, as MaterialLayers.Material.Name does."""
 _IN_NO_ORDER = ("Representations", "RepresentationMaps", "RelatedObjects")
 """The LISTs whose members are told apart by their identifiers or names, and not by their positions."""
 
@@ -62,7 +64,8 @@ def _values_in_lists(rule: CompiledTemplateRule, entity: str, types: TypeHierarc
     for term in terms(rule.source.expression):
         rule_id = term.left.rule_id
         if rule_id and term.left.metric == "Value" and term.comparator == "=":
-            steps = [step for step in rule.tree.root.descend(rule_id) if _aggregate_of(step, entity, types)]
+            way = list(rule.tree.root.descend(rule_id))
+            steps = [step for step in way[-_MOST_STEPS:] if _aggregate_of(step, entity, types)]
             if steps and _aggregate_of(steps[-1], entity, types) == "LIST" and steps[-1].attribute not in _IN_NO_ORDER:
                 found.append((steps[-1].attribute, rule_id))
     return list(dict.fromkeys(found))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from mvd.requirements.facets import conditions as facets
 from mvd.requirements.facets.conditions import Facet
 from mvd.requirements.facets.values import GivenValue, Restriction
-from mvd.requirements.translation.blind_spots import BlindSpot
+from mvd.requirements.translation.doubts.blind_spots import BlindSpot
 from mvd.requirements.translation.exact import ExactLookup
 from mvd.requirements.translation.facet_formulas import FormulaBuilder
 from mvd.requirements.translation.formulas import Formula, Negation, all_of, any_of
