@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Literal, Protocol
 
 from mvd._base.errors import Cancelled
 from mvd.results import Check
-
-if TYPE_CHECKING:
-    import logging
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +48,11 @@ class Monitor:
             raise Cancelled("the check was cancelled", self.path)
 
 
-def logger() -> logging.Logger:
-    """The ``mvd`` logger. `logging` is imported only here, so that starting stays quick."""
-    import logging
+def log(level: Literal["debug", "info"], message: str, *arguments: object, exc_info: bool = False) -> None:
+    """Write to the ``mvd`` logger. A program without `logging` cannot be listening, and is spared its import."""
+    if "logging" in sys.modules:
+        import logging
 
-    return logging.getLogger("mvd")
+        logger = logging.getLogger("mvd")
+        write = logger.debug if level == "debug" else logger.info
+        write(message, *arguments, exc_info=exc_info, stacklevel=2)

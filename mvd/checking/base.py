@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from mvd._base.errors import Cancelled, MvdError, UsageError
 from mvd._base.limits import Limits
-from mvd._base.progress import Cancel, Monitor, Progress, logger
+from mvd._base.progress import Cancel, Monitor, Progress, log
 from mvd._io.encoding import check_encoding
 from mvd.checking.gaps import rules_not_evaluated, tolerated_gaps
 from mvd.checking.owners import Owners
@@ -135,7 +135,7 @@ class BaseChecker:
             cause = str(error) if error.path == path else f"{path}: {error}"
             return self._report(FileResult(path=path, error=cause))
         file = _file_result(path, items, record)
-        logger().info("checked %s in %.2f s: %s", path, time.perf_counter() - started, file.status)
+        log("info", "checked %s in %.2f s: %s", path, time.perf_counter() - started, file.status)
         return self._report(file, record.diagnostics)
 
     def iter_findings(

@@ -8,7 +8,7 @@ from typing import Any
 
 from mvd._base.errors import UsageError
 from mvd._base.limits import DEFAULT_LIMITS, Limits
-from mvd._base.progress import Monitor, logger
+from mvd._base.progress import Monitor, log
 from mvd.checking.base import (
     OPTIONAL_CHECKS,
     BaseChecker,
@@ -140,7 +140,7 @@ class Checker(BaseChecker):
             plan = Plan(derive(release.name, entities), release, self._options, entities=entities)
         else:
             plan = Plan(derive(release.name) if derive else self.view, release, self._options)
-        logger().debug("compiled %s for %s", plan.view.path, release.name)
+        log("debug", "compiled %s for %s", plan.view.path, release.name)
         self._plans[release.name] = plan
         return plan
 

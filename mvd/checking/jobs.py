@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import io
-import logging
 import os
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from mvd._base.errors import Cancelled, ModelError, MvdError, describe_unexpected
 from mvd._base.limits import DEFAULT_LIMITS, Limits
+from mvd._base.progress import log
 from mvd._io.source import STDIN, Source, name_of, read_source
 from mvd.model.sniff import sniff
 from mvd.results import Report
@@ -16,7 +16,6 @@ from mvd.results import Report
 if TYPE_CHECKING:
     from mvd.model.archive import PackedModel
 
-_log = logging.getLogger(__name__)
 Outcome = TypeVar("Outcome", covariant=True)
 
 
@@ -134,5 +133,5 @@ def run_job(checker: ModelTask[Outcome], job: Job) -> Outcome:
         cause = error.cause if error.path == job.name else str(error)
         return checker.failure(job.name, cause)
     except Exception as error:
-        _log.debug("checking %s failed", job.name, exc_info=True)
+        log("debug", "checking %s failed", job.name, exc_info=True)
         return checker.failure(job.name, describe_unexpected(error))

@@ -237,8 +237,8 @@ def test_a_limit_raised_past_what_python_can_follow_is_explained():
     assert (result.exit_code, "nested more deeply than Python can follow" in result.output) == (2, True)
 
 
-def test_a_plain_check_imports_no_baseline_pictures_or_scopes():
-    seldom_used = {"mvd.report.baseline", "mvd.report.pictures.drawing", "mvd.checking.scopes"}
+def test_a_plain_check_does_not_import_what_only_other_runs_use():
+    seldom_used = {"mvd.report.baseline", "mvd.report.pictures.drawing", "mvd.checking.scopes", "logging"}
     script = (
         "import sys; from mvd.cli import main\n"
         "main(['check', 'v.mvdxml', 'good.ifcxml'], standalone_mode=False)\n"

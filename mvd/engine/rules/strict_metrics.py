@@ -7,16 +7,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 from mvd._base.patterns import compile_pattern
-from mvd._base.xsd_patterns import to_re2
 from mvd.engine.rules.values import BoundValue, is_unknown, read_number
 from mvd.model.protocol import Unreadable
 from mvd.schema.subtypes import TypeHierarchy
 
-_TOLERANCE = Decimal("1e-6")
+_TOLERANCE = "1e-6"
 STRICT_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _INFINITIES = {"INF": math.inf, "+INF": math.inf, "-INF": -math.inf}
 
@@ -66,6 +64,8 @@ class XsdPatternTest:
     """Whether the value is text that matches a pattern of XML Schema. Raises `BadPattern`."""
 
     def __init__(self, pattern: str) -> None:
+        from mvd._base.xsd_patterns import to_re2  # only IDS needs it
+
         self._match = compile_pattern(to_re2(pattern))
 
     def holds(self, bound: BoundValue | None) -> bool:
@@ -76,12 +76,14 @@ class XsdPatternTest:
 
 def _equal_reals(number: int | float | None) -> tuple[float, float]:
     """The lowest and the highest real that count as equal to a number. Decimal arithmetic keeps both ends exact."""
+    from decimal import Decimal  # only IDS needs it
+
     if number is None:
         return math.nan, math.nan
     exact = Decimal(repr(number))
     if exact.is_infinite():
         return number, number
-    margin = abs(exact) * _TOLERANCE + _TOLERANCE
+    margin = abs(exact) * Decimal(_TOLERANCE) + Decimal(_TOLERANCE)
     return float(exact - margin), float(exact + margin)
 
 

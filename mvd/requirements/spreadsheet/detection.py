@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mvd._io.encoding import wide_encoding
-from mvd.requirements.spreadsheet.columns import is_header
 
 ZIP = b"PK\x03\x04"
 _WORKBOOK_MARKS = (b"xl/workbook", b"application/vnd.oasis.opendocument.spreadsheet")
@@ -17,6 +16,7 @@ def is_spreadsheet(data: bytes, name: str) -> bool:
     head = data[:16384].decode(wide_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
     if head.startswith(("<", "ISO-10303-21")) or name.lower().endswith((".yaml", ".yml", ".json")):
         return False
+    from mvd.requirements.spreadsheet.columns import is_header
     from mvd.requirements.spreadsheet.files.delimited import find_separator
 
     return is_named_so or find_separator(head.replace("\r", "\n"), is_header) is not None

@@ -13,7 +13,7 @@ from typing import Literal
 from lxml import etree
 
 from mvd._base.errors import SchemaError
-from mvd._base.progress import logger
+from mvd._base.progress import log
 from mvd._io.xmlfile import Element, parse_xml
 from mvd.validation.xsd.repairs import XS, repair, select, unprefixed
 from mvd.validation.xsd.store import INCLUDED, published_files, target_namespace
@@ -32,7 +32,7 @@ class PublishedXsd:
         self.repairs = tuple(repair(self._root))
         """What was wrong with it."""
         for defect in self.repairs:
-            logger().info("%s has a defect, repaired in memory: %s", path, defect)
+            log("info", "%s has a defect, repaired in memory: %s", path, defect)
         self._elements = {each.get("name", ""): each for each in select(self._root, "xs:element")}
         self._components: dict[str, list[Element]] = {}
         for each in select(self._root, "*[@name][not(self::xs:element)]"):

@@ -10,7 +10,7 @@ from typing import TypeAlias, cast
 from lxml import etree
 
 from mvd._base.errors import UsageError
-from mvd._base.progress import logger
+from mvd._base.progress import log
 from mvd._io.xmlfile import Element
 from mvd.validation.xsd.repairs import XS
 
@@ -79,5 +79,5 @@ def target_namespace(path: Path) -> str | None:
                     root = cast(Element, event[1])
                     return root.get("targetNamespace") if root.tag == f"{{{XS}}}schema" else None
     except (OSError, etree.XMLSyntaxError) as error:
-        logger().info("%s is not an XSD: %s", path, error)
+        log("info", "%s is not an XSD: %s", path, error)
     return None

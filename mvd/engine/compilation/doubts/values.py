@@ -10,7 +10,6 @@ from functools import partial
 
 from mvd._base.patterns import BadPattern, compile_pattern, for_every_script
 from mvd._base.text import excerpt
-from mvd._base.xsd_patterns import to_re2
 from mvd.engine.compilation.doubts.loose_literals import LoosePattern
 from mvd.engine.rules.metrics import COMPARATORS, wanted_truth
 from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, exists, is_unknown, read_number
@@ -154,6 +153,8 @@ def _of_pattern(pattern: str, matches: bool) -> Iterator[Doubt]:
 def _of_xsd_pattern(pattern: str, matches: bool) -> Iterator[Doubt]:
     """Yield the doubt that a value does not match a pattern of IDS."""
     if not matches:
+        from mvd._base.xsd_patterns import to_re2  # only IDS needs it
+
         yield partial(_number_for_pattern, pattern, compile_pattern(to_re2(pattern)))
 
 
