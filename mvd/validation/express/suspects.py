@@ -6,6 +6,7 @@ Nothing here gives a verdict. An instance is passed over only if its columns sho
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from mvd.model.columns.column import NO_ROWS, Column, Flags, Rows, SimpleValues,
 from mvd.model.columns.texts import are_repeated
 from mvd.model.protocol import Instance, Model, Typed, Value
 from mvd.model.store import StoredModel
-from mvd.schema import Attribute, Entity, Select, TypeRef
+from mvd.schema import Attribute, Entity, Release, Select, TypeRef
 from mvd.schema.declarations import size_bounds
 from mvd.validation.express.type_checks import TypeCheck
 
 _ROWS_AT_ONCE = 200_000
 _NUMBERS = ("REAL", "NUMBER")
+_TYPED_LIST_OF_REFERENCES = "IfcPropertySetDefinitionSet"
+"""The only defined type of IFC that holds instances."""
 
 Suspicion = Callable[[StoredModel, Entity, Rows], Flags]
 """Says which of some rows of one entity have to be checked one by one."""
@@ -61,8 +64,13 @@ def may_misfit(model: StoredModel, rows: Rows, attribute: Attribute, check_membe
     suspect[is_empty] |= ~model.columns.are_unset(rows[is_empty], attribute) if attribute.optional else True
 
     resolved = model.release.resolve(attribute.type)
-    if len(resolved.aggregates) > 1:
+    value_types = _value_types(model.release, resolved.name)
+    # A column has only the innermost members: it shows neither rows nor a typed list that is empty.
+    if len(resolved.aggregates) > 1 or (resolved.aggregates and value_types):
         return suspect | ~is_empty
+    # Nor does it show that a reference is written inside a typed list.
+    if value_types and _TYPED_LIST_OF_REFERENCES not in value_types:
+        suspect[column.owners] = True
     lower, upper = size_bounds(resolved.aggregates[0]) if resolved.aggregates else (1, 1)
     suspect |= ~is_empty & ((counts < lower) | (counts > (upper or np.inf)))
     if resolved.aggregates and (resolved.aggregates[0].unique or resolved.aggregates[0].kind == "SET"):
@@ -77,6 +85,14 @@ def may_misfit(model: StoredModel, rows: Rows, attribute: Attribute, check_membe
     for owners, codes, values in column.simple:
         suspect[owners[_misfit(model, values, check_member, is_select=is_select)[codes]]] = True
     return suspect
+
+
+@cache
+def _value_types(release: Release, name: str) -> frozenset[str]:
+    """The defined types and enumerations that a select allows; none if `name` is not that of a select."""
+    if not isinstance(release.find(name), Select):
+        return frozenset()
+    return frozenset(each for each in release.subtypes(name) if not isinstance(release.find(each), Entity | Select))
 
 
 def _misfit(model: StoredModel, values: SimpleValues, check_member: TypeCheck, *, is_select: bool) -> Flags:

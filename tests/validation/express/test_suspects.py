@@ -11,6 +11,7 @@ import mvd
 from mvd.schema import load_release
 from mvd.validation.express.where.distinct_inputs import INPUTS
 from mvd.validation.express.where.rulebook import rule_book
+from tests.model.samples import step_text
 from tests.model.stores import assert_validation_agrees
 from tools.fuzz_scanner import mutated
 
@@ -94,3 +95,17 @@ def test_the_rules_read_no_attribute_but_their_inputs(release):
         for rule in (each for each in book.entity_rules(book.release.entity(owner)) if each.owner == owner):
             source = ast.unparse(rule.tree.body)
             assert set(re.findall(r"\bself\b\.?(\w*)", source)) <= set(inputs), rule.code
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        "IFCTRIMMEDCURVE(#3,(IFCPROPERTYSETDEFINITIONSET((#1))),(#1),.T.,.CARTESIAN.)",
+        "IFCTRIMMEDCURVE(#3,(#1,IFCCOMPLEXNUMBER(())),(#1),.T.,.CARTESIAN.)",
+        "IFCSURFACESTYLERENDERING(#4,$,IFCPROPERTYSETDEFINITIONSET((#4)),$,$,$,$,$,.FLAT.)",
+    ],
+)
+def test_a_typed_list_that_a_select_does_not_allow_is_found_whatever_it_holds(record):
+    circle = "#1=IFCCARTESIANPOINT((0.,0.));#2=IFCAXIS2PLACEMENT2D(#1,$);#3=IFCCIRCLE(#2,1.);"
+    text = step_text(f"{circle}#4=IFCCOLOURRGB($,0.,0.,0.);#5={record};")
+    assert "invalid-select" in assert_validation_agrees(text.encode())
