@@ -53,8 +53,10 @@ def main() -> None:
     parser.add_argument("--codes", type=Path, help="a file with one classification code on each line")
     parser.add_argument("--faults", choices=FAULTS, default=defaults.faults)
     parser.add_argument("--step-only", action="store_true", help="write no ifcXML")
+    parser.add_argument("--storey", action="store_true", help="put the elements of the STEP model in a storey")
     options = parser.parse_args()
     workload = Workload(options.elements, options.concepts, options.shape, options.seed, faults=options.faults)
+    workload = replace(workload, has_storey=options.storey)
     if options.codes:
         workload = replace(workload, codes=tuple(options.codes.read_text(encoding="utf-8").splitlines()))
     generate(options.folder, workload, with_xml=not options.step_only)

@@ -73,7 +73,7 @@ def step_text(workload: Workload) -> Iterator[str]:
     world = add(f"IFCAXIS2PLACEMENT3D({add('IFCCARTESIANPOINT((0.,0.,0.))')},$,$)")
     context = add(f"IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,$,{world},$)")
     units = add(f"IFCUNITASSIGNMENT(({add('IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.)')}))")
-    add(f"IFCPROJECT('{workload.guid('project')}',$,'Benchmark',$,$,$,$,({context}),{units})")
+    project = add(f"IFCPROJECT('{workload.guid('project')}',$,'Benchmark',$,$,$,$,({context}),{units})")
     system = add(f"IFCCLASSIFICATION($,$,$,'{SYSTEM}',$,$,$)") if workload.shape == "classified" else "$"
     yield _STEP_HEAD
     products = []
@@ -97,7 +97,19 @@ def step_text(workload: Workload) -> Iterator[str]:
     else:
         for each in workload.shared_sets():
             _step_definition(records, each, ",".join(products))
+    if workload.has_storey:
+        _step_storey(records, workload, project, products)
     yield records.take() + "ENDSEC;\nEND-ISO-10303-21;\n"
+
+
+def _step_storey(records: _Records, workload: Workload, project: str, products: list[str]) -> None:
+    """Add a building with one storey, and put the products in that."""
+    add, guid = records.add, workload.guid
+    building = add(f"IFCBUILDING('{guid('building')}',$,'Building',$,$,$,$,$,.ELEMENT.,$,$,$)")
+    storey = add(f"IFCBUILDINGSTOREY('{guid('storey')}',$,'Storey',$,$,$,$,$,.ELEMENT.,$)")
+    add(f"IFCRELAGGREGATES('{guid('buildings')}',$,$,$,{project},({building}))")
+    add(f"IFCRELAGGREGATES('{guid('storeys')}',$,$,$,{building},({storey}))")
+    add(f"IFCRELCONTAINEDINSPATIALSTRUCTURE('{guid('contents')}',$,$,$,({','.join(products)}),{storey})")
 
 
 def _step_geometry(records: _Records, element: Element, context: str) -> tuple[str, str]:

@@ -247,16 +247,18 @@ def validate(bench: Bench) -> list[Ratio]:
 
 def agreements(bench: Bench) -> list[Ratio]:
     """What the implementer agreements add to `mvd validate`, and how they grow with the number of elements."""
-    model, large_model = (bench.workload(size) / "model.ifc" for size in (ELEMENTS, 10 * ELEMENTS))
-    plain = bench.mvd("mvd validate, 10,000 elements", "validate", model)
-    checks = "schema,where,psets,agreements"
-    both = bench.mvd("mvd validate with the agreements, 10,000 elements", "validate", model, "--only", checks)
-    alone = bench.mvd("The agreements alone, 10,000 elements", "validate", model, "--only", "agreements")
-    large = bench.mvd("The agreements alone, 100,000 elements", "validate", large_model, "--only", "agreements")
-    return [
-        Ratio("mvd validate with the agreements over without, processor time", both, plain, most=1.5, of="cpu"),
-        Ratio("Ten times the elements, agreements, processor time", large, alone, most=12, of="cpu"),
-    ]
+    ratios = []
+    for case, options in {"in no storey": (), "in a storey": ("--storey", "--step-only")}.items():
+        model = bench.workload(ELEMENTS, 40, "main", *options) / "model.ifc"
+        plain = bench.mvd(f"mvd validate, elements {case}", "validate", model)
+        checks = "schema,where,psets,agreements"
+        both = bench.mvd(f"mvd validate with the agreements, elements {case}", "validate", model, "--only", checks)
+        ratios.append(Ratio(f"validate with the agreements over without, elements {case}", both, plain, most=1.5))
+    alone = []
+    for size in (10 * ELEMENTS, ELEMENTS):
+        model = bench.workload(size) / "model.ifc"
+        alone.append(bench.mvd(f"The agreements alone, {size:,} elements", "validate", model, "--only", "agreements"))
+    return [*ratios, Ratio("Ten times the elements, agreements", alone[0], alone[1], most=11)]
 
 
 def batch(bench: Bench) -> list[Ratio]:

@@ -74,6 +74,8 @@ class Workload:
     """The valid classification codes of the shape ``classified``."""
     faults: str = "few"
     """One of `FAULTS`."""
+    has_storey: bool = False
+    """Whether the STEP model has a building with a storey, which contains all the elements."""
 
     @property
     def share_missing(self) -> float:

@@ -25,8 +25,8 @@ ModelSource: TypeAlias = "Source | Model | ifcopenshell.file"
 
 
 _LARGE = 8 * 1024**2
-_large_models: weakref.WeakSet[Model] = weakref.WeakSet()
-"""The large models that have been read and are not freed yet."""
+_earlier_models: weakref.WeakSet[Model] = weakref.WeakSet()
+"""The models that have been read and are not freed yet."""
 
 
 def source_name(source: ModelSource, name: str | None = None) -> str:
@@ -107,8 +107,7 @@ def _read(
         from mvd.model.archive import Unpacker
 
         data = Unpacker(name, len(data), limits).model(data)
-    is_large = len(data) >= _LARGE
-    if is_large and _large_models and gc.isenabled():
+    if len(data) >= _LARGE and _earlier_models and gc.isenabled():
         # A checked model lingers in reference cycles, and the collector cannot see how large its few objects are.
         gc.collect()
     kind = sniff(data)
@@ -125,8 +124,7 @@ def _read(
         model = read_step(data, name, release, encoding=encoding)
     else:
         raise ModelError(describe(data), name)
-    if is_large:
-        _large_models.add(model)
+    _earlier_models.add(model)
     return model
 
 

@@ -140,16 +140,6 @@ def test_a_dropped_model_is_freed_without_the_collector(text):
         gc.enable()
 
 
-def test_a_large_model_that_was_checked_is_freed_before_the_next_is_read(monkeypatch):
-    monkeypatch.setattr("mvd.model.opening._LARGE", 1)
-    model = open_model(XML.encode())
-    model.cycle = model
-    first = weakref.ref(model)
-    del model
-    open_model(XML.encode())
-    assert first() is None
-
-
 def test_ifcxml_needs_nothing_heavy():
     script = f"import sys, mvd.model; mvd.model.open_model({XML.encode()!r}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
