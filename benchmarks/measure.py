@@ -18,8 +18,8 @@ _STOPWATCH = """
 import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-seconds, cpu_seconds = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
-print("", seconds, cpu_seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
+seconds = time.perf_counter() - started
+print("", seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
 """
 
 
@@ -35,18 +35,12 @@ class Command:
     expected: Failures | None = None
     files: int = 0
     seconds: list[float] = field(default_factory=list)
-    cpu_seconds: list[float] = field(default_factory=list)
     megabytes: list[float] = field(default_factory=list)
 
     @property
     def time(self) -> float:
         """The median of the runs' times, in seconds."""
         return statistics.median(self.seconds)
-
-    @property
-    def cpu(self) -> float:
-        """The median of the runs' processor times, in seconds. Other work on the machine changes it less."""
-        return statistics.median(self.cpu_seconds)
 
     @property
     def memory(self) -> float:
@@ -58,9 +52,8 @@ class Command:
         with tempfile.TemporaryFile() as output:
             command = [sys.executable, "-S", "-c", _STOPWATCH, sys.executable, *self.arguments]
             done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, check=True)
-            seconds, cpu_seconds, peak, status = map(float, done.stderr.split()[-4:])
+            seconds, peak, status = map(float, done.stderr.split()[-3:])
             self.seconds.append(seconds)
-            self.cpu_seconds.append(cpu_seconds)
             self.megabytes.append(peak / (1024**2 if sys.platform == "darwin" else 1024))
             output.seek(0)
             has_reported_failures = self.files and status in (1, 2) and output.peek(1)

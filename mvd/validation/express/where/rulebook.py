@@ -51,8 +51,6 @@ class RuleBook:
     def __init__(self, release: Release) -> None:
         self.release = release
         self._source = RuleSource(release)
-        self.is_of_another_draft = release.name == "IFC4X3_RC3" and self._source.is_of_version_0_8
-        """Whether some rules are not the release's own. In IfcOpenShell 0.8, six of this one's differ from 0.9's."""
         self._lock = threading.RLock()
         self._namespace: dict[str, Any] = {"__builtins__": {}, **BUILT_INS}
         self._rules: dict[str, WhereRule] = {}

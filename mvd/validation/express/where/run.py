@@ -18,7 +18,7 @@ from mvd.model.protocol import Getter, Instance, Model, Value
 from mvd.model.store import StoredModel
 from mvd.model.values import instances_in
 from mvd.results import NOT_EVALUABLE_KEY, Finding
-from mvd.schema import Entity
+from mvd.schema import Entity, Release
 from mvd.validation.express.suspects import entities_in, suspect_instances
 from mvd.validation.express.where.distinct_inputs import INPUTS, may_break_rules, may_break_type_rules
 from mvd.validation.express.where.instances import ExpressModel
@@ -65,7 +65,7 @@ def check_where(
     book = rule_book(model.release)
     runner = _RuleRunner(ExpressModel(model, book.derivation), show_express)
     types = TypeRules(book)
-    yield from _borrowed_rules(book)
+    yield from _borrowed_rules(model.release)
     yield from runner.check_model(book.global_rules())
     rules_by_entity: dict[Entity, _EntityRules] = {}
     for instance in suspect_instances(model, partial(runner.are_suspect, book, types), tick):
@@ -81,13 +81,8 @@ def check_where(
     yield from check_unique(model, entities_in(model))
 
 
-def _borrowed_rules(book: RuleBook) -> Iterator[Finding]:
-    """Yield a warning if the rules are those of another build of their release, and so not all of its own."""
-    release = book.release
-    if book.is_of_another_draft:
-        message = f"Some WHERE rules of {release.name} are not checked: IfcOpenShell 0.8 has others in their place"
-        words = FaultWords(message, "the rules of IfcOpenShell 0.9", "those of 0.8")
-        yield make_finding(None, "where", "not-checked", release.name, words, "warning")
+def _borrowed_rules(release: Release) -> Iterator[Finding]:
+    """Yield a warning if the rules are those of a later build of `release`, and so not all of its own."""
     if release.identifier == "IFC4" and release.name != _IFC4_WITH_RULES:
         message = f"Some WHERE rules of {release.name} are not checked: it gets those of {_IFC4_WITH_RULES}"
         words = FaultWords(message, f"the rules of {release.name}", f"those of {_IFC4_WITH_RULES}")

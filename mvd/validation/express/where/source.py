@@ -22,14 +22,6 @@ _REPAIRS = {
     "IfcMakeArrayOfArray": (r"\* u1 - low1 \+ 1", "* (u1 - low1 + 1)"),  # The brackets were lost.
     "IfcGetBasisSurface": (r"surfs = (\[.*\])", r"surfs = express_set(\1)"),  # A SET became a list.
 }
-# IfcOpenShell 0.8 drops the spaces from the texts in rules. These are the texts that have any.
-_TEXTS_WITH_SPACES = (
-    "arc length, blanked arrow, blanked box, blanked dot, by layer, chain double dash, conical taper, "
-    "dimension origin, dimension value, filled arrow, filled box, filled dot, integral symbol, iso 3098-1 font a, "
-    "iso 3098-1 font b, open arrow, plus minus, prefix text, spherical diameter, spherical radius, suffix text, "
-    "tolerance value, unfilled arrow, unit text"
-)
-_WITH_SPACES = {text.replace(" ", ""): text for text in _TEXTS_WITH_SPACES.split(", ")}
 # The compiler writes both = and :=: as ==. In these, an equal copy must not pass for the instance itself.
 _COMPARING_INSTANCES = (
     "IfcEdgeLoop_IsClosed",
@@ -49,7 +41,6 @@ class RuleSource:
         """The source of each rule, function and derived attribute, by name."""
         self.items = frozenset(_ITEM.findall(text))
         """The enumeration items, which rules may name in lower case and without their type."""
-        self.is_of_version_0_8 = "express_getattr" not in self.definitions
 
     def function(self, name: str) -> ast.FunctionDef:
         """The definition of `name` as a plain function. A rule returns whether it holds."""
@@ -86,15 +77,13 @@ class _RuleRewriter(ast.NodeTransformer):
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         # The files write ? in two ways, and None does not carry through comparisons as ? must.
-        if node.value is None:
-            return ast.Name("INDETERMINATE", ast.Load())
-        return ast.Constant(_WITH_SPACES[node.value]) if node.value in _WITH_SPACES else node
+        return ast.Name("INDETERMINATE", ast.Load()) if node.value is None else node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         """``express_getattr(owner, 'Name', ...)`` becomes ``owner.Name``, or the item's text for an enumeration."""
         self.generic_visit(node)
         match node:
-            case ast.Call(ast.Name("express_getattr" | "getattr"), [owner, ast.Constant(str(name)), _]):
+            case ast.Call(ast.Name("express_getattr"), [owner, ast.Constant(str(name)), _]):
                 is_enumeration = isinstance(owner, ast.Name) and owner.id.startswith("Ifc")
                 return ast.Constant(name.upper()) if is_enumeration else ast.Attribute(owner, name, ast.Load())
         return node
