@@ -169,6 +169,7 @@ def test_a_checker_pickles_and_is_shared_between_threads(view):
 
 
 @pytest.mark.parametrize("text", SMALL.values(), ids=SMALL)
+@pytest.mark.slow
 def test_a_thousand_models_do_not_grow_the_process(checker, text):
     def held_after(numbers):
         for number in numbers:

@@ -53,6 +53,7 @@ def test_every_step_model_from_ifc4_on_is_listed(reference):
 
 
 @pytest.mark.parametrize("name", CROWDED)
+@pytest.mark.slow
 def test_step_to_ifcxml_to_step(reference, tmp_path, name):
     path, views = reference / f"corpus/models/{name}.ifc", reference / "corpus/views"
     source = open_model(path)

@@ -73,6 +73,7 @@ def own_words(message, view_texts):
     return set(re.findall(r"\w+", unquoted)) - view_texts
 
 
+@pytest.mark.slow
 def test_every_view_runs_on_every_model(reference, views):
     paths = [path for path in sorted((reference / "corpus" / "models").iterdir()) if "NOT_ifcxml" not in path.name]
     models = list(map(open_model, paths))

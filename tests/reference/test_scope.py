@@ -42,6 +42,7 @@ def test_a_built_in_scope_equals_that_of_the_published_view(reference, name):
         ("xbim_samplehouse_ifc4.ifc", 25, IN_THE_SAMPLE_HOUSE),
     ],
 )
+@pytest.mark.slow
 def test_what_is_outside_the_reference_view(reference, name, entities_outside, among_the_findings, format):
     source = reference / "corpus/models" / name
     if format == "ifcxml":

@@ -2,12 +2,15 @@
 
 import re
 
+import pytest
+
 import mvd
 
 NOT_PLAIN = re.compile(r"SIZEOF|TYPEOF|EXISTS|QUERY|--show-express|\.\.\.$")
 LARGEST = 100_000
 
 
+@pytest.mark.slow
 def test_every_finding_on_the_small_public_files(reference):
     validator = mvd.Validator()
     paths = [*(reference / "corpus" / "models").iterdir(), *(reference / "suites").rglob("*.ifc")]

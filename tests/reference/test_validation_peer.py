@@ -52,6 +52,7 @@ def ours(path, **options):
 
 
 @pytest.mark.parametrize("name", ALIKE)
+@pytest.mark.slow
 def test_the_same_instances_are_flagged(reference, name):
     path = reference / "corpus" / "models" / f"{name}.ifc"
     assert ours(path) == peer(path)

@@ -127,9 +127,9 @@ def test_the_cut_xsds_give_the_errors_of_the_whole_one(reference):
 
         ours = parse_xml(data, "m", ModelError)
         xsd = published_xsd(path, []) if seed % 2 else builtin_xsd(root.nsmap[None])
-        names = frozenset(etree.QName(each).localname for each in ours.root.iter())
+        tags = frozenset(etree.QName(each).localname for each in ours.root.iter())
         types = frozenset(each.rpartition(":")[2] for each in ours.root.xpath("//@*[local-name() = 'type']"))
-        schema = compile_cut(xsd, names, types)
+        schema = compile_cut(xsd, tags, types)
         found = violations(schema, ours.root)
         assert {comparable(ours.line(each.element), each.kind, each.message) for each in found} == expected, seed
         assert {finding.line for finding in validate(data)[1]} == {line for line, _ in expected}, seed

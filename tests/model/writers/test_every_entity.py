@@ -22,6 +22,7 @@ def invalid_entities(text):
 
 
 @pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.slow
 def test_every_entity_survives_ifcxml_and_step(release):
     model = every_entity(release)
     assert len(model.things) > 600

@@ -44,6 +44,7 @@ def test_from_mvdxml(seed):
     assert results(other, model) == {key: each for key, each in results(view, model).items() if key[1] in kept}
 
 
+@pytest.mark.slow
 def test_from_random_templates():
     compared = 0
     for seed in range(SEEDS.start * 20, SEEDS.stop * 20):
