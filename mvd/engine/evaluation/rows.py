@@ -1,6 +1,6 @@
 """Builds the distinct rows that a template binds for an instance, cut down to a few RuleIDs.
 
-This is the general way to evaluate. It serves explanations, extraction, and the rules that the bit masks cannot take.
+This is the general way to evaluate. It serves explanations, extraction, and the rules that columns cannot decide.
 Values that the caller cannot tell apart count as one, so that the rows stay few where a cross product would be vast.
 """
 
