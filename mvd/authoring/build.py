@@ -21,7 +21,7 @@ from mvd.view.traversal import parts_of, rebuilt, template_references
 _ADVICE = "; write it as 1.2"
 _PASSED_OVER = {
     "uncompared": "a value that cannot be compared, such as a bounded one,",
-    "unseen": "a second property of one name, or what is where a condition does not look,",
+    "unseen": "a second property of one name, a second container or type, or what is where a condition does not look,",
 }
 _FORMS = {".yaml": "YAML", ".yml": "YAML", ".xlsx": "a workbook", ".ids": "IDS"}
 """What is written for each suffix. Any other gets mvdXML."""

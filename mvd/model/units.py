@@ -26,6 +26,16 @@ _MAP_UNITS = {"LENGTHUNIT": ("MapUnit", "HeightUnit"), "PLANEANGLEUNIT": ("Angle
 
 MONEY = "IfcMonetaryMeasure"
 """The measure whose unit is a currency, which is never converted."""
+PLAIN_REALS = ("IfcReal", "IfcNumericMeasure")
+"""The types of a real that has no unit."""
+MEASURES_GIVEN_AS_REALS = {
+    "LENGTHUNIT": "IfcLengthMeasure",
+    "AREAUNIT": "IfcAreaMeasure",
+    "VOLUMEUNIT": "IfcVolumeMeasure",
+    "MASSUNIT": "IfcMassMeasure",
+    "PLANEANGLEUNIT": "IfcPlaneAngleMeasure",
+}
+"""The measures that exporters also write as plain reals, by their type of unit."""
 
 
 class TableNumber(float):

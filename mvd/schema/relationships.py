@@ -134,6 +134,11 @@ MATERIAL_CARRIERS = {
     "IfcMaterialConstituent": ("Material", "IfcMaterial"),
 }
 """For each entity that holds materials, the attribute that leads towards them and the entity of its members."""
+MATERIAL_USAGES = {
+    "IfcMaterialLayerSetUsage": frozenset({"IfcMaterialLayerSetUsage"}),
+    "IfcMaterialProfileSetUsage": frozenset({"IfcMaterialProfileSetUsage", "IfcMaterialProfileSetUsageTapering"}),
+}
+"""Each entity that is the usage of a set, with its subtypes."""
 
 
 class StandIn(NamedTuple):

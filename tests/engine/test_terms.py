@@ -35,7 +35,7 @@ VALUES = [
     (1.0000001, "=1 <=1 >=1 ='1.0'", "!=1 >1 <1.0000002 =1.00001"),
     (-1.0000001, "=-1 >=-1", "<-1 =1"),
     (0.0, "=0 =-0.0 <1e-12", "=1e-12"),
-    (False, "=FALSE =false ='False' !=TRUE !='off' [Exists]=TRUE", "=TRUE =0 <TRUE <=FALSE"),
+    (False, "=FALSE =false ='False' !=TRUE !='other' [Exists]=TRUE", "=TRUE =0 <TRUE <=FALSE"),
     (Typed("IfcLogical", "UNKNOWN"), "=unknown !=TRUE !=FALSE [Size]=1", "=TRUE =FALSE"),
     (Typed("IfcBinary", "0FF"), "='%0ff' ='0FF'", "='%0FE'"),
     (" \t", "[Exists]=FALSE [Size]=2 !='a'", "[Exists]=TRUE"),

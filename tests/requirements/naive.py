@@ -115,6 +115,8 @@ class NaiveReading:
                 return self.holds({"any": [{"not": test}, inner]}, instance, sense)
             case {"path": str(path)} if path.startswith("HasAssociations") and self.has_only_types_material(instance):
                 self.doubts += 1
+            case {"path": str(path)} if path.startswith("HasAssociations"):
+                self.doubts += bool(set(model.materials(instance)) - {each.value for each in follow(instance, path)})
         match condition:
             case {"path": path, "some": inner}:
                 return any_of(self.holds(inner, each.value, sense) for each in follow(instance, path))
@@ -161,7 +163,9 @@ class NaiveReading:
         if isinstance(related, bool):
             return bool(instances) == related
         condition = related if isinstance(related, dict) else {"is": related}
-        return any_of(self.holds(condition, each, sense) for each in instances)
+        results = [self.holds(condition, each, sense) for each in instances]
+        self.doubts += len(set(results)) > 1
+        return any_of(results)
 
     def has_set(self, instance, kind, name):
         return has_named([{"name": each.get("Name")} for each in self.model.sets(instance, SETS[kind])], {"name": name})

@@ -55,6 +55,9 @@ class _Sample:
             return self.value
         return None
 
+    def number_as(self, measure: str) -> int | float | None:
+        return self.number()
+
     def is_stored_in_si(self) -> bool:
         return True
 

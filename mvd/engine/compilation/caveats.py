@@ -20,7 +20,18 @@ from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Literal, Term, terms
 
 _NUMBER_WITH_UNIT = re.compile(r"[+-]?\d[\d.,]*\s*[^\d\s.,_-]+[23]?", re.ASCII)
-_MISWRITTEN_TRUTHS = frozenset({"T", "F", ".T.", ".F.", "YES", "NO", "Y", "N", "1", "0"})
+_ANSWERS = frozenset(
+    {"YES", "JA", "OUI", "SI", "SÍ", "SÌ", "SIM", "TAK", "ANO", "IGEN", "KYLLÄ", "EVET", "DA", "ДА", "是", "はい", "예"}
+    | {"NO", "NEIN", "NON", "NEE", "NEJ", "NEI", "NÃO", "NIE", "NE", "NEM", "HAYIR", "否", "いいえ", "아니요"}
+    | {"WAHR", "VRAI", "VERDADERO", "VERDADEIRO", "VERO", "WAAR", "SANT", "SAND", "SANN", "TOSI", "PRAWDA", "PRAVDA"}
+    | {"FALSCH", "FAUX", "FALSO", "ONWAAR", "FALSKT", "FALSK", "USANN", "EPÄTOSI", "FAŁSZ", "NEPRAVDA"}
+    | {"ON", "OFF", "CHECKED", "UNCHECKED", ".T.", ".F.", ".TRUE.", ".FALSE."}
+    | {"НЕТ", "ИСТИНА", "ЛОЖЬ"}  # noqa: RUF001
+    | set("✓✔☑✅☒✗✘❌☐")
+)
+"""The words and ticks that stand for true or false, in upper case."""
+_MISWRITTEN_TRUTHS = _ANSWERS | {"T", "F", "Y", "J", "N", "X", "1", "0"}
+"""With the signs that may also be a code or a number."""
 _TRUTHS = ("TRUE", "FALSE")
 
 
@@ -113,7 +124,8 @@ def _kinds_not_compared(test: RuleIdTest) -> set[str]:
     all_terms = list(terms(test.expression)) if test.expression else []
     if any(term.left.metric == "Type" for term in all_terms):
         return set()
-    kinds: set[str] = set()
+    texts = {term.right.text.strip().upper() for term in all_terms if isinstance(term.right, Literal)}
+    kinds = {"truth"} if texts & _ANSWERS and texts.isdisjoint(_TRUTHS) else set()
     by_equality = []
     for term in filter(_compares_with_literal, all_terms):
         assert isinstance(term.right, Literal)

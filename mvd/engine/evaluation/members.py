@@ -129,13 +129,17 @@ class Member:
 
     def number(self, *, compared: bool = True) -> int | float | None:
         """The value in the view's units, if it is a number. Only a `compared` one gets warnings about its unit."""
+        return self.number_as(self.type, compared=compared)
+
+    def number_as(self, measure: str, *, compared: bool = False) -> int | float | None:
+        """What a number would be in the view's units, if it were of the type `measure`."""
         value = self.value
         if isinstance(value, bool) or not isinstance(value, (int, float)):
             return None
         units = self.walker.units
         if units is None or self.attribute_rule is None or self.owner is None:
             return value
-        return units.convert(value, self.type, self.owner, self.attribute_rule.attribute, warn=compared)
+        return units.convert(value, measure, self.owner, self.attribute_rule.attribute, warn=compared)
 
     def is_stored_in_si(self) -> bool:
         """Whether the model has it in an SI unit without a prefix, or it is no measure."""

@@ -32,6 +32,9 @@ class BoundValue(Protocol):
     def number(self) -> int | float | None:
         """The value in the view's units, if it is a number."""
 
+    def number_as(self, measure: str) -> int | float | None:
+        """What a number would be in the view's units, if it were of the type `measure`."""
+
     def is_stored_in_si(self) -> bool:
         """Whether the model has it in an SI unit without a prefix, or it is no measure."""
 

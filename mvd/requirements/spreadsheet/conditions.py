@@ -23,6 +23,7 @@ SUBJECT_COLUMNS = ("Property or attribute", "Attribute", "Quantity")
 VALUE_COLUMNS = ("Type", "Allowed values", "Min", "Max", "Pattern", "Unit")
 
 _QUANTITY_SET = re.compile(r"(?i)qto_.*|.*quantities")
+_STANDARD_SET_FIRST = re.compile(r"(?i)((?:pset|qto)_\w+|\w*quantities) *\.")
 _COMPARISON = re.compile(r"(?i)[=<>\u2260\u2264\u2265]|!=|(?<= )(?:matches |is set$|is not set$)")
 """What ends the name in a comparison."""
 _NO_NAME = re.compile(r"(?i)^not | or | (?:not|is|!)$")
@@ -105,7 +106,7 @@ class ConditionCells:
         if set_cell and column == "Attribute":
             set_cell.fail("an attribute is in no property set")
         if set_cell:
-            return _property(cell, text, set_cell, column)
+            return _property_beside_set(cell, text, set_cell, column)
         first, dot, rest = text.partition(".")
         label, _, system = text.partition(":")
         attributes = self._attribute_names()
@@ -216,6 +217,17 @@ def _property(cell: SheetCell, name: str, set_cell: SheetCell, column: str) -> _
     set_name = ANY_SET if set_cell.text == ANY_SET else _one_name(set_cell, set_cell.text)
     is_quantity = column == "Quantity" or _QUANTITY_SET.fullmatch(set_name)
     return _RowSubject("quantity" if is_quantity else "property", cell, _one_name(cell, name), set_name)
+
+
+def _property_beside_set(cell: SheetCell, text: str, set_cell: SheetCell, column: str) -> _RowSubject:
+    """The property `text` of a row that has a ``Property set``. As ``Set.Property``, it has to repeat that set."""
+    if text.startswith(f"{set_cell.text}."):
+        subject = _property(cell, text.removeprefix(f"{set_cell.text}.").strip(), set_cell, column)
+        return subject if "." in set_cell.text or subject.set_name == ANY_SET else subject._replace(dotted=text)
+    if other_set := _STANDARD_SET_FIRST.match(text):
+        sets = f"{excerpt(set_cell.text)} and {excerpt(other_set[1])}"
+        cell.fail(f"the row names two sets, {sets}; give the set only once")
+    return _property(cell, text, set_cell, column)
 
 
 def _named_facet(subject: _RowSubject, values: dict[str, Item]) -> dict[str, Item]:

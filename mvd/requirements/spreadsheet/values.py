@@ -11,7 +11,13 @@ from mvd.requirements.spreadsheet.cells import SheetCell
 from mvd.requirements.spreadsheet.numbers import NUMBER, read_number, unit_symbol
 from mvd.requirements.yaml.document import Item, Number
 from mvd.results import Diagnostic
-from mvd.view.parameters.loose_literals import BULLET, NUMBER_COMPARISON, TEXT_COMPARISON, is_bracketed_list
+from mvd.view.parameters.loose_literals import (
+    BETWEEN_SLASHES,
+    BULLET,
+    NUMBER_COMPARISON,
+    TEXT_COMPARISON,
+    is_bracketed_list,
+)
 
 ValueKind = Literal["text", "number", "boolean"] | None
 """What the row or the schema says that the value is; None if neither does."""
@@ -34,9 +40,12 @@ _UNCLEAR = re.compile("(?i)[\t<>=\u2264\u2265\u2260*\"\u201c\u201d\u201e]| or |^
 _PLACEHOLDER = re.compile(r"(?i)n/a|tbd|tbc|\?")
 """What says that the values are still open, unless it is forbidden as a value."""
 _JOINED = re.compile(
-    r"(?i) (?:[/&+]|and|nor|matches) |&&|[\uff1b\uff0c\u3001]| is (?:not )?set$|^[^\W\d]{3,}/[^\W\d]{3}"
+    r"(?i) (?:[/&+]|and|nor|matches|oder|und|bzw\.|ou) "
+    r"|&&|[\uff1b\uff0c\u3001]| is (?:not )?set$|^[^\W\d]{3,}/[^\W\d]{3}"
 )
 """What joins a second value or a second comparison to a value."""
+_OTHER_NOTATION = re.compile(r"\w ?(?:\.\.\.?|\u2026) ?[^\W\d]+ ?[0-9]|^[\u00ab\u00bb\u2018\u201a\u2039].*\W$")
+"""A range of codes, such as ``REI30..REI90``, or a text in other quote marks than those of `QUOTED`."""
 _COMPARISON_AFTER_PATTERN = re.compile(r"(?i) is (?:not )?set$|(?:;|&| or) +[\w.]{1,200} +(?:[<>=]|!=|matches )")
 # A spreadsheet program writes booleans to CSV in its own language.
 _BOOLEANS = {
@@ -95,6 +104,8 @@ class ValueCells:
         elif pattern := _MATCHES.fullmatch(text):
             if unquoted(pattern[1]) == pattern[1] and _COMPARISON_AFTER_PATTERN.search(pattern[1]):
                 _refuse_unclear(cell, pattern[1])
+            if BETWEEN_SLASHES.fullmatch(pattern[1]):
+                cell.fail("write the pattern without slashes around it, or in double quotes if they are a part of it")
             self.add(cell, "pattern", unquoted(pattern[1]))
         elif none_of := _NONE_OF.fullmatch(text):
             self.add(cell, "none-of", self._values(cell, none_of[1]))
@@ -168,7 +179,12 @@ class ValueCells:
         """One value. In double quotes it is always text."""
         if re.fullmatch(QUOTED, text):
             return unquoted(text)
-        if _UNCLEAR.search(text) or _JOINED.search(text) or _reads_as_more_than_text(text):
+        if (
+            _UNCLEAR.search(text)
+            or _JOINED.search(text)
+            or _OTHER_NOTATION.search(text)
+            or _reads_as_more_than_text(text)
+        ):
             _refuse_unclear(cell, text)
         if self._kind == "text":
             return text
@@ -179,6 +195,8 @@ class ValueCells:
             cell.fail(f'{text} may be a boolean or a text; write {str(_ANSWERS[word]).lower()}, or "{text}" in quotes')
         if self._kind == "boolean" and word in (*_ANSWERS, "1", "0"):
             return word in ("yes", "1")
+        if self._kind == "boolean" and word != "unknown":
+            cell.fail(f"{excerpt(text)!r} is no boolean; write true or false")
         measure = _MEASURE.fullmatch(text)
         if measure and measure[2] and unit_symbol(measure[2]) in SYMBOLS:
             if self._kind == "number":

@@ -29,6 +29,9 @@ _ANY_ENTITY = ""
 _MOST_DOTS = 10
 _SETS_WITH_MEMBERS = Literal("IfcPropertySet|IfcElementQuantity|Ifc(Extended)?(Material|Profile)Properties", "regex")
 
+GivenParts = list[tuple[Restriction | None, TemplatePlace]]
+"""The place of each part of a thing, such as its name, after what a facet asks of that part."""
+
 
 class ExactLookup:
     """A `FacetLookup` that says just what a facet means, for the instances at `place`. Only `mvd` can run its rules.
@@ -121,22 +124,30 @@ class ExactLookup:
 
     def classification(self, facet: ClassificationFacet) -> Formula:
         """A classification reference in effect meets the facet."""
+        return _meeting_all(*self.classification_parts(facet))
+
+    def classification_parts(self, facet: ClassificationFacet) -> tuple[GivenParts, TemplatePlace]:
+        """What a facet asks of a reference's system, code and name, and the place of the references in effect."""
         reference = self._offer(self._members(self._place, computed.CLASSIFICATIONS, "Classification"))
         given = [
             (facet.system, self._leaf(reference, computed.SYSTEM, "System")),
             (facet.code, self._leaf(reference, computed.CODE, "Code")),
             (facet.name, self._leaf(reference, "Name", "ClassName")),
         ]
-        return _meeting_all(given, reference)
+        return given, reference
 
     def material(self, facet: MaterialFacet) -> Formula:
         """A material in effect meets the facet."""
+        return _meeting_all(*self.material_parts(facet))
+
+    def material_parts(self, facet: MaterialFacet) -> tuple[GivenParts, TemplatePlace]:
+        """What a facet asks of a material's name and category, and the place of the materials in effect."""
         material = self._offer(self._members(self._place, computed.MATERIALS, "Material"))
         given = [
             (facet.name, self._leaf(material, "Name", "MaterialName")),
             (facet.category, self._leaf(material, "Category", "MaterialCategory")),
         ]
-        return _meeting_all(given, material)
+        return given, material
 
     def filled_set(self, facet: SetFacet) -> Formula:
         """A set of that name has a property or a quantity."""
@@ -174,10 +185,6 @@ class ExactLookup:
         return space.to(PART_OF.inverse, PART_OF.entity).to(
             PART_OF.relating, RELATED_ENTITIES["container"], "SpaceWhole"
         )
-
-    def material_names(self) -> TemplatePlace:
-        """The place of the names of the materials in effect."""
-        return self._leaf(self._members(self._place, computed.MATERIALS, "Material"), "Name", "MaterialName")
 
     def related(self, relation: Relation) -> list[TemplatePlace]:
         """The one place of its type, of its containers or of its whole."""
@@ -227,11 +234,18 @@ def is_told_by_type(entity: str, releases: ViewReleases) -> bool:
 
 
 def _divided_at_other_dots(facet: PropertyFacet) -> Iterator[PropertyFacet]:
-    """Yield the other facets that ``Set.Name`` can stand for, since a set's name and a property's may have dots."""
-    if not facet.is_dotted or facet.set_name is None:
+    """Yield the other facets that ``Set.Name`` can stand for, since a set's name and a property's may have dots.
+
+    A name that stands beside its set may have been meant as ``Set.Name`` too.
+    """
+    if len(facet.name.one_of) != 1:
         return
-    words = f"{facet.set_name.one_of[0].written}.{facet.name.one_of[0].written}".split(".")
-    for position in (0, *range(2, min(len(words), _MOST_DOTS))):
+    words = facet.name.one_of[0].written.split(".")
+    positions = list(range(1, min(len(words), _MOST_DOTS)))
+    if facet.is_dotted and facet.set_name:
+        words.insert(0, facet.set_name.one_of[0].written)
+        positions = [0, *(position + 1 for position in positions)]
+    for position in positions:
         set_name, name = ".".join(words[:position]), ".".join(words[position:])
         yield replace(facet, set_name=_named(set_name) if set_name else None, name=_named(name))
 
@@ -240,7 +254,7 @@ def _named(name: str) -> Restriction:
     return Restriction(one_of=(GivenValue(Literal(name), name),))
 
 
-def _meeting_all(given: list[tuple[Restriction | None, TemplatePlace]], owner: TemplatePlace) -> Formula:
+def _meeting_all(given: GivenParts, owner: TemplatePlace) -> Formula:
     """The formula that one member at `owner` meets every restriction that is given, each at its place."""
     wanted = [(restriction, [place]) for restriction, place in given if restriction]
     return row_meeting(*wanted) if wanted else is_there(owner)

@@ -84,7 +84,7 @@ class FormulaBuilder:
         for step, place in zip(path.steps, end.way_from()[-len(path.steps) :], strict=True):
             if step.leads_to_relationships and not step.is_many:
                 reason = f"{step.attribute} has several members, where the schema allows one"
-                self.uncompared += [UncomparedValue(_has_at_least(2, place), reason, each) for each in (True, False)]
+                self.uncompared += [UncomparedValue(has_at_least(2, place), reason, each) for each in (True, False)]
 
     def formula(self, facet: Facet, place: TemplatePlace) -> Formula:
         """The formula that the instances at `place` meet a facet."""
@@ -151,26 +151,27 @@ def _count(builder: FormulaBuilder, facet: facets.CountFacet, place: TemplatePla
     end = place.along(facet.path)
     forks = [step for step in facet.path.steps[:-1] if step.is_many]
     is_sum = bool(forks) and all(step.leads_to_relationships for step in forks)
-    has_at_least = _has_at_least_in_all if is_sum else _has_at_least
+    at_least = _has_at_least_in_all if is_sum else has_at_least
     parts: list[Formula] = []
     if facet.least:
-        parts.append(has_at_least(facet.least, end))
+        parts.append(at_least(facet.least, end))
     if facet.most is None:
         size = f"at least {facet.least}"
     else:
-        parts.append(Negation(has_at_least(facet.most + 1, end)))
+        parts.append(Negation(at_least(facet.most + 1, end)))
         size = str(facet.most) if facet.least == facet.most else f"{facet.least} to {facet.most}"
     return worded(all_of(parts), f"{_label(facet.path)} has {size} members")
 
 
-def _has_at_least(count: int, place: TemplatePlace) -> SomeRow:
+def has_at_least(count: int, place: TemplatePlace) -> SomeRow:
+    """The formula that one owner has that many members at `place`."""
     return SomeRow(place.term(">=", Literal(str(count), "number"), "Size"), frozenset({place}))
 
 
 def _has_at_least_in_all(count: int, place: TemplatePlace) -> Formula:
     """The formula that the relationships on the way to `place` lead to that many members between them."""
     if count == 1:
-        return _has_at_least(count, place)
+        return has_at_least(count, place)
     return ForEachMember(place, is_there(place), one_suffices=True, least=count)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from mvd.model.nouns import NUMBER_TYPES
 from mvd.requirements.facets.values import Restriction
@@ -78,3 +79,9 @@ def row_meeting(*wanted: RestrictedPlaces) -> SomeRow:
         parts.append(joined("or", (expression_for(restriction, place) for place in places)))
         tested.update(places)
     return SomeRow(joined("and", parts), frozenset(tested))
+
+
+def row_failing(value: Restriction, place: TemplatePlace) -> SomeRow:
+    """The formula that there is a value at `place` which does not meet the restriction."""
+    meets = expression_for(replace(value, is_unique=False), place)
+    return SomeRow(joined("and", [place.exists(), Not(meets)]), frozenset({place}))

@@ -16,6 +16,8 @@ from mvd.requirements.facets.conditions import Facet
 from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.translation.differences import differences
 from mvd.requirements.translation.doubts.blind_spots import blind_spots
+from mvd.requirements.translation.doubts.materials import materials_not_reached
+from mvd.requirements.translation.doubts.second_relatives import second_relatives
 from mvd.requirements.translation.doubts.wider_readings import wider_readings
 from mvd.requirements.translation.exact import ExactLookup
 from mvd.requirements.translation.facet_formulas import FormulaBuilder, UncomparedValue
@@ -104,7 +106,12 @@ class Translator:
         aside = FormulaBuilder(self._exact_templates, builder.lookup_at, lambda facet, place: None)
         for facet, place, is_negated in builder.visited:
             lookup = ExactLookup(self._releases, place, offered)
-            spots = [*blind_spots(facet, place, lookup, self._releases), *wider_readings(facet, place, aside, lookup)]
+            spots = [
+                *materials_not_reached(facet, place, aside, self._releases),
+                *blind_spots(facet, place, lookup, self._releases),
+                *second_relatives(facet, place, aside, self._releases),
+                *wider_readings(facet, place, aside, lookup),
+            ]
             for spot in spots:
                 if spot.unless_read not in read:
                     somewhere = some(TemplatePlace.root(""), place, spot.formula)

@@ -10,14 +10,18 @@ NUMBER_COMPARISON = re.compile(
     r"(?: or equal to)?|over|under|above|below|exceeds|exceeding"
     r"|up to|at least|at most|(?:min|max)(?:\.|imum)?|between)"
     r" *-?[0-9].*|-?[0-9][0-9.,]* *(?:\w{1,4} +)?(?:or|and) (?:more|less|above|below|over|under|greater|higher|lower)"
+    r"|-?[0-9][0-9.,]* *(?:\w{1,4} *)?(?:\u00b1|\+/?-) *[0-9].*"
 )
+BETWEEN_SLASHES = re.compile(r"/(.+)/[gimsu]{0,3}")
+"""A pattern as JavaScript writes it."""
 TEXT_COMPARISON = re.compile(
     r"(?i)(contain(?:s|ing)|includes|(?:starts?|starting|begins?|beginning|ends?|ending) with) +(\S.*)"
 )
 
 _BRACKETED = re.compile(r"[(\[{\uff08\u3010]((?:[^()]|\([^()]*\))*)[)\]}\uff09\u3011]")
-_SEPARATOR = re.compile(r"[;,|\n\uff1b\uff0c\u3001]| or | / ")
-_QUOTES = "'\"\u201c\u201d\u201e\u2018\u2019"
+_SEPARATOR = re.compile(r"[;,|\n\uff1b\uff0c\u3001]| or | oder | ou | / ")
+_QUOTES = "'\"\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb"
+_UNIT_IN_BRACKETS = re.compile(r"(.*\S) ?[(\[](?:[mck]?m[23\u00b2\u00b3]?|ft|in|kg|kN|k?W|min|%|\u00b0C?|W/\S+)[)\]]")
 _WILDCARD = re.compile(r"\.?\*")
 
 
@@ -35,6 +39,12 @@ def members_of_list(text: str) -> list[str]:
         bullet = BULLET.match(part.strip())
         members.append(part.strip()[bullet.end() if bullet else 0 :].strip(_QUOTES))
     return [member for member in members if member and member != text]
+
+
+def without_unit(text: str) -> str | None:
+    """The name in a heading such as ``Width [mm]``; None if `text` is not of that form."""
+    heading = _UNIT_IN_BRACKETS.fullmatch(text)
+    return heading[1] if heading else None
 
 
 def pieces_between_wildcards(text: str) -> list[str]:

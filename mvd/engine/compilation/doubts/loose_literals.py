@@ -11,10 +11,12 @@ from mvd._base.patterns import BadPattern, compile_pattern
 from mvd._base.text import excerpt
 from mvd.engine.rules.values import BoundValue, read_number
 from mvd.view.parameters.loose_literals import (
+    BETWEEN_SLASHES,
     NUMBER_COMPARISON,
     fits_pieces,
     members_of_list,
     pieces_between_wildcards,
+    without_unit,
 )
 
 _BETWEEN_PATTERNS = re.compile(r"; |\n|(?<!\\)\\n")
@@ -39,6 +41,11 @@ class LooseTexts:
         return {text: pieces for text in self._texts if (pieces := pieces_between_wildcards(text))}
 
     @cached_property
+    def _headings(self) -> dict[str, str]:
+        """The texts that read as a name with a unit, by that name."""
+        return {name: text for text in self._texts if (name := without_unit(text))}
+
+    @cached_property
     def _comparison(self) -> str | None:
         """The first text that reads as a comparison with a number."""
         return next(filter(NUMBER_COMPARISON.fullmatch, self._texts), None)
@@ -50,6 +57,8 @@ class LooseTexts:
         shown = str(value)
         if text := self._lists.get(_key(shown)):
             return f"{excerpt(text)!r} is one text, and no list that has {excerpt(shown)!r}"
+        if text := self._headings.get(shown):
+            return f"{excerpt(text)!r} is one name, and not {excerpt(shown)!r} with a unit"
         if self._comparison and read_number(shown) is not None:
             return f"{excerpt(self._comparison)!r} is a text, and no range that {excerpt(shown)} could be in"
         for text, pieces in self._wildcards.items():
@@ -71,7 +80,8 @@ class LoosePattern:
         self._pattern = pattern
         self._pieces = pieces_between_wildcards(pattern) if "*" in pattern and _FILE_WILDCARD.fullmatch(pattern) else []
         self._parts: list[Callable[[bytes], object]] = []
-        for part in map(str.strip, _BETWEEN_PATTERNS.split(pattern)):
+        self._slashed = BETWEEN_SLASHES.fullmatch(pattern)
+        for part in map(str.strip, _BETWEEN_PATTERNS.split(self._slashed[1] if self._slashed else pattern)):
             has_fixed_text = any(map(str.isalnum, _CLASS_OR_COUNT.sub("", part)))
             if part != pattern and has_fixed_text:
                 with suppress(BadPattern):
@@ -89,5 +99,7 @@ class LoosePattern:
         if self._pieces and fits_pieces(bound.value, self._pieces):
             return f"{missed}: * repeats one character, and .* is any text"
         if any(match(bound.value.encode("utf-8", "replace")) for match in self._parts):
+            if self._slashed:
+                return f"{missed}: the slashes around it count"
             return f"{missed}: its spaces, semicolons and line ends count, and | divides alternatives"
         return None

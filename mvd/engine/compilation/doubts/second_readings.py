@@ -13,17 +13,19 @@ from typing import NamedTuple
 
 from mvd._base.text import excerpt
 from mvd.engine.compilation.caveats import CompiledCaveat, results_of_condition
+from mvd.engine.compilation.doubts.every_row import DEMANDS, DemandOnEveryRow
 from mvd.engine.compilation.doubts.loose_literals import LooseTexts
+from mvd.engine.compilation.doubts.usages import through_usages
 from mvd.engine.compilation.doubts.values import Doubt, TermDoubts
 from mvd.engine.compilation.never_matching import Verdicts, for_operands, terms_with_verdicts
 from mvd.engine.rules.concept import CompiledTemplateRule, ForEvery, Rule, RuleGroup, TableRow
-from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdTest, conjuncts, has_unique_test, holds
+from mvd.engine.rules.conditions import Condition, LogicalCondition, RuleIdComparison, RuleIdTest, conjuncts
 from mvd.engine.rules.metrics import ValueTest
 from mvd.engine.rules.template import TemplateTree
 from mvd.engine.rules.values import BoundValue, read_number
 from mvd.schema import computed
 from mvd.view.elements import GeneratedParameters
-from mvd.view.parameters.expression import Literal, Not, Term
+from mvd.view.parameters.expression import Literal, Term
 from mvd.view.parameters.grammar import format_expression
 
 _WITHOUT_DOUBTS = (computed.ENTITY_NAMES, computed.REPEATED_MEMBERS)
@@ -60,13 +62,11 @@ def second_readings(
             reread = RuleGroup("not", (caveat.rule,)) if caveat.verdict else caveat.rule
             yield SecondReading(reread, caveat.verdict, reason=caveat.reason)
     for verdict in sorted(passing):
-        for reader in (_DoubtingValues(doubts, has_usual_precision), _DenyingEveryRow()):
+        readers = [_DoubtingValues(doubts, has_usual_precision), *map(_InEveryRow, DEMANDS), _ThroughUsages()]
+        for reader in readers:
             reread = reader.rule(rule, frozenset({verdict}))
-            if reader.values or reader.denials:
-                reason = (
-                    f"{' and '.join(reader.denials)} holds for one row, and not for all; to forbid, negate the rule"
-                )
-                yield SecondReading(reread, verdict, tuple(reader.values), reason if reader.denials else "")
+            if reader.values or reader.reasons:
+                yield SecondReading(reread, verdict, tuple(reader.values), "; or ".join(dict.fromkeys(reader.reasons)))
 
 
 class _Rereader:
@@ -74,7 +74,7 @@ class _Rereader:
 
     def __init__(self) -> None:
         self.values: list[DoubtfulValues] = []
-        self.denials: list[str] = []
+        self.reasons: list[str] = []
 
     def rule(self, rule: Rule, hiding: Verdicts) -> Rule:
         """The second reading of a rule, of whose results those in `hiding` could hide a failure."""
@@ -115,6 +115,8 @@ class _DoubtingValues(_Rereader):
             of_operands = for_operands(condition.connective, hiding)
             operands = tuple(self._condition(operand, of_operands, rule) for operand in condition.operands)
             return LogicalCondition(condition.connective, operands)
+        if isinstance(condition, RuleIdComparison):
+            return self._comparison(condition, hiding, rule)
         if not isinstance(condition, RuleIdTest):
             return condition
         doubts = list(self._doubts_about(condition, hiding, rule))
@@ -123,6 +125,15 @@ class _DoubtingValues(_Rereader):
         self.values += [DoubtfulValues(rule.tree, condition.rule_id, doubt) for doubt in doubts]
         doubting = partial(_holds_despite_doubts, condition.holds, hiding, doubts)
         return condition.deciding_by(doubting)
+
+    def _comparison(self, comparison: RuleIdComparison, hiding: Verdicts, rule: CompiledTemplateRule) -> Condition:
+        """A comparison of two RuleIDs, in which a value that spells the right one counts as equal to it."""
+        term = comparison.expression
+        if not isinstance(term, Term) or term.comparator not in ("=", "!=") or (term.comparator == "!=") not in hiding:
+            return comparison
+        doubt = partial(_spells_rule_id, comparison.right)
+        self.values.append(DoubtfulValues(rule.tree, comparison.left, doubt))
+        return replace(comparison, holds=partial(_compares_despite_doubt, comparison, term.comparator == "=", doubt))
 
     def _doubts_about(self, test: RuleIdTest, hiding: Verdicts, rule: CompiledTemplateRule) -> Iterator[Doubt]:
         """Yield the doubts about those results of a test's terms that could hide a failure."""
@@ -134,10 +145,35 @@ class _DoubtingValues(_Rereader):
         for term, results in terms_with_verdicts(test, hiding):
             for result in results:
                 yield from self._doubts.of_term(term, result, has_usual_precision=is_usual, is_facet=is_facet)
+                if not _names_type(rule, test.rule_id):
+                    yield from self._doubts.of_plain_real(term, result)
             names += _name_that_may_be_missed(term, results)
         if names:
             yield self._doubts.of_names(names)
             yield LooseTexts(names)
+
+
+def _names_type(rule: CompiledTemplateRule, rule_id: str) -> bool:
+    """Whether a rule says of which type the value of a RuleID is."""
+    for test in conjuncts(rule.condition):
+        term = test.expression if isinstance(test, RuleIdTest) and test.rule_id == rule_id else None
+        if not isinstance(term, Term) or not isinstance(term.right, Literal):
+            continue
+        if term.left.metric == "Type" and term.right.kind != "regex":
+            return True
+    return False
+
+
+def _spells_rule_id(rule_id: str, bound: BoundValue) -> str | None:
+    """The doubt that an unquoted word is a RuleID, where a value is that very word."""
+    return f"{rule_id} without quotes is a RuleID, and not the text {rule_id!r}" if bound.value == rule_id else None
+
+
+def _compares_despite_doubt(
+    comparison: RuleIdComparison, if_in_doubt: bool, doubt: Doubt, left: BoundValue | None, right: BoundValue | None
+) -> bool:
+    """The result of a comparison, or `if_in_doubt` where its left value is in doubt."""
+    return if_in_doubt if left is not None and doubt(left) else comparison.holds(left, right)
 
 
 def _name_that_may_be_missed(term: Term, hiding: Verdicts) -> list[str]:
@@ -163,40 +199,44 @@ def _holds_despite_doubts(test: ValueTest, hiding: Verdicts, doubts: list[Doubt]
     return result
 
 
-class _DenyingEveryRow(_Rereader):
-    """Reads what a TemplateRule denies, as ``Name[Exists]=FALSE`` and ``Name!='A'`` do, as denied of every row."""
+class _InEveryRow(_Rereader):
+    """Reads some parts of a TemplateRule as asked of every row that the other parts select."""
+
+    def __init__(self, demand: DemandOnEveryRow) -> None:
+        super().__init__()
+        self._demand = demand
 
     def template_rule(self, rule: CompiledTemplateRule, hiding: Verdicts) -> Rule:
-        is_authors = not isinstance(rule.source.text, GeneratedParameters)
-        if not is_authors or True not in hiding or rule.nested or has_unique_test(rule.condition):
+        if True not in hiding or rule.nested or rule.source.expression is None:
             return rule
         selecting, breaches = [], []
         for part in conjuncts(rule.condition):
-            breach = _breach_of(part)
+            breach = self._demand.breach_of(part, rule)
             if breach is None:
                 selecting.append(part)
             else:
                 breaches.append(breach)
-        if not breaches or rule.source.expression is None:
+        if not breaches:
             return rule
-        self.denials.append(excerpt(format_expression(rule.source.expression), 100))
+        self.reasons.append(self._demand.reason.format(excerpt(format_expression(rule.source.expression), 100)))
         breaching_row = LogicalCondition("and", (*selecting, LogicalCondition("or", tuple(breaches))))
         return RuleGroup(
             "and", (rule, RuleGroup("not", (CompiledTemplateRule(rule.tree, breaching_row, rule.source),)))
         )
 
 
-def _breach_of(part: Condition) -> Condition | None:
-    """The condition that a row has what a part of a rule denies; None if that part denies nothing."""
-    holds_without_values = holds(part, {}, lambda rule_id, bound: False)
-    if not isinstance(part, RuleIdTest):
-        return LogicalCondition("not", (part,)) if holds_without_values else None
-    expression = part.expression
-    is_denial = isinstance(expression, Not) or (isinstance(expression, Term) and expression.comparator == "!=")
-    if not holds_without_values and not is_denial:
-        return None
-    return replace(part.deciding_by(partial(_is_bound_and_fails, part.holds)), expression=None)
+class _ThroughUsages(_Rereader):
+    """Lets a template that leads to a layer set or a profile set get there through a usage too."""
 
+    def rule(self, rule: Rule, hiding: Verdicts) -> Rule:
+        # The occurrences of a ForEvery belong to the template as it is.
+        return rule if isinstance(rule, ForEvery) else super().rule(rule, hiding)
 
-def _is_bound_and_fails(test: ValueTest, bound: BoundValue | None) -> bool:
-    return bound is not None and not test(bound)
+    def template_rule(self, rule: CompiledTemplateRule, hiding: Verdicts) -> Rule:
+        if False not in hiding or rule.nested or isinstance(rule.source.text, GeneratedParameters):
+            return rule
+        tree = through_usages(rule.tree, rule.rule_ids)
+        if tree is rule.tree:
+            return rule
+        self.reasons.append("the template leads to a set of layers or profiles, and not through a usage of one")
+        return CompiledTemplateRule(tree, rule.condition, rule.source)

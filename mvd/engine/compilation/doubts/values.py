@@ -13,7 +13,7 @@ from mvd._base.text import excerpt
 from mvd.engine.compilation.doubts.loose_literals import LoosePattern
 from mvd.engine.rules.metrics import COMPARATORS, wanted_truth
 from mvd.engine.rules.values import WIDEST_MARGIN, BoundValue, Precision, exists, is_unknown, read_number
-from mvd.model.units import MONEY, unit_type
+from mvd.model.units import MEASURES_GIVEN_AS_REALS, MONEY, PLAIN_REALS, unit_type
 from mvd.schema.subtypes import TypeHierarchy
 from mvd.view.parameters.expression import Literal, Term
 
@@ -71,6 +71,16 @@ class TermDoubts:
         elif term.comparator == "!=" and result and literal.text.upper() in ("TRUE", "FALSE") and not is_facet:
             yield self._unknown_as_value
 
+    def of_plain_real(self, term: Term, result: bool) -> Iterator[Doubt]:
+        """Yield the doubt that a plain real which gives a term this `result` is a measure in the model's unit."""
+        literal = term.right
+        if not isinstance(literal, Literal) or literal.is_strict or term.left.metric != "Value":
+            return
+        measures = [measure for kind, measure in MEASURES_GIVEN_AS_REALS.items() if kind in self._unit_types]
+        is_match = term.comparator in _EQUALITIES and result == (term.comparator == "=")
+        if measures and not is_match and (number := read_number(literal.text)):
+            yield partial(_as_a_measure, measures, term.comparator, number, result)
+
     def of_names(self, texts: Sequence[str]) -> Doubt:
         """The doubt that a value is none of these texts, although it looks like one of them."""
         return partial(self._near_name, frozenset(texts), {_plain(text): text for text in texts})
@@ -114,13 +124,30 @@ def _within_precision(comparator: str, literal: float, result: bool, bound: Boun
     return f"{number:.15g} counts as equal to {literal:.15g}, within the relative precision of 1e-6"
 
 
+def _as_a_measure(measures: list[str], comparator: str, literal: float, result: bool, bound: BoundValue) -> str | None:
+    """The doubt that a plain real is not converted, where it would not give the `result` as one of these measures."""
+    for measure in measures if bound.type in PLAIN_REALS else ():
+        number = bound.number_as(measure)
+        if number is None or number == bound.value:
+            continue
+        if COMPARATORS[comparator](literal if Precision().close(number, literal) else number, literal) != result:
+            return f"{bound.value} is an {bound.type}, and is not converted to the view's unit like an {measure}"
+    return None
+
+
 def _same_number_in_text(literal: str, number: float, bound: BoundValue) -> str | None:
     """The doubt that the text '0.0' is not 0, and that '60 min' is not 60."""
     if not isinstance(bound.value, str) or bound.value == literal:
         return None
-    if read_number(_UNIT_AT_END.sub("", bound.value)) != number:
+    digits = _UNIT_AT_END.sub("", bound.value)
+    if number not in (read_number(digits.replace(",", mark)) for mark in _meanings_of_comma(digits)):
         return None
     return f"the text {excerpt(bound.value)!r} is not {literal}, though it spells the same number"
+
+
+def _meanings_of_comma(digits: str) -> tuple[str, ...]:
+    """What a comma in a number may stand for: a decimal point or, before three digits, nothing."""
+    return (".", "") if re.search(r",[0-9]{3}\b", digits) else (".",)
 
 
 def _in_order_of_characters(comparator: str, literal: str, result: bool, bound: BoundValue) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,14 +11,16 @@ from mvd.requirements.facets import conditions as facets
 from mvd.requirements.facets.conditions import AttributePath, Facet
 from mvd.requirements.facets.releases import ViewReleases
 from mvd.requirements.facets.values import Restriction
-from mvd.requirements.translation.exact import ExactLookup
-from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, all_of, in_one_row, is_there, joined
+from mvd.requirements.translation.exact import ExactLookup, GivenParts
+from mvd.requirements.translation.formulas import Formula, Negation, SomeRow, all_of, in_one_row, is_there
 from mvd.requirements.translation.places import TemplatePlace
-from mvd.requirements.translation.restrictions import compares, expression_for, listed_values, row_meeting
+from mvd.requirements.translation.restrictions import compares, listed_values, row_failing, row_meeting
 from mvd.schema.relationships import ASSOCIATED_MATERIAL, STAND_INS, StandIn
-from mvd.view.parameters.expression import Literal, Not
+from mvd.view.parameters.expression import Literal
 
 _ONE_VALUE = Literal("IfcPropertySingleValue|IfcQuantity.*", "regex")
+_SEARCH_FOR_WORD = re.compile(r"(?:\(\?i\))?\.\*.+\.\*")
+"""A pattern such as ``.*wool.*``, which seeks one value among several, as ``equals`` does."""
 
 
 class BlindSpot(NamedTuple):
@@ -39,24 +42,42 @@ def blind_spots(facet: Facet, place: TemplatePlace, lookup: ExactLookup, release
         yield from _properties_elsewhere(facet, lookup)
         yield from _other_values_of_property(facet, lookup)
     elif isinstance(facet, facets.AttributeFacet | facets.CountFacet | facets.MembersFacet):
-        for result in _results_when_members_are_missed(facet):
+        for result in results_when_members_are_missed(facet):
             yield from _stand_ins(facet.path, place, releases, result)
             yield from _material_of_type(facet.path, place, lookup, releases, result)
     if isinstance(facet, facets.AttributeFacet) and place.along(facet.path).can_be_many(place):
         yield from _other_values(facet.value, place.along(facet.path), facet.path.text)
-    if isinstance(facet, facets.MaterialFacet) and facet.name and not facet.category:
-        yield from _other_values(facet.name, lookup.material_names(), "its material")
+    if isinstance(facet, facets.MaterialFacet):
+        [name, category], _ = lookup.material_parts(facet)
+        yield from _other_members([category, name], "its material")
+    if isinstance(facet, facets.ClassificationFacet) and facet.system and (facet.code or facet.name):
+        yield from _other_members(lookup.classification_parts(facet)[0], f"its classification in {facet.system.label}")
 
 
 def _says_what_is_allowed(value: Restriction) -> bool:
-    """Whether a restriction is a range or a list, which a reader may take to be about every value."""
-    return bool(value.bounds) or len(value.one_of) > 1
+    """Whether a restriction is a range, a list or a pattern, which a reader may take to be about every value."""
+    is_form = value.pattern is not None and not _SEARCH_FOR_WORD.fullmatch(value.pattern)
+    return bool(value.bounds) or len(value.one_of) > 1 or is_form
+
+
+def _other_members(parts: GivenParts, label: str) -> Iterator[BlindSpot]:
+    """Yield the case in which one material or reference is allowed, and another is not.
+
+    The last of the `parts` that is given says what is allowed, and those before it say which are meant.
+    """
+    given = [(restriction, [place]) for restriction, place in parts if restriction]
+    if not given:
+        return
+    *selecting, (value, [place]) = given
+    if _says_what_is_allowed(value):
+        failing = in_one_row(*(row_meeting(each) for each in selecting), row_failing(value, place))
+        yield BlindSpot(all_of([row_meeting(*given), failing]), _one_of_several(label), result=True, is_tolerated=True)
 
 
 def _other_values(value: Restriction, place: TemplatePlace, label: str) -> Iterator[BlindSpot]:
     """Yield the case in which one value at `place` is among those that are allowed, and another is not."""
     if _says_what_is_allowed(value):
-        both = all_of([row_meeting((replace(value, is_unique=False), [place])), _fails(value, place)])
+        both = all_of([row_meeting((replace(value, is_unique=False), [place])), row_failing(value, place)])
         yield BlindSpot(both, _one_of_several(label), result=True, is_tolerated=True)
 
 
@@ -78,17 +99,18 @@ def _other_values_of_property(facet: facets.PropertyFacet, lookup: ExactLookup) 
     if not compares(value):
         return
     is_named, member, values = lookup.named_members(facet)
-    failing = in_one_row(is_named, _fails(value, values))
+    failing = in_one_row(is_named, row_failing(value, values))
     failing_alone = in_one_row(failing, SomeRow(member.term("=", _ONE_VALUE, "Type"), frozenset({member})))
     is_met = lookup.property(facet)
     has_one_name = len(facet.name.one_of) == 1
-    if has_one_name and facet.set_name and len(facet.set_name.one_of) == 1:
+    has_one_set = facet.set_name is not None and len(facet.set_name.one_of) == 1
+    if has_one_name and facet.set_name and has_one_set:
         reason = f"{facet.set_name.label}.{facet.name.label} is there more than once, with values that disagree"
         yield BlindSpot(all_of([is_met, failing_alone]), reason, result=True)
     reason = _one_of_several(facet.name.label)
     if _says_what_is_allowed(value):
         yield BlindSpot(all_of([is_met, failing]), reason, result=True, is_tolerated=True)
-    elif has_one_name and facet.set_name is None:
+    elif has_one_name and not has_one_set:
         yield BlindSpot(all_of([is_met, failing_alone]), reason, result=True, is_tolerated=True)
 
 
@@ -96,13 +118,7 @@ def _one_of_several(label: str) -> str:
     return f"one value of {label} is enough, and another does not meet the condition"
 
 
-def _fails(value: Restriction, place: TemplatePlace) -> SomeRow:
-    """The formula that there is a value at `place` which does not meet the restriction."""
-    meets = expression_for(replace(value, is_unique=False), place)
-    return SomeRow(joined("and", [place.exists(), Not(meets)]), frozenset({place}))
-
-
-def _results_when_members_are_missed(
+def results_when_members_are_missed(
     facet: facets.AttributeFacet | facets.CountFacet | facets.MembersFacet,
 ) -> set[bool]:
     """The results that a facet may wrongly have if its path does not get to all that it is about."""

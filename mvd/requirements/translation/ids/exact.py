@@ -28,6 +28,13 @@ from mvd.view.parameters.expression import Expression, Literal, Not
 
 _NUMBER_TYPES = Literal(NUMBER_TYPES, "regex")
 _BOUND_ATTRIBUTES = {">": "LowerBoundValue", "<": "UpperBoundValue"}
+_VALUES_OF_BASES = {
+    **dict.fromkeys(("integer", "int", "long"), r"[+-]?[0-9]+(\.0*)?"),
+    **dict.fromkeys(("double", "decimal", "float"), r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"),
+    "boolean": "true|false|1|0",
+    **dict.fromkeys(("date", "dateTime"), "-?[0-9]{4}-[0-9]{2}-[0-9]{2}.*"),
+}
+"""For the types of XML Schema that a restriction can have as its base, the pattern of their values."""
 
 
 class _MemberPlaces(NamedTuple):
@@ -135,6 +142,16 @@ class ExactIdsFormulas:
         _, set_name, members, _ = self._set_places()
         formula = in_one_row(strict_row(facet.property_set, set_name), *members.tests(facet))
         return formula, "IDS asks it of every set and property that the names match, and of every value in a range"
+
+    def outside_base(self, facet: facets.IdsProperty) -> Formula | None:
+        """The formula that a value meets a restriction and is not of its ``base``; None if that cannot be."""
+        value = facet.value
+        if value is None or value.base not in _VALUES_OF_BASES or value.one_of or value.patterns:
+            return None
+        _, set_name, members, _ = self._set_places()
+        is_outside = members.values.term("!=", Literal(_VALUES_OF_BASES[value.base], "regex"))
+        is_met = in_one_row(strict_row(facet.property_set, set_name), *members.tests(facet))
+        return in_one_row(is_met, SomeRow(is_outside, frozenset({members.values})))
 
     def blank_material(self) -> Formula:
         """The formula that it has a material, of which nothing has a name or a category."""

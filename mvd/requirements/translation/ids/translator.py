@@ -24,6 +24,7 @@ from mvd.view.releases import known_releases
 from mvd.view.uuids import stable_uuid
 
 _BLANK_MATERIAL = "a material counts although it has neither a name nor a category"
+_OUTSIDE_BASE = "a value counts although it is not of the restriction's base; give a dataType"
 _MISATTACHED = "the property is tied to a type by IfcRelDefinesByProperties, where IDS does not look"
 
 
@@ -90,6 +91,8 @@ def _doubtful_cases(facets: Sequence[IdsFacet], exact: ExactIdsFormulas) -> Iter
     for facet in facets:
         if isinstance(facet, IdsProperty) and facet.cardinality == "prohibited":
             yield UncomparedValue(exact.misattached(facet), _MISATTACHED, is_negated=True, kind="unseen")
+        elif isinstance(facet, IdsProperty) and (outside := exact.outside_base(facet)):
+            yield UncomparedValue(outside, _OUTSIDE_BASE, is_negated=True, kind="tolerated")
         if isinstance(facet, IdsMaterial) and facet.cardinality == "required" and not facet.value:
             yield UncomparedValue(exact.blank_material(), _BLANK_MATERIAL, is_negated=True, kind="tolerated")
         if reading := exact.wider_reading(facet):
