@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from mvd._base.keys import count_token
 from mvd._base.text import shorten
 from mvd.engine.compilation.plan import ConceptCheck, OccurrenceCheck, Plan, RootSelection
 from mvd.engine.compilation.requirement_levels import RequirementLevel
+from mvd.engine.evaluation.alike import hashes_of_what_is_read
 from mvd.engine.evaluation.instances import ModelEvaluation
 from mvd.engine.evaluation.populations import InstanceGroup
 from mvd.engine.evaluation.statuses import passing_verdict, severity_of, status_of
@@ -19,6 +20,8 @@ from mvd.engine.explanation.doubtful_passes import DoubtfulPasses
 from mvd.engine.explanation.keys import FailureKeys
 from mvd.engine.explanation.wording import count_range, instance_label, message_in, summary
 from mvd.engine.messages.message import LONGEST_MESSAGE, Messages
+from mvd.engine.messages.phrases import Sentence
+from mvd.engine.rules.concept import Rule
 from mvd.engine.rules.errors import NotEvaluable
 from mvd.engine.unapplied import UnappliedReasons
 from mvd.model.protocol import Instance, InstanceIdentity, Model, identity_of
@@ -103,19 +106,39 @@ class ConceptResults:
         code = "not-met" if wanted else "not-allowed"
         severity = severity_of(result.requirement)
         findings = []
-        self._diagnosis.expect(by_verdict[not wanted].instance_set())
-        for target in by_verdict[not wanted].targets():
-            assert rule is not None
-            self._evaluation.tick()
-            (instance,) = target.instances
-            failures = self._diagnosis.failures(rule, target, evaluator, wanted=wanted)
-            message, expected, found = self._messages.of(failures, instance.entity.name)
-            key = self._keys.key(rule, target, evaluator, failures, wanted=wanted)
+        for instance, (message, expected, found), key in self._explained(
+            rule, by_verdict[not wanted], evaluator, wanted
+        ):
             if instance not in self._identities:
                 self._identities[instance] = identity_of(instance)
             identity = self._identities[instance]
             findings.append(Finding("concept", code, severity, message, *identity, result.name, key, expected, found))
         return _checked_in_part(_with_counts(result, passed, findings), unchecked)
+
+    def _explained(
+        self, rule: Rule | None, failing: InstanceGroup, evaluator: Evaluator, wanted: bool
+    ) -> Iterator[tuple[Instance, Sentence, str]]:
+        """Yield each failing instance with its message and key. Those that have the same wrong texts share them."""
+        if rule is None:
+            return
+        self._diagnosis.expect(failing.instance_set())
+        hashes: list[int] | None = None
+        shared: dict[int, tuple[Sentence, str]] = {}
+        for place, target in enumerate(failing.targets()):
+            self._evaluation.tick()
+            (instance,) = target.instances
+            if hashes and hashes[place] in shared:
+                yield instance, *shared[hashes[place]]
+                continue
+            failures = self._diagnosis.failures(rule, target, evaluator, wanted=wanted)
+            sentence = self._messages.of(failures, instance.entity.name)
+            key = self._keys.key(rule, target, evaluator, failures, wanted=wanted)
+            if failures and all(failure.is_about_texts_alone() for failure in failures):
+                if hashes is None:
+                    hashes = hashes_of_what_is_read(rule, failing) or []
+                if hashes:
+                    shared[hashes[place]] = sentence, key
+            yield instance, sentence, key
 
     def _occurrence_result(self, check: OccurrenceCheck) -> ConceptResult:
         """Whether a root selects as many instances as it has to. The result applies to one thing: the whole model."""

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import mvd
-from tests.engine.build import simple
+from tests.engine.build import Building, attribute, path, result, simple, template
 
 HEAD = "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;"
 METRES = "#1=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);#2=IFCUNITASSIGNMENT((#1));"
@@ -59,3 +59,17 @@ def test_equal_numbers_in_different_units_get_different_verdicts():
     )
     values = ["IFCLENGTHMEASURE(3.)", "IFCLENGTHMEASURE(3.),#3", "IFCLENGTHMEASURE(3000.),#3", "IFCLENGTHMEASURE(1.)"]
     assert failing(view, values) == {values[1], values[3]}
+
+
+def test_many_failing_instances_each_get_the_message_for_their_own_texts():
+    way = "HasAssociations/IfcRelAssociatesClassification/RelatingClassification/IfcClassificationReference"
+    coded = template(1, "IfcWall", path(way, attribute("Identification", id="Code")), attribute("Tag", id="Tag"))
+    model, expected = Building(), []
+    for number in range(300):
+        code, tag = f"C{number % 7}", "right" if number % 5 else f"T{number % 2}"
+        reference = model.add("IfcClassificationReference", Identification=code)
+        wall = model.element(Tag=tag)
+        model.add("IfcRelAssociatesClassification", RelatedObjects=[wall], RelatingClassification=reference)
+        expected.append(f"'{code}'" if tag == "right" else f"'{tag}'")
+    findings = result(simple("Tag='right' AND Code='none'", using=coded), model).findings
+    assert [finding.found for finding in findings] == expected

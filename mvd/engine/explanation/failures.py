@@ -136,3 +136,9 @@ class Failure(NamedTuple):
     """What makes the rule apply to this instance."""
     note: str = ""
     """The author's RuleMessage or Description."""
+
+    def is_about_texts_alone(self) -> bool:
+        """Whether it says only that a text is wrong, and so nothing that the rule's own values do not settle."""
+        values = [*self.found, *(test.value for test in (*self.context, *self.because) if test.value)]
+        are_texts = all(value.kind in ("text", "item") for value in values)
+        return self.kind == "wrong-value" and self.place is None and not self.parts and are_texts
