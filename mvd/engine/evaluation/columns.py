@@ -55,7 +55,7 @@ class ColumnEvaluator:
         self, rule: AttributeRuleNode | None, entity_rule: EntityRuleNode, clause: Clause, instances: InstanceSet
     ) -> Flags:
         """Which instances satisfy the clause, as members of an attribute (None at the root) under one EntityRule."""
-        own_rule_ids = entity_rule.rule_ids | rule.rule_ids if rule else entity_rule.rule_ids
+        own_rule_ids = _own_rule_ids(rule, entity_rule)
         tests = clause.tests_of(own_rule_ids)
         if not tests:
             return self._below(rule, entity_rule, clause, instances)
@@ -67,7 +67,7 @@ class ColumnEvaluator:
         self, rule: AttributeRuleNode | None, entity_rule: EntityRuleNode, clause: Clause, instances: InstanceSet
     ) -> Flags:
         """Which such members satisfy the tests of all RuleIDs of the attribute but their own."""
-        own_rule_ids = entity_rule.rule_ids | rule.rule_ids if rule else entity_rule.rule_ids
+        own_rule_ids = _own_rule_ids(rule, entity_rule)
         others = (rule or entity_rule).all_rule_ids.intersection(clause.rule_ids) - own_rule_ids
         if not others:
             return np.ones(len(instances), bool)
@@ -112,7 +112,7 @@ class ColumnEvaluator:
             entity_rule = rule.entity_rule_for(column.values.type)
             if entity_rule is not None:
                 accepted.append(column.owners)
-                own_rule_ids = rule.rule_ids | entity_rule.rule_ids
+                own_rule_ids = _own_rule_ids(rule, entity_rule)
                 if clause.holds_without(clause.rule_ids - own_rule_ids):
                     as_member = partial(Member, self._walker, entity_rule=entity_rule, attribute_rule=rule)
                     passing = members_passing(clause.tests_of(own_rule_ids), column, as_member, owners)
@@ -150,6 +150,13 @@ class ColumnEvaluator:
                 found.append(self._walker.members_of(rule, owner))
             self._filtered[rule, owners] = found
         return self._filtered[rule, owners]
+
+
+def _own_rule_ids(rule: AttributeRuleNode | None, entity_rule: EntityRuleNode) -> frozenset[str]:
+    """The RuleIDs that a member itself is bound to: its EntityRule's and, below the root, its AttributeRule's."""
+    if rule is None:
+        return entity_rule.rule_ids
+    return entity_rule.rule_ids | rule.rule_ids
 
 
 def _among(instances: InstanceSet, flags: Flags | None, decide: Callable[[InstanceSet], Flags]) -> Flags:

@@ -172,3 +172,9 @@ def matching(wanted: Positions, keys: Positions) -> tuple[Positions, Positions]:
     in_wanted = np.repeat(np.arange(len(wanted), dtype=np.int32), counts)
     first_pairs = np.cumsum(counts) - counts
     return in_wanted, np.arange(len(in_wanted)) + (starts - first_pairs)[in_wanted]
+
+
+def distinct_kinds(kinds: NDArray[np.integer[Any]]) -> list[int]:
+    """Each kind that occurs, once and in rising order. Kinds are small numbers, so they are counted and not sorted."""
+    present: list[int] = np.flatnonzero(np.bincount(kinds)).tolist()
+    return present

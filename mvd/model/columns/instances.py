@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import Column, Flags, Positions, Rows, ValueColumn, distinct
+from mvd.model.columns.column import Column, Flags, Positions, Rows, ValueColumn, distinct, distinct_kinds
 from mvd.model.columns.reader import ColumnReader
 from mvd.model.protocol import Instance
 from mvd.schema import Entity
@@ -57,8 +57,7 @@ class InstanceSet:
 
     @cached_property
     def _present_kinds(self) -> list[int]:
-        kinds: list[int] = np.flatnonzero(np.bincount(self.kinds)).tolist()
-        return kinds
+        return distinct_kinds(self.kinds)
 
     def members(self, attribute: str, read: Callable[[], AttributeMembers] | None = None) -> AttributeMembers:
         """The members of an attribute, by `read` if that is given. An entity that lacks the attribute has none."""

@@ -10,7 +10,16 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import Column, Positions, Rows, SimpleValues, ValueColumn, combined, matching
+from mvd.model.columns.column import (
+    Column,
+    Positions,
+    Rows,
+    SimpleValues,
+    ValueColumn,
+    combined,
+    distinct_kinds,
+    matching,
+)
 from mvd.model.computed.reader import AttributeReader
 from mvd.model.protocol import Instance, Model, Unreadable
 from mvd.model.store import FileInstance, StoredModel
@@ -104,7 +113,7 @@ class ColumnReader:
         """The members of an explicit, inverse, derived or computed attribute. Those of a wrong type are left out."""
         kinds = self.kinds_of(rows)
         kinds_by_source = defaultdict(list)
-        present = np.flatnonzero(np.bincount(kinds)).tolist()
+        present = distinct_kinds(kinds)
         for kind in present:
             if access := self._attributes.access(self.entities[kind], name):
                 source = _Source(access.stored, access.allowed) if self.is_stored(kind) else _Source(None)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import NO_ROWS, Column, Flags, Positions, Rows, combined, union
+from mvd.model.columns.column import NO_ROWS, Column, Flags, Positions, Rows, combined, distinct_kinds, union
 from mvd.schema import Attribute, Entity, Release
 
 
@@ -68,7 +68,7 @@ class ColumnStore(ABC):
     def _referring_columns(self, rows: Rows, name: str, read_one: Callable[[int], list[int]]) -> Iterator[Column]:
         """Yield columns that together have all the references in an attribute of some rows."""
         kinds = self.kinds[rows]
-        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+        for kind in distinct_kinds(kinds):
             attribute = self.entities[kind].attributes.get(name)
             if attribute is None or attribute.derived:
                 continue

@@ -11,7 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mvd.model.columns.column import NO_ROWS, Column, Flags, Positions, Rows, combined, distinct, flags_at
+from mvd.model.columns.column import (
+    NO_ROWS,
+    Column,
+    Flags,
+    Positions,
+    Rows,
+    combined,
+    distinct,
+    distinct_kinds,
+    flags_at,
+)
 from mvd.model.step.columns import StepColumns
 from mvd.model.store import StoredModel
 from mvd.model.values import MemberValue
@@ -53,7 +63,7 @@ def read(model: StoredModel, rows: Rows, name: str) -> tuple[Column, Flags]:
     kinds = model.columns.kinds[rows]
     is_unread = np.ones(len(rows), bool)
     columns = []
-    for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+    for kind in distinct_kinds(kinds):
         attribute = model.columns.entities[kind].attributes.get(name)
         if attribute is None or attribute.derived:
             continue

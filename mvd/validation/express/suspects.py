@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from mvd.model.columns.column import NO_ROWS, Column, Flags, Rows, SimpleValues, flags_at, union
+from mvd.model.columns.column import NO_ROWS, Column, Flags, Rows, SimpleValues, distinct_kinds, flags_at, union
 from mvd.model.columns.texts import are_repeated
 from mvd.model.protocol import Instance, Model, Typed, Value
 from mvd.model.store import StoredModel
@@ -77,7 +77,7 @@ def may_misfit(model: StoredModel, rows: Rows, attribute: Attribute, check_membe
         suspect |= _may_repeat_a_member(column, len(rows))
 
     kinds = model.columns.kinds[column.targets]
-    for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+    for kind in distinct_kinds(kinds):
         is_of_kind = kinds == kind
         if check_member(model.instance_at(column.targets.item(is_of_kind.argmax()))):
             suspect[column.owners[is_of_kind]] = True

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mvd.model.columns.column import Flags, Rows, ValueColumn, distinct, flags_at
+from mvd.model.columns.column import Flags, Rows, ValueColumn, distinct, distinct_kinds, flags_at
 from mvd.model.columns.texts import Hashes, mixed, summed
 from mvd.model.protocol import Instance, Value
 from mvd.model.store import StoredModel
@@ -56,7 +56,7 @@ def _hashes(model: StoredModel, rows: Rows, inputs: Inputs) -> Hashes:
     """For each row, a hash of its entity and its inputs. A row whose inputs are unusual has a hash of its own."""
     kinds = model.columns.kinds[rows]
     hashes = kinds.astype(np.uint64)
-    for kind in np.flatnonzero(np.bincount(kinds)).tolist() if inputs else ():
+    for kind in distinct_kinds(kinds) if inputs else ():
         is_of_kind = kinds == kind
         for name, wanted in inputs.items():
             attribute = model.columns.entities[kind].attributes.get(name)
